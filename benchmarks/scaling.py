@@ -34,11 +34,13 @@ def simulate(matrix, workers):
             clock += spent
             if job is None:
                 break
-            budget = Budget(*run.quota(workers))
+            budget = Budget(*run.quota(job, workers))
             spent, outcome = timed(run_job, job, matrix, run.engines[job.sign], budget)
             heapq.heappush(running, (clock + spent + LATENCY, job.sign, job.number, job, outcome))
         due, _, _, job, outcome = heapq.heappop(running)
-        spent, _ = timed(lambda x=outcome, j=job: run.settle(j, pickle.loads(pickle.dumps(x))))
+        spent, _ = timed(
+            lambda x=outcome, j=job: run.settle(j, pickle.loads(pickle.dumps(x)), workers)
+        )
         clock = max(clock, due) + spent
     return clock, certdet.Interval(-run.ends[-1].outer, run.ends[1].outer)
 

@@ -1,9 +1,11 @@
 """The rule `window`, which follows a maximiser by two borders. See docs/rules/windows.md."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache, partial
+from itertools import product
 from typing import Any, NamedTuple
 
-from flint import arb, arb_mat, fmpq_mat
+from flint import arb, arb_mat, fmpq, fmpq_mat
 
 from certdet.checker import exact
 from certdet.checker.box import Box
@@ -17,21 +19,30 @@ from certdet.checker.vertices import branch
 
 _Corner = list[Span]
 """Bounds on Z, row by row, where M = [[A, U], [V, 0]] and M⁻¹ = [[P, Q], [W, Z]]."""
+_SIGNS = list(product((1, -1), repeat=2))
 
 
 class _Known(NamedTuple):
-    centre: Any
-    size: fmpq_mat
-    """M_c⁻¹ in balls, and a bound on its magnitude."""
-    series: Any
-    """At least G + G² + …, where G = size · R."""
-    rad: fmpq_mat
-    det: Span
-    inverse: list[list[Span]]
+    """Matrices of balls: the blocks of M_c⁻¹, and bounds that hold for each member's offset Δ."""
 
-    @property
-    def corner(self) -> _Corner:
-        return self.inverse[-2][-2:] + self.inverse[-1][-2:]
+    p: Any
+    q: Any
+    w: Any
+    z: Any
+    left: Any
+    right: Any
+    """At least |(I + P_c Δ)⁻¹ − I| and |(I + Δ P_c)⁻¹ − I|."""
+    middle: Any
+    """At least |Δ (I + P_c Δ)⁻¹|."""
+
+    def transposed(self) -> "_Known":
+        p, q, w, z, left, right, middle = (x.transpose() for x in self)
+        return _Known(p, w, q, z, right, left, middle)
+
+    def corner(self, s: fmpq, t: fmpq) -> _Corner:
+        """Bounds on Sᵀ Z T, for the frames with these slopes."""
+        a, b = _frame(-s), _frame(t)
+        return _spans(a * self.z * b, _size(a * self.w) * self.middle * _size(self.q * b))
 
 
 def window(root: Box, goal: Goal, step: Field) -> Iterator[Task]:
@@ -42,7 +53,7 @@ def window(root: Box, goal: Goal, step: Field) -> Iterator[Task]:
     """
     need(not root.symmetric, "a symmetric box need not have a maximiser at a vertex")
     borders = step["columns"].matrix(root.n, 2), step["rows"].matrix(2, root.n)
-    pending = [(root, _enclose(root, *borders).corner, step["then"])]
+    pending = [(root, _enclose(root, *borders)[0].corner(0, 0), step["then"])]
     while pending:
         new_step()
         box, corner, step = pending.pop()
@@ -56,85 +67,113 @@ def window(root: Box, goal: Goal, step: Field) -> Iterator[Task]:
             pending += [(half, corner, below) for half, _, below in branch(box, goal, step)]
         elif rule != "narrow":
             yield box, goal, step
-        elif left := _narrow(root, box, goal, corner, _enclose(box, *borders), step):
-            pending.append((*left, step["then"]))
+        else:
+            left = _narrow(*_enclose(box, *borders), goal, corner, step["slopes"].vector(2))
+            if left and (held := _hold(root, box, left[1], step)) is not None:
+                pending.append((held, left[0], step["then"]))
 
 
 def _narrow(
-    root: Box, box: Box, goal: Goal, corner: _Corner, known: _Known, step: Field
-) -> tuple[Box, _Corner] | None:
-    """The box and window that the vertex is left in, or None if it cannot be here."""
-    z = [(max(x[0], y[0]), min(x[1], y[1])) for x, y in zip(corner, known.corner, strict=True)]
-    if any(low > high for low, high in z):
-        return None
-    turn = goal.sign if known.det[0] > 0 else -goal.sign
-    scale = signed(goal.sign * turn, known.det)
-    plus, minus = times(z[0], z[3]), times(z[1], z[2])
-    d = signed(turn, (plus[0] - minus[1], plus[1] - minus[0]))  # sign · det A = d · |det M|
-    if goal.allows(times(d, scale)[1]):
+    known: _Known, det: Span, goal: Goal, corner: _Corner, slopes: list[fmpq]
+) -> tuple[_Corner, Callable[[int, int], int]] | None:
+    """The vertex's window, and the strict signs of its cofactors; or None if it cannot be here."""
+    s, t = slopes
+    z, a, b = _meet(corner, known.corner(0, 0)), _frame(-s), _frame(t)
+    mid, rad = _midrad(z)
+    turned = _meet(_spans(a * mid * b, _size(a) * rad * _size(b)), known.corner(s, t))
+    turn = goal.sign if det[0] > 0 else -goal.sign
+    scale = signed(goal.sign * turn, det)
+    # sign · det A = d · |det M|
+    [d] = _meet([_det(z, fmpq(turn))], [_det(turned, turn / ((1 + s * s) * (1 + t * t)))])
+    if any(low > high for low, high in [*z, *turned, d]) or goal.allows(times(d, scale)[1]):
         return None
     d = max(d[0], min(goal.cutoff / x for x in scale)), d[1]
-    y = [signed(turn * s, z[k]) for s, k in ((1, 3), (-1, 1), (-1, 2), (1, 0))]
-    mid, rad = _factored(box.n, known, d, y)
-    # An entry whose slope has a strict sign is at its better end, or the vertex could be improved.
-    forced = {}
-    for i, j, low, high in (entry for entry in root.entries() if entry[2] != entry[3]):
-        clear = abs(mid[j, i]) > rad[j, i]
-        slope = (mid[j, i],) * 2 if clear else _direct(known.inverse, d, y, j, i)
-        if slope[0] > 0 or slope[1] < 0:
-            forced[i, j] = high if slope[0] > 0 else low
-    if any(not box[entry][0] <= end <= box[entry][1] for entry, end in forced.items()):
-        return None
+    j = _midrad([signed(turn * sign, z[k]) for sign, k in ((1, 3), (-1, 1), (-1, 2), (1, 0))])
+    by_row = cache(partial(_signs, known, d, j, s))
+    by_column = cache(partial(_signs, known.transposed(), d, [x.transpose() for x in j], t))
+    return z, lambda row, column: by_row(row)[column] or by_column(column)[row]
+
+
+def _hold(root: Box, box: Box, cofactor: Callable[[int, int], int], step: Field) -> Box | None:
+    """The box that the vertex is left in, or None if it cannot be here.
+
+    An entry whose cofactor has a strict sign is at its better end, or the vertex could be improved.
+    """
+    if "entry" in step:
+        i, j = (index.index(box.n) for index in step["entry"].items(2))
+        if (sign := cofactor(i, j)) and root[i, j][sign > 0] != box[i, j][sign > 0]:
+            return None
     step.need("then" in step, "a maximiser in this window is not ruled out")
     marks = [row.text(box.n, "+-.") for row in step["signs"].items(box.n)]
-    held = {(i, j): (x, x) for (i, j), x in forced.items() if marks[i][j] != "."}
-    return box.narrowed(held), z
+    free = [(i, j) for i, j, low, high in box.entries() if low != high and marks[i][j] != "."]
+    return box.narrowed({e: (box[e][sign > 0],) * 2 for e in free if (sign := cofactor(*e))})
 
 
-def _enclose(box: Box, u: fmpq_mat, v: fmpq_mat) -> _Known:
-    """Prove that M is nonsingular on the box, as the rule `bound` does with B = M_c⁻¹."""
-    n = box.n
-    mid, rad = arb_mat(exact.bordered(box.mid(), u, v)), exact.bordered(box.rad(), u * 0, v * 0)
+def _enclose(box: Box, u: fmpq_mat, v: fmpq_mat) -> tuple[_Known, Span]:
+    """Prove that M is nonsingular on the box, as `bound` does with B = M_c⁻¹; and bound det M."""
+    n, mid, rad = box.n, arb_mat(exact.bordered(box.mid(), u, v)), box.rad()
     spend(n * n * (n + 64), 128)
-    centre, det = mid.solve(arb_mat(exact.identity(n + 2)), nonstop=True), ends(mid.det())
+    rows, det = mid.solve(arb_mat(exact.identity(n + 2)), nonstop=True).tolist(), ends(mid.det())
     need(det[0] * det[1] > 0, "the bordered midpoint is not proved nonsingular")
-    size = _size(centre)
-    series, least = neumann(exact.product(size, rad), exact.identity(n + 2), 128)
-    moved = series * arb_mat(size)
-    rows = zip(centre.tolist(), moved.tolist(), strict=True)
-    inverse = [[(ends(c - r)[0], ends(c + r)[1]) for c, r in zip(*x, strict=True)] for x in rows]
-    return _Known(centre, size, series, rad, times(det, (least, 1 / least)), inverse)
+    parts = product((slice(n), slice(n, None)), repeat=2)
+    p, q, w, z = (arb_mat([row[columns] for row in rows[own]]) for own, columns in parts)
+    size = fmpq_mat(n, n, [magnitude(ends(x)) for x in p.entries()])
+    left, least = neumann(exact.product(size, rad), exact.identity(n), 128)
+    middle = arb_mat(rad) + arb_mat(rad) * left
+    known = _Known(p, q, w, z, left, middle * arb_mat(size), middle)
+    return known, times(det, (least, 1 / least))
 
 
-def _direct(inverse: list[list[Span]], d: Span, y: list[Span], i: int, j: int) -> Span:
-    """One entry of d · P − Q Y W, in interval arithmetic."""
-    low, high = times(d, inverse[i][j])
-    for k in (0, 1):
-        a, b = times(inverse[i][-2], y[k]), times(inverse[i][-1], y[2 + k])
-        term = times((a[0] + b[0], a[1] + b[1]), inverse[k - 2][j])
-        low, high = low - term[1], high - term[0]
-    return low, high
+def _signs(known: _Known, d: Span, j: list[Any], slope: fmpq, k: int) -> list[int]:
+    """The strict signs of column k of d · P − Q J W, or 0, for J within j[1] of j[0].
+
+    It is (I + P_c Δ)⁻¹ (d · P_c e − Q_c y), where y = J W e is a mixture of 16 points.
+    """
+    n = known.p.nrows()
+    spend(16 * n * (8 + n // 16), 128)
+    unit = arb_mat(n, 1, [int(i == k) for i in range(n)])
+    w, p = _frame(-slope) * known.w, known.p * unit
+    around = _corners(w * unit, _size(w) * (known.right * unit))
+    w = _frame(slope) * around * arb(1 / (1 + slope * slope))
+    t = p * arb_mat([[(d[0] + d[1]) / 2] * 16]) - known.q * _corners(j[0] * w, j[1] * _size(w))
+    size, rad = _size(t), _size(p) * arb_mat([[(d[1] - d[0]) / 2] * 16])
+    rad += known.left * (size + rad)
+    lines = zip((t - rad).tolist(), (t + rad).tolist(), strict=True)
+    return [all(x > 0 for x in low) - all(x < 0 for x in high) for low, high in lines]
 
 
-def _factored(n: int, known: _Known, d: Span, y: list[Span]) -> tuple[Any, Any]:
-    """Midpoints and radii for d · P − Q Y W = (I + P_c Δ)⁻¹ (d · P_c − Q_c Y W_c (I + Δ P_c)⁻¹)."""
-    size, top, end = arb_mat(known.size), slice(n), slice(n, None)
-    y_mid, y_rad = (arb_mat(2, 2, [(b + s * a) / 2 for a, b in y]) for s in (1, -1))
-    h = _part(known.centre, top, end) * y_mid * _part(known.centre, end, top)
-    h_rad = _part(size, top, end) * y_rad * _part(size, end, top)
-    right = _part(arb_mat(known.rad) * (size + known.series * size), top, top)
-    h_rad += (arb_mat(_size(h)) + h_rad) * right
-    t = _part(known.centre, top, top) * arb((d[0] + d[1]) / 2) - h
-    t_rad = _part(size, top, top) * arb((d[1] - d[0]) / 2) + h_rad
-    return t, t_rad + _part(known.series, top, top) * (arb_mat(_size(t)) + t_rad)
+def _corners(mid: Any, rad: Any) -> Any:
+    """The four corners of each column's rectangle."""
+    lines = enumerate(zip(mid.tolist(), rad.tolist(), strict=True))
+    return arb_mat(
+        [[m + s[k] * r for m, r in zip(*x, strict=True) for s in _SIGNS] for k, x in lines]
+    )
 
 
-def _size(a: Any) -> fmpq_mat:
-    return fmpq_mat(a.nrows(), a.ncols(), [magnitude(ends(x)) for x in a.entries()])
+def _frame(slope: fmpq) -> Any:
+    return arb_mat([[1, -slope], [slope, 1]])
 
 
-def _part(a: Any, rows: slice, columns: slice) -> Any:
-    return arb_mat([row[columns] for row in a.tolist()[rows]])
+def _det(z: _Corner, factor: fmpq) -> Span:
+    plus, minus = times(z[0], z[3]), times(z[1], z[2])
+    return times((factor, factor), (plus[0] - minus[1], plus[1] - minus[0]))
+
+
+def _meet(first: list[Span], second: list[Span]) -> list[Span]:
+    return [(max(x[0], y[0]), min(x[1], y[1])) for x, y in zip(first, second, strict=True)]
+
+
+def _midrad(z: _Corner) -> list[Any]:
+    return [arb_mat(2, 2, [(high + s * low) / 2 for low, high in z]) for s in (1, -1)]
+
+
+def _spans(mid: Any, rad: Any) -> _Corner:
+    pairs = zip((mid - rad).entries(), (mid + rad).entries(), strict=True)
+    return [(ends(low)[0], ends(high)[1]) for low, high in pairs]
+
+
+def _size(a: Any) -> Any:
+    return arb_mat(a.nrows(), a.ncols(), list(map(abs, a.entries())))
 
 
 RULES = {"window": window}

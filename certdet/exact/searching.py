@@ -9,15 +9,12 @@ import numpy as np
 from certdet.core.budget import Budget
 from certdet.core.errors import NotApplicable
 from certdet.core.matrix import IntervalMatrix
-from certdet.exact.request import Answer, Bracket, Brackets, Request, refuted
+from certdet.exact.request import Answer, Brackets, Request, refuted
 from certdet.exact.rough import rough_brackets
-from certdet.exact.rows import MAX_FREE, applicable
-from certdet.exact.search.nodes import LONG_ROWS
+from certdet.exact.rows import applicable
 
 _BRIEF_SECONDS = 2.0
 _BRIEF_NODES = 2000
-_TURNS = (("search", 8.0), ("sign", 25.0), ("search", math.inf))
-"""Measured at order 15: each search closes ends in seconds that the other does not in a minute."""
 _ALWAYS_A_WITNESS = 2 * 10**10
 """Up to this work an exact determinant is quick enough to take after the time is up."""
 
@@ -26,9 +23,6 @@ def search_as_suits(matrix: IntervalMatrix, request: Request) -> Answer:
     """The combined search, with a second way out at the orders where one is known to help."""
     if matrix.order <= 6 and not request.prove:
         return _small(matrix, request)
-    timed = request.budget.nodes_left == math.inf
-    if LONG_ROWS <= matrix.order <= MAX_FREE and timed and not request.prove:
-        return _in_turns(matrix, request)
     return search_by(matrix, request, "search")
 
 
@@ -45,33 +39,6 @@ def _small(matrix: IntervalMatrix, request: Request) -> Answer:
         return fix_and_enumerate(matrix, request, brackets), "sign+enumeration"
     except NotApplicable:  # Branching on the wide entries lets signs settle the faint ones.
         return search_by(matrix, request, "search")
-
-
-def _in_turns(matrix: IntervalMatrix, request: Request) -> Answer:
-    """Give the ends that the row search does not close soon to the sign search, and then back."""
-    best: Brackets = {}
-    names: set[str] = set()
-    signs = request.signs
-    for method, seconds in _TURNS:
-        turn = replace(
-            request,
-            signs=signs,
-            targets={s: t for s, t in request.targets.items() if s in signs},
-            budget=request.budget.part(seconds),
-            checkpoint=request.checkpoint if method == "search" else None,
-        )
-        found, name = search_by(matrix, turn, method)
-        names.update(name.split("+"))
-        best |= {s: _tighter(best.get(s, new), new) for s, new in found.items()}
-        signs = tuple(_unclosed(best, request))
-        if not signs or refuted(best, request) or request.budget.exhausted:
-            break
-    return best, "+".join(sorted(names))
-
-
-def _tighter(old: Bracket, new: Bracket) -> Bracket:
-    keep = old.inner is not None and (new.inner is None or old.inner >= new.inner)
-    return replace(old if keep else new, outer=min(old.outer, new.outer))
 
 
 def _unclosed(brackets: Brackets, request: Request) -> Brackets:

@@ -8,7 +8,7 @@ LOWER = [[1, 0, 0], [0, "0.8", "-0.4"], [0, "-0.4", "0.7"]]
 UPPER = [[1, 0, 0], [0, "1.2", "0.4"], [0, "0.4", "1.2"]]
 BOX = IntervalMatrix(LOWER, UPPER)
 BORDERS = {"columns": [[0, 0], [1, 0], [0, 1]], "rows": [[0, 1, 0], [0, 0, 1]]}
-CLOSE, LEAF = {"rule": "narrow"}, {"rule": "enumerate"}
+CLOSE, LEAF = {"rule": "narrow", "slopes": [0, "1/2"]}, {"rule": "enumerate"}
 
 
 def window(then, **changes):
@@ -20,7 +20,7 @@ def cut(at, lower, upper):
 
 
 def hold(then):
-    return {"rule": "narrow", "signs": ["+++"] * 3, "then": then}
+    return CLOSE | {"signs": ["+++"] * 3, "then": then}
 
 
 @pytest.mark.parametrize(
@@ -42,6 +42,18 @@ def test_a_window_proves_the_maximum_and_nothing_less(proof):
 def test_a_window_that_holds_the_maximiser_cannot_be_closed():
     assert "not ruled out" in failure(BOX, 1, "1.5", window(cut(0, CLOSE, CLOSE)))
     assert "not ruled out" in failure(BOX, -1, "-0.5", window(CLOSE))
+
+
+def test_only_an_entry_at_its_worse_end_closes_a_branch():
+    def fails_at(step):
+        """The upper half is read first. The minimum is in the lower one."""
+        halves = {"rule": "branch", "entry": [1, 1], "lower": step, "upper": step}
+        return failure(BOX, -1, -9, window(halves))
+
+    assert ".lower" in fails_at(CLOSE | {"entry": [1, 1]})
+    assert ".upper" in fails_at(CLOSE)
+    for entry in ([0, 0], [1, 2], [2, 2]):
+        assert ".upper" in fails_at(CLOSE | {"entry": entry})
 
 
 def test_a_singular_border_is_refused():

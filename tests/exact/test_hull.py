@@ -105,14 +105,6 @@ def test_near_ties_that_swamp_enumeration_go_back_to_the_search(monkeypatch):
     assert result.interval == certdet.hull(box, method="sign").interval
 
 
-def test_searches_that_take_turns_add_up(monkeypatch):
-    monkeypatch.setattr(searching, "_TURNS", (("search", 0), ("sign", 0), ("sign", 600)))
-    box = random_box(15, "0.006", 1)
-    result = certdet.hull(box)
-    assert result.interval == certdet.hull(box, method="sign").interval
-    assert_witnessed(box, result)
-
-
 def test_blocks_are_found_behind_permutations():
     rng = np.random.default_rng(1)
     parts = [random_box(3, 1, seed) for seed in range(6)]

@@ -82,6 +82,25 @@ class Part:
         state[row, free] = 2 * (candidate >> np.arange(len(free)) & 1) - 1
         return Part(state, {i: x for i, x in self.lists.items() if i != row}, self.bound)
 
+    def halves(self) -> list["Part"]:
+        """The two ends of the entry that halves the shortest list best; or this part alone."""
+        rows = [i for i, x in self.lists.items() if len(x) > 1]
+        if not rows:
+            return [self]
+        row = min(rows, key=lambda i: len(self.lists[i]))
+        candidates, free = self.lists[row], self.free(row)
+        bits = candidates[:, None] >> np.arange(len(free)) & 1
+        k = int(abs(2 * bits.sum(axis=0) - len(bits)).argmin())
+        others = candidates >> k + 1 << k | candidates & (1 << k) - 1
+        halves = []
+        for end in (0, 1):
+            state, lists = self.state.copy(), self.lists | {row: others[bits[:, k] == end]}
+            state[row, free[k]] = 2 * end - 1
+            if len(free) == 1:
+                del lists[row]
+            halves.append(Part(state, lists, self.bound))
+        return halves
+
 
 def spanned(steps: np.ndarray, masks: np.ndarray) -> np.ndarray:
     """For each mask, steps[0] plus the steps[k + 1] whose bit k is set. By two half tables."""

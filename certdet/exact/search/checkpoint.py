@@ -45,6 +45,9 @@ class Checkpoint:
         require_writable(path)
         if os.path.exists(path):
             self._saved = self._read(prove)
+        proofs = [search["proof"] is not None for search in self._saved.values()]
+        self.proving = all(proofs) if proofs else prove
+        """Whether new searches must keep proofs, so that the file can still give a certificate."""
 
     def _read(self, prove: bool) -> dict[str, Any]:
         try:
@@ -70,10 +73,10 @@ class Checkpoint:
     def _refusal(self, cause: str) -> InputError:
         return InputError(f"the checkpoint {self._path} {cause}; it was left as it is")
 
-    def attach(self, end: "Frontier") -> None:
+    def attach(self, end: "Frontier", name: str) -> None:
         """Put a new search where its saved one had got to, and keep it from now on."""
         best = end.best
-        key = f"{_fingerprint(best.matrix)} {'max' if best.sign > 0 else 'min'}"
+        key = f"{_fingerprint(best.matrix)} {'max' if best.sign > 0 else 'min'}{name}"
         if best.target is not None:  # Such a search has dropped parts that another would need.
             key += f" to {exact_text(best.target)}"
         saved = _encode(self._live[key]) if key in self._live else self._saved.get(key)

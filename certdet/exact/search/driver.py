@@ -8,6 +8,7 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.printing import decimal_down, decimal_up
 from certdet.exact.request import Brackets, Request
+from certdet.exact.search.ends import End
 from certdet.exact.search.frontier import Frontier, Outcome
 from certdet.exact.search.jobs import Job, one_thread, run_job, run_remotely
 from certdet.exact.search.nodes import LONG_ROWS
@@ -36,8 +37,8 @@ def search(matrix: IntervalMatrix, request: Request, method: str) -> tuple[Brack
         finally:
             if request.checkpoint is not None:
                 request.checkpoint.save()
-    engines = set().union(*(end.engines for end in run.ends.values()))
-    brackets = {sign: end.bracket() for sign, end in run.ends.items()}
+    engines = set().union(*(frontier.engines for frontier in run.frontiers))
+    brackets = {sign: end.leader.bracket() for sign, end in run.ends.items()}
     return brackets, "+".join(sorted(engines)) or ("volume" if method == "volume" else "sign")
 
 
@@ -45,21 +46,16 @@ class _Run:
     def __init__(self, matrix: IntervalMatrix, request: Request, method: str) -> None:
         self.matrix, self.request, self.method = matrix, request, method
         self.budget = request.budget
-        self.ends = {
-            s: Frontier(matrix, s, request.targets.get(s), request.prove) for s in request.signs
-        }
-        if request.checkpoint is not None:
-            for end in self.ends.values():
-                request.checkpoint.attach(end)
+        self.ends = {sign: End(matrix, sign, request, method) for sign in request.signs}
+        self.frontiers = [frontier for end in self.ends.values() for frontier in end.frontiers]
         self.engines = {sign: Portfolio(matrix, sign, method) for sign in self.ends}
         self.counted = self.budget.nodes_left < math.inf
         self.turn = 0
-        self.seconds = _SLICE_SECONDS
 
     @property
     def active(self) -> bool:
         ends = self.ends.values()
-        unfinished = any(end.waiting or end.lent for end in ends)
+        unfinished = not all(end.closed for end in ends)
         return (
             unfinished and not any(end.best.refuted for end in ends) and not self.budget.exhausted
         )
@@ -76,32 +72,46 @@ class _Run:
 
     def next_job(self, share: int) -> Job | None:
         """The ends take turns, so that a stopped search has worked on both."""
-        ends = [end for end in self.ends.values() if end.waiting]
-        if not ends:
+        due = [x for end in self.ends.values() if (x := end.due(racing=not self.counted))]
+        if not due:
             return None
         self.turn += 1
-        end = ends[(self.turn - 1) % len(ends)]
-        best = end.best
-        return Job(*end.lend(share), best.sign, best.target, best.value, best.vertex, end.prove)
+        frontier = due[(self.turn - 1) % len(due)]
+        best = frontier.best
+        place = self.ends[best.sign].frontiers.index(frontier)
+        number, nodes = frontier.lend(share)
+        return Job(
+            number, nodes, best.sign, best.target, best.value, best.vertex, frontier.prove, place
+        )
 
-    def quota(self, workers: int = 1) -> tuple[float, int | None]:
-        """The seconds and nodes for one job."""
+    def lender(self, job: Job) -> Frontier:
+        return self.ends[job.sign].frontiers[job.frontier]
+
+    def scarce(self, workers: int) -> bool:
+        """Whether there are too few nodes to go round."""
+        main = (end.frontiers[0] for end in self.ends.values() if not end.closed)
+        return workers > 1 and sum(len(frontier.waiting) for frontier in main) < workers
+
+    def quota(self, job: Job, workers: int = 1) -> tuple[float, int | None]:
+        """The seconds and nodes for one job. It comes back soon if its nodes are needed."""
         if self.counted:
             return self.budget.seconds_left, int(min(_SLICE_NODES, self.budget.nodes_left))
-        # With too few nodes to go round, a job comes back soon, to have its node shared out.
-        scarce = workers > 1 and sum(len(end.waiting) for end in self.ends.values()) < workers
-        return min(self.seconds / (_HURRY if scarce else 1), self.budget.seconds_left), None
+        rows = job.frontier > 0 or "volume" in self.lender(job).engines
+        seconds = _LONG_SLICE_SECONDS if rows and self.matrix.order >= LONG_ROWS else _SLICE_SECONDS
+        return min(
+            seconds / (_HURRY if self.scarce(workers) else 1), self.budget.seconds_left
+        ), None
 
     def work_here(self) -> None:
         job = self.next_job(1)
         assert job is not None
-        budget = self.budget.part(*self.quota())
+        budget = self.budget.part(*self.quota(job))
         self.settle(job, run_job(job, self.matrix, self.engines[job.sign], budget))
 
     def share(self, workers: Workers) -> None:
         """Keep every worker busy. Each job starts from the best value known when it is sent."""
         if self.request.scheduler is None:
-            rows = any("volume" in end.engines for end in self.ends.values())
+            rows = any("volume" in frontier.engines for frontier in self.frontiers)
             warming = [workers.submit(_warm_up, rows) for _ in range(workers.slots)]
             while self.active and not any(future.done() for future in warming):
                 self.work_here()
@@ -110,21 +120,22 @@ class _Run:
         while self.active:
             slots = 1 if self.counted else workers.slots
             while len(running) < slots + (slots > 1) and (job := self.next_job(2 * slots)):
-                quota = self.quota(slots)
+                quota = self.quota(job, slots)
                 running[workers.submit(run_remotely, job, box, self.method, *quota)] = job
             for future in wait(running, timeout=0.1, return_when=FIRST_COMPLETED).done:
                 job = running.pop(future)
                 if isinstance(future.exception(), BrokenExecutor):
-                    self.ends[job.sign].recall(job.number)
+                    self.lender(job).recall(job.number)
                 else:
                     self.budget.spend(future.result().nodes)
                     self.budget.extend(future.result().compiling / slots)
-                    self.settle(job, future.result())
+                    self.settle(job, future.result(), slots)
 
-    def settle(self, job: Job, outcome: Outcome) -> None:
-        self.ends[job.sign].settle(job.number, outcome)
-        if "volume" in outcome.engines and self.matrix.order >= LONG_ROWS:
-            self.seconds = _LONG_SLICE_SECONDS
+    def settle(self, job: Job, outcome: Outcome, workers: int = 1) -> None:
+        frontier = self.lender(job)
+        frontier.settle(job.number, outcome)
+        if outcome.left and self.scarce(2 * workers if workers > 1 else 1):
+            frontier.spread(2 * workers - len(frontier.open) // 2)
         if self.request.checkpoint is not None:
             self.request.checkpoint.save_if_due()
         if outcome.left:
@@ -138,8 +149,8 @@ def _warm_up(rows: bool) -> None:
         import certdet.exact.rows.engine  # noqa: F401
 
 
-def _progress(end: Frontier) -> str:
-    sign, inner, outer = end.best.sign, end.best.value, end.outer
+def _progress(end: End) -> str:
+    sign, inner, outer = end.best.sign, end.best.value, end.leader.outer
     name, bound = ("max", decimal_up(outer, 5)) if sign > 0 else ("min", decimal_down(-outer, 5))
     if inner is None:
         return f"{name} {'≤' if sign > 0 else '≥'} {bound}"

@@ -6,10 +6,10 @@ from functools import partial
 
 import numpy as np
 
-from certdet.core.matrix import IntervalMatrix
 from certdet.core.results import Step
 from certdet.exact.request import Bracket
 from certdet.exact.rough import hadamard_bracket
+from certdet.exact.rows.dividing import divided, is_listed
 from certdet.exact.search.nodes import Incumbent, Node, hole, with_shortcut
 from certdet.exact.search.proofs import START, Fragments, assemble
 from certdet.exact.signs.parts import root_state
@@ -29,6 +29,7 @@ class Outcome:
     value: Fraction | None
     vertex: np.ndarray | None
     nodes: int = 0
+    seconds: float = 0.0
     compiling: float = 0.0
     fragments: Fragments = field(default_factory=dict)
     engines: set[str] = field(default_factory=set)
@@ -37,13 +38,10 @@ class Outcome:
 class Frontier:
     """Every vertex that beats the threshold lies in a node that is waiting or lent to a job."""
 
-    def __init__(
-        self, matrix: IntervalMatrix, sign: int, target: Fraction | None, prove: bool
-    ) -> None:
-        self.best = Incumbent(matrix, sign, target)
-        self.prove = prove
-        start = hadamard_bracket(matrix)
-        self.waiting: Named = [("root", Node(root_state(matrix), start.outer))]
+    def __init__(self, best: Incumbent, prove: bool, data: str | None = None) -> None:
+        self.best, self.prove = best, prove
+        start = hadamard_bracket(best.matrix)
+        self.waiting: Named = [("root", Node(root_state(best.matrix), start.outer, data))]
         self.lent: dict[int, Named] = {}
         self.fragments: Fragments = {}
         if prove:
@@ -51,6 +49,8 @@ class Frontier:
             self.fragments[START] = step, ["root"]
         self.engines: set[str] = set()
         self.jobs = 0
+        self.seconds = 0.0
+        """The time that its jobs have taken in this run."""
 
     @property
     def open(self) -> Named:
@@ -69,6 +69,18 @@ class Frontier:
         del self.waiting[picked]
         return self.jobs, self.lent[self.jobs]
 
+    def spread(self, count: int) -> None:
+        """Cut the largest waiting node of the row search into so many.
+
+        That search splits off one branch at a time, which would leave workers idle. A proof has no
+        step for this cut, and the sign search's stack gives enough nodes by itself.
+        """
+        places = [k for k, (_, node) in enumerate(self.waiting) if is_listed(node)]
+        if places and not self.prove:
+            k = max(places, key=lambda k: np.count_nonzero(self.waiting[k][1].state == 0))
+            name, node = self.waiting[k]
+            self.waiting[k : k + 1] = [(name, x) for x in divided(self.best.matrix, node, count)]
+
     def recall(self, job: int) -> None:
         """Take back the nodes of a job that was lost."""
         self.waiting += self.lent.pop(job)
@@ -80,6 +92,7 @@ class Frontier:
             improved = self.best.accept(outcome.value, outcome.vertex)
         self.fragments |= outcome.fragments
         self.engines |= outcome.engines
+        self.seconds += outcome.seconds - outcome.compiling
         self.waiting += outcome.left
         del self.lent[job]
         if improved and self.waiting:

@@ -2,6 +2,7 @@
 
 import pickle
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -29,13 +30,15 @@ class Job:
     value: Fraction | None
     vertex: np.ndarray | None
     prove: bool
+    frontier: int
+    """Which of the end's frontiers lent the nodes."""
 
 
 def run_job(job: Job, matrix: IntervalMatrix, engines: Portfolio, budget: Budget) -> Outcome:
     """Explore the job's nodes depth first, until they are closed or the budget is exhausted."""
     best = Incumbent(matrix, job.sign, job.target)
     best.value, best.vertex = job.value, job.vertex
-    outcome, named = Outcome(list(job.nodes), None, None), 0
+    outcome, named, start = Outcome(list(job.nodes), None, None), 0, time.monotonic()
     while outcome.left:
         name, node = outcome.left.pop()
         cutoff = best.cutoff
@@ -51,7 +54,7 @@ def run_job(job: Job, matrix: IntervalMatrix, engines: Portfolio, budget: Budget
         if budget.exhausted or best.refuted:
             break
     outcome.value, outcome.vertex, outcome.nodes = best.value, best.vertex, budget.nodes
-    outcome.compiling = budget.extended
+    outcome.seconds, outcome.compiling = time.monotonic() - start, budget.extended
     return outcome
 
 

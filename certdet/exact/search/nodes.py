@@ -17,8 +17,10 @@ from certdet.core.printing import exact_text
 from certdet.core.rationals import ratio
 from certdet.core.results import Step
 
-LONG_ROWS = 13
+LONG_ROWS = 14
 """From this order, the row search needs up to a second to take up a node."""
+HANDED_OVER = "handed over"
+"""The data of a node that is for the row search, which has not yet listed its candidates."""
 
 
 @dataclass

@@ -6,8 +6,8 @@ from certdet.core.budget import Budget
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.results import Step
 from certdet.exact.rows import applicable
-from certdet.exact.search.nodes import Engine, Incumbent, Node
-from certdet.exact.signs.engine import HANDED_OVER, SignEngine
+from certdet.exact.search.nodes import HANDED_OVER, Engine, Incumbent, Node
+from certdet.exact.signs.engine import SignEngine
 
 _FEW_FREE = 30
 _MANY_FAINT = 12

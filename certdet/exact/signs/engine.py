@@ -1,5 +1,6 @@
 """The sign search as an engine: depth first, fixing entries at each node before it branches."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
@@ -10,17 +11,15 @@ from certdet.core.matrix import IntervalMatrix
 from certdet.core.results import Step
 from certdet.exact.enumeration.fast import extremes
 from certdet.exact.enumeration.zonotopes import log_cost
-from certdet.exact.search.nodes import Incumbent, Node, hole
+from certdet.exact.search.nodes import HANDED_OVER, LONG_ROWS, Incumbent, Node, hole
 from certdet.exact.signs.climbing import Climber
 from certdet.exact.signs.cofactors import Cofactors
 from certdet.exact.signs.floating import choose_border, floating_cofactors
+from certdet.exact.signs.narrowing import narrow
 from certdet.exact.signs.parts import Parts
 from certdet.exact.signs.precise import precise_cofactors, rounding_matters
 from certdet.exact.signs.tasks import Task
-from certdet.exact.signs.windows import Window, narrow
-
-HANDED_OVER = "handed over"
-"""The data of a node that the sign search leaves to another engine."""
+from certdet.exact.signs.windows import Window
 
 _BORDER_FROM = 0.05
 """From this drift on, a border gives the sharper cofactors."""
@@ -31,6 +30,8 @@ _MOST_TIES = 4096
 _WINDOW_FROM = 60
 _WINDOW_DOWN_TO = 6
 """A window is opened on more free entries than the first count, and dropped at the second."""
+_PROMISING = 1.2
+"""With less doubt in Q and W, a window mostly beats the row search on long rows."""
 
 
 class SignEngine:
@@ -96,10 +97,12 @@ class SignEngine:
         leaning = self._sign * (seen[0].lower + seen[0].upper) > 0 if seen else None
         if self._climber.sometimes(state, leaning, best):
             return [task]
-        if self._hand_over is not None and self._hand_over(state, bool(seen), prove):
-            return None
-        if (state == 0).sum() > _WINDOW_FROM and (below := self._open(task, best, prove)):
+        leaving = self._hand_over is not None and self._hand_over(state, bool(seen), prove)
+        large = (state == 0).sum() > _WINDOW_FROM and (len(state) >= LONG_ROWS or not leaving)
+        if large and (below := self._open(task, best, prove, _PROMISING if leaving else math.inf)):
             return below
+        if leaving:
+            return None
         return task.branch(radius * (seen[0].upper - seen[0].lower) if seen else radius, leaning)
 
     def _is_cheap(self) -> bool:
@@ -153,12 +156,13 @@ class SignEngine:
             task.step["rule"] = "enumerate"
         return found.finished
 
-    def _open(self, task: Task, best: Incumbent, prove: bool) -> list[Task]:
-        """Start to follow a maximiser of this part, if two borders make it regular."""
+    def _open(self, task: Task, best: Incumbent, prove: bool, doubt: float) -> list[Task]:
+        """Start to follow a maximiser of this part, if two borders leave at most this doubt."""
         box, cutoff = self.parts.box, best.cutoff
         centre, radius = self.parts.midrad(task.state)
         window = Window.around(centre, task.state == 0)
-        if cutoff is None or narrow(box, centre, radius, window, self._sign, cutoff) is None:
+        found = None if cutoff is None else narrow(box, centre, radius, window, self._sign, cutoff)
+        if found is None or found.doubt > doubt:
             return []
         self._climber.restart(task.state, best)  # A high cutoff narrows every window.
         below = Task(task.state, task.bound, window)
@@ -174,18 +178,22 @@ class SignEngine:
         found = narrow(self.parts.box, centre, radius, window, self._sign, cutoff)
         if found is None:
             return None
+        step = found.step() if prove else {}
+        if found.bound is None or found.bound < cutoff:
+            task.step.update(step)
+            return []
         signs = found.signs * window.movable
         # A maximiser has no entry at the end from which moving it would raise s · det.
-        if found.bound is None or found.bound < cutoff or (signs * task.state < 0).any():
-            task.step["rule"] = "narrow"
+        if (wrong := signs * task.state < 0).any():
+            task.step.update(step, entry=list(divmod(int(wrong.argmax()), len(wrong))))
             return []
-        task.tighten(found.bound, {"rule": "narrow"})
+        task.tighten(found.bound, step)
         task.window, signs = found.window, signs * free
-        below = task.hold(signs, {"rule": "narrow"}, prove)
-        if 20 * np.count_nonzero(signs) > free.sum() or (signs.any() and not found.worth_cutting):
+        below = task.hold(signs, step, prove)
+        if 20 * np.count_nonzero(signs) > free.sum() or (signs.any() and found.cut is None):
             return [below]
         leaning = found.lower + found.upper > 0
         self._climber.sometimes(below.state, leaning, best)
-        if found.worth_cutting:
-            return below.cut(found.window)
+        if found.cut is not None:
+            return below.cut(found.window, found.cut)
         return below.branch(radius * (found.upper - found.lower), leaning)

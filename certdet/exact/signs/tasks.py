@@ -51,9 +51,9 @@ class Task:
         self.step.update(rule="branch", entry=[i, j], lower=low.step, upper=high.step)
         return [low, high] if leaning is None or leaning[i, j] else [high, low]
 
-    def cut(self, window: Window) -> list["Task"]:
-        """The two halves of the window."""
-        entry, middle, *halves = window.halves()
+    def cut(self, window: Window, entry: tuple[int, int]) -> list["Task"]:
+        """The two halves of the window at this entry of Z."""
+        middle, *halves = window.halves(entry)
         low, high = (replace(self, window=half, step={}) for half in halves)
         at = hex_text(middle)
         self.step.update(rule="cut", entry=list(entry), at=at, lower=low.step, upper=high.step)

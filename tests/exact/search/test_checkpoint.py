@@ -46,6 +46,14 @@ def test_ctrl_c_in_python_saves_and_raises(tmp_path):
     assert any(search["best"] and search["open"] for search in searches.values())
 
 
+def test_a_run_with_no_certificate_leaves_the_file_fit_for_one(tmp_path):
+    options = {"checkpoint": tmp_path / "saved", "certificate": tmp_path / "proof"}
+    certdet.hull(BOX, end="min", node_limit=3, **options)
+    certdet.hull(BOX, checkpoint=tmp_path / "saved", node_limit=9)
+    assert certdet.hull(BOX, **options).status == "exact"
+    assert certdet.verify(tmp_path / "proof")
+
+
 def repacked(data, **changes):
     return gzip.compress(json.dumps(json.loads(gzip.decompress(data)) | changes).encode())
 
@@ -83,6 +91,15 @@ def test_the_same_four_numbers_in_the_compact_form_are_another_matrix(tmp_path):
     certdet.hull(dense, method="sign", checkpoint=tmp_path / "saved")
     with pytest.raises(InputError, match="another matrix"):
         certdet.hull(compact, method="sign", checkpoint=tmp_path / "saved")
+
+
+def test_a_version_1_race_still_resumes(tmp_path):
+    box, saved = (
+        certdet.load(KEPT / "sign.json"),
+        shutil.copy(KEPT / "race-v1.checkpoint", tmp_path),
+    )
+    assert certdet.hull(box, checkpoint=saved, node_limit=0).method == "sign+volume"
+    assert certdet.hull(box, checkpoint=saved).interval == certdet.hull(box).interval
 
 
 @pytest.mark.parametrize("name", ["sign", "volume"])

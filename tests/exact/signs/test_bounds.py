@@ -2,46 +2,19 @@
 
 import itertools
 import random
-from dataclasses import replace
 from fractions import Fraction
-
-import numpy as np
 
 import certdet
 from certdet.exact.enumeration.sieve import Sieve
 from certdet.exact.enumeration.zonotopes import zonotopes
 from certdet.exact.rough import hadamard_bracket, rough_bracket
-from certdet.exact.signs import engine
-from certdet.exact.signs.cofactors import exactly
 from certdet.exact.signs.floating import choose_border, floating_cofactors
+from certdet.exact.signs.narrowing import narrow
 from certdet.exact.signs.parts import Parts, root_state
 from certdet.exact.signs.precise import precise_cofactors
-from certdet.exact.signs.windows import Window, narrow
-from tests.exact.samples import nearly_corank_two
+from certdet.exact.signs.windows import Window
+from tests.exact.signs.support import assert_cofactors, bordered, equilibrated
 from tests.support import awkward_box, effort, oracle_det, oracle_hull, vertices
-
-
-def minor(rows, i, j):
-    rest = [row[:j] + row[j + 1 :] for k, row in enumerate(map(tuple, rows)) if k != i]
-    return (-1) ** (i + j) * oracle_det(rest)
-
-
-def equilibrated(box, vertex):
-    scaled, two = box._scaled, Fraction(2)
-    return [
-        [x / two ** int(scaled.rows[i] + scaled.columns[j]) for j, x in enumerate(row)]
-        for i, row in enumerate(vertex)
-    ]
-
-
-def bordered(rows, columns, below):
-    top = [[*row, *map(Fraction, extra)] for row, extra in zip(rows, columns.tolist(), strict=True)]
-    return top + [[*map(Fraction, row)] + [0] * len(below) for row in below.tolist()]
-
-
-def assert_cofactors(rows, sign, scale, lower, upper):
-    for i, j in itertools.product(range(len(rows)), repeat=2):
-        assert exactly(lower[i, j]) <= sign * minor(rows, i, j) / scale <= exactly(upper[i, j])
 
 
 def test_rough_bounds(rounding_mode):
@@ -102,48 +75,6 @@ def test_rounding_alone_is_covered_on_ill_conditioned_points(rounding_mode):
             scale = abs(oracle_det(bordered(scaled, window.columns, window.rows)))
             assert_cofactors(scaled, 1, scale, found.lower, found.upper)
     assert min(enclosed, narrowed) > 30
-
-
-def test_windows_hold_every_vertex_that_they_should(rounding_mode):
-    rng, tested = random.Random(rounding_mode), 0
-    for _ in range(effort(8)):
-        n, sign = rng.randint(3, 5), rng.choice([-1, 1])
-        box = nearly_corank_two(rng, n, 4)
-        centre, radius = Parts(box).midrad(root_state(box))
-        window = Window.around(centre, box._free)
-        for vertex in vertices(box):
-            scaled, value = equilibrated(box, vertex), sign * oracle_det(vertex)
-            whole = bordered(scaled, window.columns, window.rows)
-            det = oracle_det(whole)
-            z = np.array(
-                [[float(minor(whole, n + b, n + a) / det) for b in (0, 1)] for a in (0, 1)]
-            )
-            low, high = (np.nextafter(z + s * rng.choice([0, 0.01]), s * np.inf) for s in (-1, 1))
-            found = narrow(
-                box._scaled, centre, radius, replace(window, low=low, high=high), sign, value
-            )
-            if found is not None:
-                tested += 1
-                assert found.bound >= value
-                assert_cofactors(scaled, sign, abs(det), found.lower, found.upper)
-    assert tested > 50
-
-
-def test_the_search_through_windows_is_exact_and_certified(monkeypatch, tmp_path):
-    monkeypatch.setattr(engine, "_MOST_EXACT_WORK", 0)
-    monkeypatch.setattr(engine, "_WINDOW_FROM", 0)
-    monkeypatch.setattr(engine, "_WINDOW_DOWN_TO", 1)
-    rng, proof, cuts = random.Random(5), tmp_path / "proof", 0
-    for _ in range(min(effort(5), 200)):
-        box = nearly_corank_two(rng, 5, 25)
-        truth = certdet.hull(box, method="enumeration").interval
-        for nodes in (25, 400):
-            result = certdet.hull(box, method="sign", node_limit=nodes, certificate=proof)
-            assert result.inner in truth
-            assert truth in result.outer
-            assert certdet.verify(proof)
-            cuts += proof.read_text().count('"cut"')
-    assert cuts > 10
 
 
 def test_the_sieve_keeps_every_vertex_that_reaches_the_cutoff(rounding_mode):

@@ -1,0 +1,39 @@
+"""The race between the windows and the rows."""
+
+import math
+
+import pytest
+
+import certdet
+from certdet.exact.search import driver, ends
+from tests.exact.samples import assert_witnessed, random_box
+
+BOX = random_box(14, "0.01", 3)
+
+
+@pytest.fixture(scope="module")
+def truth():
+    return certdet.hull(BOX, method="sign").interval
+
+
+def test_windows_go_first(monkeypatch, truth):
+    monkeypatch.setattr(ends, "_HEAD_START", math.inf)
+    result = certdet.hull(BOX)
+    assert (result.method, result.interval) == ("sign", truth)
+
+
+def test_the_rival_alone_closes_an_end_and_is_saved(monkeypatch, tmp_path, truth):
+    monkeypatch.setattr(ends, "_HEAD_START", -math.inf)
+    monkeypatch.setattr(ends, "_EVEN_SECONDS", math.inf)
+    for nodes in (None, 0):
+        result = certdet.hull(BOX, checkpoint=tmp_path / "saved", node_limit=nodes)
+        assert (result.method, result.interval) == ("volume", truth)
+        assert_witnessed(BOX, result)
+
+
+def test_both_share_the_work(monkeypatch, truth):
+    monkeypatch.setattr(ends, "_HEAD_START", 0)
+    monkeypatch.setattr(driver, "_SLICE_SECONDS", 0)
+    monkeypatch.setattr(driver, "_LONG_SLICE_SECONDS", 0)
+    result = certdet.hull(BOX)
+    assert (result.method, result.interval) == ("sign+volume", truth)
