@@ -6,9 +6,10 @@ from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
-from flint import fmpz, fmpz_mat
+from flint import fmpz
 
 from certdet.core.grids import frozen
+from certdet.core.lifting import integer_determinant
 from certdet.core.rationals import ratio
 from certdet.core.tridiagonal import Rows, Tridiagonal
 
@@ -38,8 +39,8 @@ class IntegerBox:
 
     def determinant(self, vertex: np.ndarray) -> Fraction:
         """The determinant of the original box's vertex."""
-        rows = np.where(vertex, self.upper, self.lower).tolist()
-        return ratio(fmpz_mat(rows).det(), self.denominator)
+        rows = np.where(vertex, self.upper, self.lower)
+        return ratio(integer_determinant(rows), self.denominator)
 
     def member(self, vertex: np.ndarray) -> Rows:
         """The original box's vertex."""
@@ -98,4 +99,4 @@ def determinant(rows: Rows) -> Fraction:
             scale *= common
         return ratio(last, scale)
     scales, integers = _cleared(rows)
-    return ratio(fmpz_mat(integers).det(), math.prod(scales))
+    return ratio(integer_determinant(np.array(integers, dtype=object)), math.prod(scales))

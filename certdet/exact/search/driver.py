@@ -23,6 +23,8 @@ _SLICE_NODES = 500
 """Under a node limit, jobs end by count and not by the clock, so that the run is repeatable."""
 _ALONE_SECONDS = 1.0
 """Local workers start only if the search is still open after so long."""
+_HEAVY_WORK = 10**13
+"""From here one exact determinant takes longer than workers take to start: about order 550."""
 
 
 def search(matrix: IntervalMatrix, request: Request, method: str) -> tuple[Brackets, str]:
@@ -62,12 +64,15 @@ class _Run:
 
     def finish(self) -> None:
         request, start = self.request, time.monotonic()
-        if request.scheduler is None:
-            alone = math.inf if request.jobs == 1 or self.counted else _ALONE_SECONDS
-            while self.active and time.monotonic() < start + alone:
-                self.work_here()
+        alone = math.inf if request.jobs == 1 or self.counted else _ALONE_SECONDS
+        heavy = alone < math.inf and self.matrix._integers.work >= _HEAVY_WORK
+        local = request.scheduler is None and not heavy
+        while local and self.active and time.monotonic() < start + alone:
+            self.work_here()
         if self.active:
             with Workers(request.jobs, request.scheduler) as workers:
+                if local:
+                    self.warm_up(workers)
                 self.share(workers)
 
     def next_job(self, share: int) -> Job | None:
@@ -108,13 +113,15 @@ class _Run:
         budget = self.budget.part(*self.quota(job))
         self.settle(job, run_job(job, self.matrix, self.engines[job.sign], budget))
 
+    def warm_up(self, workers: Workers) -> None:
+        """Go on here until a worker has loaded what its jobs will need."""
+        rows = any("volume" in frontier.engines for frontier in self.frontiers)
+        warming = [workers.submit(_load, rows) for _ in range(workers.slots)]
+        while self.active and not any(future.done() for future in warming):
+            self.work_here()
+
     def share(self, workers: Workers) -> None:
         """Keep every worker busy. Each job starts from the best value known when it is sent."""
-        if self.request.scheduler is None:
-            rows = any("volume" in frontier.engines for frontier in self.frontiers)
-            warming = [workers.submit(_warm_up, rows) for _ in range(workers.slots)]
-            while self.active and not any(future.done() for future in warming):
-                self.work_here()
         box = pickle.dumps(self.matrix._bare())
         running: dict[Future[Outcome], Job] = {}
         while self.active:
@@ -143,8 +150,7 @@ class _Run:
             self.budget.watcher.progress(f"{ends}; {self.budget.nodes:,} nodes")
 
 
-def _warm_up(rows: bool) -> None:
-    """Load on a worker what its jobs will need, while the search goes on without it."""
+def _load(rows: bool) -> None:
     if rows:
         import certdet.exact.rows.engine  # noqa: F401
 
