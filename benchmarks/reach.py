@@ -1,6 +1,6 @@
 """The share of random boxes whose hull is exact within a minute, by order and radius.
 
-This one takes about ten minutes. Give a number to draw other boxes.
+This one takes about a quarter of an hour. Give a number to draw other boxes.
 """
 
 import resource
@@ -22,12 +22,15 @@ CELLS = [
     (10, 1, 10),
     (11, 1, 3),
     (12, 0.1, 10),
-    (15, 0.01, 10),
+    (15, 0.01, 50),
+    (15, 0.1, 5),
+    (18, 0.007, 10),
     (20, 0.003, 10),
     (50, 1e-3, 100),
     (100, 1e-4, 10),
     (200, 1e-5, 10),
     (500, 1e-7, 10),
+    (800, 1e-8, 3),
 ]
 
 
@@ -52,7 +55,7 @@ def cell(order, radius, count, seed):
 
 
 def main():
-    seed = int(sys.argv[1]) if len(sys.argv) > 1 else 2026
+    seed = int(sys.argv[1]) if len(sys.argv) > 1 else 1225
     certdet.hull(certdet.IntervalMatrix.from_midrad(np.eye(3), 1), method="volume")
     rows = [cell(*shape, seed) for shape in CELLS]
     own, worker = (

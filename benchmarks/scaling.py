@@ -42,7 +42,7 @@ def simulate(matrix, workers):
             lambda x=outcome, j=job: run.settle(j, pickle.loads(pickle.dumps(x)), workers)
         )
         clock = max(clock, due) + spent
-    return clock, certdet.Interval(-run.ends[-1].outer, run.ends[1].outer)
+    return clock, certdet.Interval(-run.ends[-1].leader.outer, run.ends[1].leader.outer)
 
 
 def main():
@@ -74,8 +74,7 @@ def main():
         "For the same long search, the jobs that so many workers would get were run one after "
         "another, each from the best value known when it would have been sent. The estimate "
         "schedules their measured times and the coordinator's, with an assumed "
-        f"{1000 * LATENCY:.0f} ms for each round trip, and no start-up time. The row search "
-        "splits the branches off its first row one after another, which limits the speed-up.",
+        f"{1000 * LATENCY:.0f} ms for each round trip, and no start-up time.",
         table(["Workers", "Seconds", "Speed-up"], estimates),
     )
 

@@ -1,8 +1,10 @@
 """The rule `window`, which follows a maximiser by two borders. See docs/rules/windows.md."""
 
+import math
 from collections.abc import Callable, Iterator
 from functools import cache, partial
 from itertools import product
+from operator import truediv
 from typing import Any, NamedTuple
 
 from flint import arb, arb_mat, fmpq, fmpq_mat
@@ -111,10 +113,12 @@ def _hold(root: Box, box: Box, cofactor: Callable[[int, int], int], step: Field)
 
 def _enclose(box: Box, u: fmpq_mat, v: fmpq_mat) -> tuple[_Known, Span]:
     """Prove that M is nonsingular on the box, as `bound` does with B = M_c⁻¹; and bound det M."""
-    n, mid, rad = box.n, arb_mat(exact.bordered(box.mid(), u, v)), box.rad()
+    n, rad, (r, c) = box.n, box.rad(), _balancing(box)
     spend(n * n * (n + 64), 128)
-    rows, det = mid.solve(arb_mat(exact.identity(n + 2)), nonstop=True).tolist(), ends(mid.det())
+    mid = r * arb_mat(exact.bordered(box.mid(), u, v)) * c
+    det = ends(mid.det() / math.prod(r[i, i] * c[i, i] for i in range(n)))
     need(det[0] * det[1] > 0, "the bordered midpoint is not proved nonsingular")
+    rows = (c * mid.inv(nonstop=True) * r).tolist()
     parts = product((slice(n), slice(n, None)), repeat=2)
     p, q, w, z = (arb_mat([row[columns] for row in rows[own]]) for own, columns in parts)
     size = fmpq_mat(n, n, [magnitude(ends(x)) for x in p.entries()])
@@ -122,6 +126,17 @@ def _enclose(box: Box, u: fmpq_mat, v: fmpq_mat) -> tuple[_Known, Span]:
     middle = arb_mat(rad) + arb_mat(rad) * left
     known = _Known(p, q, w, z, left, middle * arb_mat(size), middle)
     return known, times(det, (least, 1 / least))
+
+
+def _balancing(box: Box) -> list[Any]:
+    """Diagonal scales for M's rows and columns, since Arb's inverse is sharp only in norm."""
+    sizes = box.dense(lambda low, high: max(-low, high)).tolist()
+    rows = [max(line) or fmpq(1) for line in sizes]
+    columns = [max(map(truediv, line, rows)) or fmpq(1) for line in zip(*sizes, strict=True)]
+    scales = [arb_mat(exact.identity(box.n + 2)) for _ in range(2)]
+    for i in range(box.n):
+        scales[0][i, i], scales[1][i, i] = 1 / rows[i], 1 / columns[i]
+    return scales
 
 
 def _signs(known: _Known, d: Span, j: list[Any], slope: fmpq, k: int) -> list[int]:

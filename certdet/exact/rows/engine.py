@@ -73,7 +73,8 @@ class RowEngine:
         if self.paused is None:
             return None
         kept, search = self.paused
-        if kept.data != node.data or not np.array_equal(kept.state, node.state):
+        same = (kept.data, kept.bound) == (node.data, node.bound)
+        if not (same and np.array_equal(kept.state, node.state)):
             return None
         self.paused = None
         return search

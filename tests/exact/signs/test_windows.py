@@ -106,3 +106,14 @@ def test_the_search_through_windows_is_exact_and_certified(monkeypatch, tmp_path
             assert certdet.verify(proof)
             text += proof.read_text()
     assert len(re.findall('"cut"' if cutting else r'"slopes":[^]]*], ?"entry"', text)) > 10
+
+
+@pytest.mark.parametrize(("rows", "columns"), [(0, 10), (300, 0), (300, 300)])
+def test_a_badly_scaled_box_is_certified(tmp_path, rows, columns):
+    rng, n = random.Random(12), 12
+    box = nearly_corank_two(rng, n, n * n)
+    r, c = ([Fraction(10) ** rng.randint(-k, k) for _ in range(n)] for k in (rows, columns))
+    box = certdet.IntervalMatrix(*(np.outer(r, c) * np.array(x) for x in (box.lower, box.upper)))
+    certdet.hull(box, method="sign", node_limit=40, certificate=tmp_path / "proof")
+    assert '"narrow"' in (tmp_path / "proof").read_text()
+    assert certdet.verify(tmp_path / "proof")
