@@ -3,11 +3,13 @@
 This one takes about a quarter of an hour. Give a number to draw other boxes.
 """
 
-import resource
 import sys
+import threading
+from contextlib import suppress
 from statistics import median
 
 import numpy as np
+import psutil
 from report import publish, table, timed
 
 import certdet
@@ -34,14 +36,28 @@ CELLS = [
 ]
 
 
+def sample_memory(samples, stop):
+    """The resident megabytes of this process and its workers together, five times a second."""
+    own = psutil.Process()
+    while True:
+        with suppress(psutil.Error):
+            samples.append(sum(p.memory_info().rss for p in [own, *own.children()]) >> 20)
+        if stop.wait(0.2):
+            return
+
+
 def cell(order, radius, count, seed):
-    runs = []
+    runs, memory, stop = [], [], threading.Event()
+    sampler = threading.Thread(target=sample_memory, args=(memory, stop), daemon=True)
+    sampler.start()
     for k in range(count):
         mid = np.random.default_rng([seed, order, k]).uniform(-1, 1, (order, order))
         seconds, result = timed(
             certdet.hull, certdet.IntervalMatrix.from_midrad(mid, radius), jobs=JOBS
         )
         runs.append((seconds, result.status == "exact"))
+    stop.set()
+    sampler.join()
     times = [seconds for seconds, _ in runs]
     row = [
         order,
@@ -49,25 +65,22 @@ def cell(order, radius, count, seed):
         f"{sum(exact for _, exact in runs)} of {count}",
         median(times),
         max(times),
+        max(memory),
     ]
     print(*row, file=sys.stderr)
     return row
 
 
 def main():
-    seed = int(sys.argv[1]) if len(sys.argv) > 1 else 1225
+    seed = int(sys.argv[1]) if len(sys.argv) > 1 else 1226
     certdet.hull(certdet.IntervalMatrix.from_midrad(np.eye(3), 1), method="volume")
     rows = [cell(*shape, seed) for shape in CELLS]
-    own, worker = (
-        resource.getrusage(who).ru_maxrss // 1024
-        for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
-    )
     publish(
         "Reach",
         "Midpoints are uniform in [-1, 1], and every entry has the radius r. Both ends are "
-        f"searched, with {JOBS} jobs and the default limit of 60 s.",
-        table(["n", "r", "Exact", "Median, s", "Longest, s"], rows),
-        f"The peak memory was {own} MB in the main process, and at most {worker} MB in a worker.",
+        f"searched, with {JOBS} jobs and the default limit of 60 s. Memory is that of all "
+        "processes together, sampled five times a second.",
+        table(["n", "r", "Exact", "Median, s", "Longest, s", "Peak, MB"], rows),
     )
 
 

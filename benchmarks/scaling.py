@@ -27,7 +27,7 @@ def box(order, radius, seed):
 def simulate(matrix, workers):
     """Run here the jobs that so many workers would get, and keep their clock."""
     run = _Run(matrix, Request(), "search")
-    clock, running = 0.0, []
+    clock, work, running = 0.0, 0.0, []
     while run.active:
         while len(running) < workers:
             spent, job = timed(lambda: pickle.loads(pickle.dumps(run.next_job(2 * workers))))
@@ -36,13 +36,14 @@ def simulate(matrix, workers):
                 break
             budget = Budget(*run.quota(job, workers))
             spent, outcome = timed(run_job, job, matrix, run.engines[job.sign], budget)
+            work += spent
             heapq.heappush(running, (clock + spent + LATENCY, job.sign, job.number, job, outcome))
         due, _, _, job, outcome = heapq.heappop(running)
         spent, _ = timed(
             lambda x=outcome, j=job: run.settle(j, pickle.loads(pickle.dumps(x)), workers)
         )
         clock = max(clock, due) + spent
-    return clock, certdet.Interval(-run.ends[-1].leader.outer, run.ends[1].leader.outer)
+    return clock, work, certdet.Interval(-run.ends[-1].leader.outer, run.ends[1].leader.outer)
 
 
 def main():
@@ -57,9 +58,9 @@ def main():
     estimates = []
     with one_thread():
         for workers in (8, 64):
-            seconds, interval = simulate(matrix, workers)
+            seconds, work, interval = simulate(matrix, workers)
             assert interval == truth
-            estimates.append([workers, seconds, alone / seconds])
+            estimates.append([workers, work, seconds, alone / seconds])
     publish(
         "Scaling",
         "## Measured",
@@ -74,8 +75,9 @@ def main():
         "For the same long search, the jobs that so many workers would get were run one after "
         "another, each from the best value known when it would have been sent. The estimate "
         "schedules their measured times and the coordinator's, with an assumed "
-        f"{1000 * LATENCY:.0f} ms for each round trip, and no start-up time.",
-        table(["Workers", "Seconds", "Speed-up"], estimates),
+        f"{1000 * LATENCY:.0f} ms for each round trip, and no start-up time. The speed-up is "
+        "over the one job above. Cutting nodes for workers changes the total work.",
+        table(["Workers", "All jobs, s", "Elapsed, s", "Speed-up"], estimates),
     )
 
 

@@ -64,8 +64,6 @@ def hull(
     if checkpoint is not None:
         from certdet.exact.search.checkpoint import Checkpoint
 
-        if matrix.symmetric:
-            request.budget.watcher.note("the symmetric search is not saved, and starts afresh")
         request = replace(request, checkpoint=Checkpoint(checkpoint, matrix, request.prove))
     result = _result(matrix, request, *solve(matrix, request, method))
     if request.checkpoint is not None:

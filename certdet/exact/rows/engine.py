@@ -39,8 +39,6 @@ class RowEngine:
 
     def __init__(self, matrix: IntervalMatrix, sign: int) -> None:
         self.matrix, self.sign = matrix, sign
-        self.paused: tuple[Node, FloatSearch] | None = None
-        """The largest node lately left open, with its fit, which is slow to regain."""
 
     @cached_property
     def codes(self) -> np.ndarray:
@@ -57,27 +55,9 @@ class RowEngine:
             if node.data is None and visit.within_hadamard(part):
                 budget.spend()
                 step: Step = {"rule": "hadamard"}
-            elif not prove and (search := self._resumed(node)) is not None:
-                visit.in_floats(search)
-                return None, visit.open
             else:
                 step = visit.search(part)
         return step if prove else None, visit.open
-
-    def pause(self, node: Node, search: FloatSearch) -> None:
-        """Keep a search whose top level is this node, unless a larger one is kept."""
-        if self.paused is None or len(search.part.lists) >= len(self.paused[1].part.lists):
-            self.paused, search.depth = (node, search), 0
-
-    def _resumed(self, node: Node) -> FloatSearch | None:
-        if self.paused is None:
-            return None
-        kept, search = self.paused
-        same = (kept.data, kept.bound) == (node.data, node.bound)
-        if not (same and np.array_equal(kept.state, node.state)):
-            return None
-        self.paused = None
-        return search
 
 
 class _Visit:
@@ -131,8 +111,7 @@ class _Visit:
                 break
             try:
                 if not (self.prove or unclear or swaps):
-                    frame = Frame(self.matrix, self.sign, part)
-                    self.in_floats(FloatSearch(frame, len(part.lists)))
+                    self.in_floats(part)
                     self.spend(1)
                     break
                 if not (self.prove or unclear) and self.is_easy(part):
@@ -170,18 +149,16 @@ class _Visit:
             vertex[entry], value = raised > value, max(raised, value)
         self.best.accept(value, vertex)
 
-    def in_floats(self, search: FloatSearch) -> None:
-        """Leave a part to the kernel."""
+    def in_floats(self, part: Part) -> None:
+        """Leave the part to the kernel."""
+        search = FloatSearch(Frame(self.matrix, self.sign, part), len(part.lists))
         while search.depth >= 0 and not self.stopped:
             made, unclear = search.advance(self.cutoff, max(self.budget.nodes_left, 1))
             self.spend(made)
             if unclear is not None:
                 self.search(unclear, unclear=True)
-        parts = list(map(search.part_at, range(search.depth, -1, -1)))
+        parts = map(search.part_at, range(search.depth, -1, -1))
         self.open += [rest.to_node() for rest in parts if not rest.empty]
-        # Under a node limit, a run must not depend on which worker gets a node.
-        if parts and not parts[-1].empty and self.budget.nodes_left == math.inf:
-            self.engine.pause(self.open[-1], search)
 
     def is_easy(self, part: Part) -> bool:
         """Whether the kernel closes the part at once, without the help of its symmetries."""

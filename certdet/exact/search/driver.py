@@ -92,10 +92,10 @@ class _Run:
     def lender(self, job: Job) -> Frontier:
         return self.ends[job.sign].frontiers[job.frontier]
 
-    def scarce(self, workers: int) -> bool:
-        """Whether there are too few nodes to go round."""
-        main = (end.frontiers[0] for end in self.ends.values() if not end.closed)
-        return workers > 1 and sum(len(frontier.waiting) for frontier in main) < workers
+    @property
+    def waiting(self) -> int:
+        """The nodes that could be lent, apart from the rivals'."""
+        return sum(len(end.frontiers[0].waiting) for end in self.ends.values() if not end.closed)
 
     def quota(self, job: Job, workers: int = 1) -> tuple[float, int | None]:
         """The seconds and nodes for one job. It comes back soon if its nodes are needed."""
@@ -103,9 +103,9 @@ class _Run:
             return self.budget.seconds_left, int(min(_SLICE_NODES, self.budget.nodes_left))
         rows = job.frontier > 0 or "volume" in self.lender(job).engines
         seconds = _LONG_SLICE_SECONDS if rows and self.matrix.order >= LONG_ROWS else _SLICE_SECONDS
-        return min(
-            seconds / (_HURRY if self.scarce(workers) else 1), self.budget.seconds_left
-        ), None
+        if workers > 1 and self.waiting < workers:
+            seconds /= _HURRY
+        return min(seconds, self.budget.seconds_left), None
 
     def work_here(self) -> None:
         job = self.next_job(1)
@@ -141,7 +141,7 @@ class _Run:
     def settle(self, job: Job, outcome: Outcome, workers: int = 1) -> None:
         frontier = self.lender(job)
         frontier.settle(job.number, outcome)
-        if outcome.left and self.scarce(2 * workers if workers > 1 else 1):
+        if outcome.left and workers > 1 and self.waiting < 2 * workers:
             frontier.spread(2 * workers - len(frontier.open) // 2)
         if self.request.checkpoint is not None:
             self.request.checkpoint.save_if_due()

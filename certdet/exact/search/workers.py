@@ -70,9 +70,9 @@ def _processes(jobs: int) -> Any:
     # Unlike the standard pool, loky neither forks nor runs the user's script again.
     from loky import ProcessPoolExecutor
 
-    return ProcessPoolExecutor(
-        jobs, initializer=_serve, initargs=(os.getpid(),), env={"OPENBLAS_NUM_THREADS": "1"}
-    )
+    # It would take the memory of one large job for a leak, and restart the worker with a warning.
+    env = {"OPENBLAS_NUM_THREADS": "1", "LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}
+    return ProcessPoolExecutor(jobs, initializer=_serve, initargs=(os.getpid(),), env=env)
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""Nodes that are cut up for workers, or paused and taken up again."""
+"""Nodes that are cut up for workers."""
 
 import itertools
 import random
@@ -52,17 +52,19 @@ def test_a_search_in_the_shortest_slices(monkeypatch):
     monkeypatch.setattr(
         "certdet.exact.rows.engine.offer_good_vertex", lambda best, state, *_: best.offer(state > 0)
     )
-    rng, resumed, cut = random.Random(2), 0, 0
+    rng, cut = random.Random(2), 0
     for k in range(effort(30)):
         box, sign = (dense_box, patterned_box)[k % 2](rng, 4 + k % 3 // 2), rng.choice([-1, 1])
-        engine, best, pool = RowEngine(box, sign), Incumbent(box, sign), []
-        pool.append(Node(root_state(box), HUGE))
+        engine, best, pool = (
+            RowEngine(box, sign),
+            Incumbent(box, sign),
+            [Node(root_state(box), HUGE)],
+        )
         while pool:
             node = pool.pop(rng.choice([0, -1]))
-            resumed += engine.paused is not None and engine.paused[0] is node
             for left in engine.explore(node, best, Budget(0), False)[1]:
                 pool += (pieces := divided(box, left, rng.choice([1, 1, 1, 3])))
                 cut += len(pieces) > 1
         low, high = certdet.hull(box, method="enumeration").interval
         assert best.value == (high if sign > 0 else -low)
-    assert min(resumed, cut) > 10
+    assert cut > 10
