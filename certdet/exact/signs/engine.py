@@ -12,6 +12,7 @@ from certdet.core.results import Step
 from certdet.exact.enumeration.fast import extremes
 from certdet.exact.enumeration.zonotopes import log_cost
 from certdet.exact.search.nodes import HANDED_OVER, LONG_ROWS, Incumbent, Node, hole
+from certdet.exact.signs.attained import looks_attained, nearer_end
 from certdet.exact.signs.climbing import Climber
 from certdet.exact.signs.cofactors import Cofactors
 from certdet.exact.signs.floating import choose_border, floating_cofactors
@@ -27,6 +28,8 @@ _MOST_EXACT_WORK = 10**9
 """Up to here an exact inverse or echelon form takes well under a second: order 50 in binary64."""
 _MOST_TIES = 4096
 """Enough for any part of order 4, which so never waits for the row search to load."""
+_MOST_MISSES = 3
+"""With faint radii, the costly exact bound on the nearer end looks attained on every part."""
 _WINDOW_FROM = 60
 _WINDOW_DOWN_TO = 6
 """A window is opened on more free entries than the first count, and dropped at the second."""
@@ -47,6 +50,7 @@ class SignEngine:
         self._matrix, self._sign, self._hand_over = matrix, sign, hand_over
         self.parts = Parts(matrix)
         self._climber = Climber(self.parts, sign)
+        self._misses = 0
 
     def explore(
         self, node: Node, best: Incumbent, budget: Budget, prove: bool
@@ -94,6 +98,9 @@ class SignEngine:
             found = (precise_cofactors(self._matrix, state, border) for border in borders)
             if (below := self._use(found, [], task, best, prove)) is not None:
                 return below
+        if affordable and self._is_attained(state, seen, best):
+            task.step["rule"] = "bound"
+            return []
         leaning = self._sign * (seen[0].lower + seen[0].upper) > 0 if seen else None
         if self._climber.sometimes(state, leaning, best):
             return [task]
@@ -107,6 +114,20 @@ class SignEngine:
 
     def _is_cheap(self) -> bool:
         return self._matrix._integers.work <= _MOST_EXACT_WORK
+
+    def _is_attained(self, state: np.ndarray, seen: list[Cofactors], best: Incumbent) -> bool:
+        """Whether the exact bound on the end nearer zero closes the part."""
+        threshold = best.threshold
+        if threshold is None or threshold >= 0 or all(cofactors.bordered for cofactors in seen):
+            return False
+        part = self.parts.midrad(state)
+        if self._misses >= _MOST_MISSES or not looks_attained(
+            *part, self.parts.box.exponent, threshold
+        ):
+            return False
+        closed = self._sign * nearer_end(self._matrix, state) <= threshold
+        self._misses += not closed
+        return closed
 
     def _floating(self, centre: np.ndarray, radius: np.ndarray) -> Iterator[Cofactors | None]:
         """Enclosures of the cofactors, the likeliest to help first."""

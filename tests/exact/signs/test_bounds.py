@@ -1,13 +1,17 @@
 """Each bound by itself, against every vertex: a search would hide a bound that is too low."""
 
 import itertools
+import math
 import random
 from fractions import Fraction
+
+import numpy as np
 
 import certdet
 from certdet.exact.enumeration.sieve import Sieve
 from certdet.exact.enumeration.zonotopes import zonotopes
 from certdet.exact.rough import hadamard_bracket, rough_bracket
+from certdet.exact.signs.attained import nearer_end
 from certdet.exact.signs.floating import choose_border, floating_cofactors
 from certdet.exact.signs.narrowing import narrow
 from certdet.exact.signs.parts import Parts, root_state
@@ -96,3 +100,27 @@ def test_the_sieve_keeps_every_vertex_that_reaches_the_cutoff(rounding_mode):
             kept = {tuple(choices) for batch in sieve.batches() for choices in batch.tolist()}
             assert {c[:-1] for c, value in values.items() if sign * value == top} <= kept
     assert tested > 5
+
+
+def test_the_exact_bound_on_the_nearer_end():
+    rng, used = random.Random(3), 0
+    for _ in range(effort(150)):
+        box = awkward_box(rng, max_free=5)
+        low, high = oracle_hull(box)
+        end = nearer_end(box, root_state(box))
+        assert end == 0 or 0 < end <= low or high <= end < 0
+        used += end != 0 and low != high
+    assert used > 20
+
+
+def test_the_search_closes_the_ties_around_a_permuted_diagonal(tmp_path):
+    n, radius = 12, Fraction(3, 100)
+    scales = np.array([[k] for k in range(1, n + 1)])
+    box = certdet.IntervalMatrix.from_midrad(
+        np.roll(np.eye(n, dtype=int), 1, axis=1) * scales, np.full((n, n), radius) * scales
+    )
+    result = certdet.hull(
+        box, end="max", method="search", node_limit=20, certificate=tmp_path / "proof"
+    )
+    assert result.max.lower == result.max.upper == -math.factorial(n) * (1 - n * radius)
+    assert certdet.verify(tmp_path / "proof")
