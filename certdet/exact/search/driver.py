@@ -116,7 +116,8 @@ class _Run:
     def warm_up(self, workers: Workers) -> None:
         """Go on here until a worker has loaded what its jobs will need."""
         rows = any("volume" in frontier.engines for frontier in self.frontiers)
-        warming = [workers.submit(_load, rows) for _ in range(workers.slots)]
+        # One fewer than all, so that this process keeps its core.
+        warming = [workers.submit(_load, rows) for _ in range(workers.slots - 1)]
         while self.active and not any(future.done() for future in warming):
             self.work_here()
 

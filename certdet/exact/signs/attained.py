@@ -3,24 +3,25 @@
 That happens around a diagonal midpoint, at many vertices at once, which no rounded bound closes.
 """
 
-import math
 from fractions import Fraction
 
 import numpy as np
 from flint import fmpq, fmpq_mat
 
 from certdet.core.matrix import IntervalMatrix
-from certdet.core.rationals import float_up, ratio, times_power_of_two
+from certdet.core.rationals import ratio
 
 
-def looks_attained(centre: np.ndarray, radius: np.ndarray, exponent: int, value: Fraction) -> bool:
-    """Guess whether the bound on this regular part of the equilibrated box is about |value|."""
-    shift = value.numerator.bit_length() - value.denominator.bit_length()
-    size = math.log(float_up(times_power_of_two(abs(value), -shift)))
+def attaining_vertex(centre: np.ndarray, radius: np.ndarray) -> np.ndarray | None:
+    """A vertex of this regular part that seems to attain the bound: true at upper ends."""
     with np.errstate(all="ignore"):
-        shrunk = np.eye(len(centre)) - np.abs(np.linalg.inv(centre)) @ radius
-        bound = np.linalg.slogdet(centre)[1] + np.linalg.slogdet(shrunk)[1]
-    return bool(abs(bound - size - (shift - exponent) * math.log(2)) < 1e-9)
+        inverse = np.linalg.inv(centre)
+        # Each row moves against its main entry in the inverse.
+        up = np.broadcast_to((inverse.max(axis=0) + inverse.min(axis=0) < 0)[:, None], centre.shape)
+        shrunk = np.eye(len(centre)) - np.abs(inverse) @ radius
+        vertex = centre + np.where(up, radius, -radius)
+        own, factor, value = (np.linalg.slogdet(x)[1] for x in (centre, shrunk, vertex))
+        return up if abs(own + factor - value) < 1e-9 else None
 
 
 def nearer_end(matrix: IntervalMatrix, state: np.ndarray) -> Fraction:

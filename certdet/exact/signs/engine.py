@@ -12,7 +12,7 @@ from certdet.core.results import Step
 from certdet.exact.enumeration.fast import extremes
 from certdet.exact.enumeration.zonotopes import log_cost
 from certdet.exact.search.nodes import HANDED_OVER, LONG_ROWS, Incumbent, Node, hole
-from certdet.exact.signs.attained import looks_attained, nearer_end
+from certdet.exact.signs.attained import attaining_vertex, nearer_end
 from certdet.exact.signs.climbing import Climber
 from certdet.exact.signs.cofactors import Cofactors
 from certdet.exact.signs.floating import choose_border, floating_cofactors
@@ -117,15 +117,14 @@ class SignEngine:
 
     def _is_attained(self, state: np.ndarray, seen: list[Cofactors], best: Incumbent) -> bool:
         """Whether the exact bound on the end nearer zero closes the part."""
-        threshold = best.threshold
-        if threshold is None or threshold >= 0 or all(cofactors.bordered for cofactors in seen):
+        plain = next((cofactors for cofactors in seen if not cofactors.bordered), None)
+        if plain is None or plain.bound(self._sign) >= 0 or self._misses >= _MOST_MISSES:
             return False
-        part = self.parts.midrad(state)
-        if self._misses >= _MOST_MISSES or not looks_attained(
-            *part, self.parts.box.exponent, threshold
-        ):
+        if (vertex := attaining_vertex(*self.parts.midrad(state))) is None:
             return False
-        closed = self._sign * nearer_end(self._matrix, state) <= threshold
+        best.offer(np.where(state == 0, vertex, state > 0))
+        threshold, bound = best.threshold, self._sign * nearer_end(self._matrix, state)
+        closed = threshold is not None and bound < 0 and bound <= threshold
         self._misses += not closed
         return closed
 

@@ -115,9 +115,9 @@ def test_the_exact_bound_on_the_nearer_end():
 
 def test_the_search_closes_the_ties_around_a_permuted_diagonal(tmp_path):
     n, radius = 12, Fraction(3, 100)
-    scales = np.array([[k] for k in range(1, n + 1)])
+    scales = np.array([[k * (-1) ** k] for k in range(1, n + 1)])
     box = certdet.IntervalMatrix.from_midrad(
-        np.roll(np.eye(n, dtype=int), 1, axis=1) * scales, np.full((n, n), radius) * scales
+        np.roll(np.eye(n, dtype=int), 1, axis=1) * scales, np.full((n, n), radius) * abs(scales)
     )
     result = certdet.hull(
         box, end="max", method="search", node_limit=20, certificate=tmp_path / "proof"
