@@ -95,6 +95,12 @@ def test_idle_workers_get_pieces_of_a_node(truths, short_jobs, cluster, monkeypa
     assert max(map(len, counts)) > 1
 
 
+def test_a_heavy_box_goes_straight_to_the_workers(truths, monkeypatch):
+    monkeypatch.setattr(driver, "_HEAVY_WORK", 0)
+    monkeypatch.delattr(driver._Run, "work_here")
+    assert certdet.hull(BOXES["sign"][0], jobs=2, time_limit=300).interval == truths["sign"]
+
+
 def test_a_batch_on_a_cluster(cluster):
     matrix = {"mid": [[1, 2], [3, 4]], "rad": 0}
     lines = [json.dumps({"id": k, "matrix": matrix, "claim": f"[{-k}, 0]"}) for k in range(4)]
