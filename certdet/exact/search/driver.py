@@ -3,7 +3,6 @@
 import math
 import pickle
 import time
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.printing import decimal_down, decimal_up
@@ -117,27 +116,23 @@ class _Run:
         """Go on here until a worker has loaded what its jobs will need."""
         rows = any("volume" in frontier.engines for frontier in self.frontiers)
         # One fewer than all, so that this process keeps its core.
-        warming = [workers.submit(_load, rows) for _ in range(workers.slots - 1)]
-        while self.active and not any(future.done() for future in warming):
+        for _ in range(workers.slots - 1):
+            workers.submit(_load, rows)
+        while self.active and not list(workers.collect(0)):
             self.work_here()
 
     def share(self, workers: Workers) -> None:
         """Keep every worker busy. Each job starts from the best value known when it is sent."""
         box = pickle.dumps(self.matrix._bare())
-        running: dict[Future[Outcome], Job] = {}
         while self.active:
             slots = 1 if self.counted else workers.slots
-            while len(running) < slots + (slots > 1) and (job := self.next_job(2 * slots)):
-                quota = self.quota(job, slots)
-                running[workers.submit(run_remotely, job, box, self.method, *quota)] = job
-            for future in wait(running, timeout=0.1, return_when=FIRST_COMPLETED).done:
-                job = running.pop(future)
-                if isinstance(future.exception(), BrokenExecutor):
-                    self.lender(job).recall(job.number)
-                else:
-                    self.budget.spend(future.result().nodes)
-                    self.budget.extend(future.result().compiling / slots)
-                    self.settle(job, future.result(), slots)
+            while workers.busy < slots + (slots > 1) and (job := self.next_job(2 * slots)):
+                workers.submit(run_remotely, job, box, self.method, *self.quota(job, slots))
+            for (job, *_), outcome in workers.collect(0.1):
+                if isinstance(job, Job):  # Else it is a worker that was still loading.
+                    self.budget.spend(outcome.nodes)
+                    self.budget.extend(outcome.compiling / slots)
+                    self.settle(job, outcome, slots)
 
     def settle(self, job: Job, outcome: Outcome, workers: int = 1) -> None:
         frontier = self.lender(job)

@@ -81,10 +81,6 @@ class Frontier:
             name, node = self.waiting[k]
             self.waiting[k : k + 1] = [(name, x) for x in divided(self.best.matrix, node, count)]
 
-    def recall(self, job: int) -> None:
-        """Take back the nodes of a job that was lost."""
-        self.waiting += self.lent.pop(job)
-
     def settle(self, job: int, outcome: Outcome) -> None:
         """Replace a job's nodes by what it left open."""
         improved = False

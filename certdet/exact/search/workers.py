@@ -8,62 +8,99 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import contextmanager
 from itertools import islice
-from typing import Any, Self, TypeVar
+from typing import Any, NamedTuple, Self, TypeVar
 
 from certdet.core.budget import current_watcher
-from certdet.core.errors import InputError, excerpt
 from certdet.exact.request import require_workers
+from certdet.exact.search.cluster import Cluster, is_loss
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-_MOST_RESTARTS = 20
+_MOST_LOSSES = 20
 _POSIX = os.name == "posix"
+
+
+class _Call(NamedTuple):
+    function: Callable[..., Any]
+    arguments: tuple[Any, ...]
+    losses: int = 0
 
 
 class Workers:
     """Runs functions on `jobs` processes, or on the cluster at `scheduler`. A context manager.
 
-    Dask reruns the tasks of a worker that it loses. A lost local process fails the futures in
-    flight with BrokenExecutor, and the next `submit` starts new processes.
+    A call whose worker is lost is run again. If the scheduler is lost, the processes take over.
     """
 
     def __init__(self, jobs: int, scheduler: str | None) -> None:
-        self._jobs, self._restarts = jobs, 0
-        self._client = None if scheduler is None else _connect(scheduler)
-        self._counted = 0.0
-        if self._client is None:
-            self._executor = _processes(jobs)
-        else:
-            self._executor = self._client.get_executor(pure=False)
+        self._jobs = jobs
+        self._cluster = None if scheduler is None else Cluster(scheduler)
+        self._executor: Any = None
+        self._running: dict[Future[Any], _Call] = {}
 
     @property
     def slots(self) -> int:
-        """How many functions can run at once. A cluster may grow and shrink."""
-        if self._client is not None and time.monotonic() > self._counted + 2:
-            self._jobs, self._counted = sum(self._client.nthreads().values()), time.monotonic()
-        return max(self._jobs, 1)
+        """How many functions can run at once."""
+        return self._jobs if self._cluster is None else max(self._cluster.threads, 1)
 
-    def submit(self, function: Callable[..., Result], *arguments: Any) -> Future[Result]:
-        try:
-            with _interrupts_held():
-                return self._executor.submit(function, *arguments)
-        except BrokenExecutor:
-            self._restarts += 1
-            if self._client is not None or self._restarts > _MOST_RESTARTS:
-                raise
-            self._executor = _processes(self._jobs)
-            return self.submit(function, *arguments)
+    @property
+    def busy(self) -> int:
+        """The calls that were submitted, and not yet collected."""
+        return len(self._running)
+
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> None:
+        self._start(_Call(function, arguments))
+
+    def collect(self, seconds: float) -> Iterator[tuple[tuple[Any, ...], Any]]:
+        """The arguments and results of the calls that have ended, waiting so long for the first."""
+        if self._cluster is not None and not self._cluster.connected:
+            self._leave(self._cluster)
+        for future in wait(self._running, timeout=seconds, return_when=FIRST_COMPLETED).done:
+            call = self._running.pop(future)
+            if not self._was_lost(future):
+                yield call.arguments, future.result()
+            elif call.losses < _MOST_LOSSES:
+                self._start(call._replace(losses=call.losses + 1))
+            else:
+                raise BrokenExecutor(f"one job lost its worker {_MOST_LOSSES + 1} times")
+
+    def _was_lost(self, future: Future[Any]) -> bool:
+        if future.cancelled() or isinstance(error := future.exception(), BrokenExecutor):
+            return True
+        return self._cluster is not None and is_loss(error)
+
+    def _start(self, call: _Call) -> None:
+        if self._cluster is not None:
+            future = self._cluster.submit(call.function, *call.arguments)
+        else:
+            try:
+                future = self._start_here(call)
+            except BrokenExecutor:
+                self._executor = None
+                future = self._start_here(call)
+        self._running[future] = call
+
+    def _start_here(self, call: _Call) -> Future[Any]:
+        self._executor = self._executor or _processes(self._jobs)
+        with _interrupts_held():
+            return self._executor.submit(call.function, *call.arguments)
+
+    def _leave(self, cluster: Cluster) -> None:
+        current_watcher().note(f"the scheduler at {cluster.name} has gone; going on here")
+        calls, self._running, self._cluster = self._running.values(), {}, None
+        cluster.close()
+        for call in calls:
+            self._start(call)
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._client is None:
+        if self._cluster is not None:
+            self._cluster.close()
+        if self._executor is not None:
             self._executor.shutdown(wait=True, kill_workers=True)
-        else:
-            self._executor.shutdown(wait=False)
-            self._client.close()
 
 
 def _processes(jobs: int) -> Any:
@@ -100,20 +137,6 @@ def _serve(parent: int) -> None:
         threading.Thread(target=watch, daemon=True).start()
 
 
-def _connect(address: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError(
-            'a scheduler needs Dask: install certdet with its "cluster" extra, '
-            'or run pip install "dask[distributed]"'
-        ) from None
-    try:
-        return Client(address, timeout=5, set_as_default=False)
-    except (OSError, ValueError, TypeError) as error:
-        raise InputError(f"no Dask scheduler answers at {excerpt(address, 80)}: {error}") from None
-
-
 def map_unordered(
     function: Callable[[Item], Result],
     items: Iterable[Item],
@@ -132,15 +155,10 @@ def map_unordered(
         return
     source = iter(items)
     with Workers(jobs, scheduler) as workers:
-        running: dict[Future[Result], Item] = {}
         while True:
-            for item in islice(source, max(2 * workers.slots - len(running), 0)):
-                running[workers.submit(function, item)] = item
-            if not running or current_watcher().interrupted:
+            for item in islice(source, max(2 * workers.slots - workers.busy, 0)):
+                workers.submit(function, item)
+            if not workers.busy or current_watcher().interrupted:
                 return
-            for future in wait(running, timeout=0.2, return_when=FIRST_COMPLETED).done:
-                item = running.pop(future)
-                if isinstance(future.exception(), BrokenExecutor):
-                    running[workers.submit(function, item)] = item
-                else:
-                    yield future.result()
+            for _, result in workers.collect(0.2):
+                yield result
