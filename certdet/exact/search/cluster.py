@@ -1,5 +1,6 @@
 """The connection to a Dask cluster."""
 
+import logging
 import pkgutil
 import time
 from collections.abc import Callable
@@ -83,8 +84,13 @@ class Cluster:
 
     def close(self) -> None:
         """Leave, at which the scheduler drops whatever this client had sent."""
-        with suppress(OSError, CancelledError):
-            self._client.close(timeout=_REPLY_SECONDS)
+        log = logging.getLogger("distributed.client")
+        was_disabled, log.disabled = log.disabled, True  # Cutting short a retry logs a traceback.
+        try:
+            with suppress(OSError, CancelledError):
+                self._client.close(timeout=_REPLY_SECONDS)
+        finally:
+            log.disabled = was_disabled
 
 
 def is_loss(error: BaseException | None) -> bool:

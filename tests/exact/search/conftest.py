@@ -1,3 +1,4 @@
+import math
 import time
 
 import pytest
@@ -11,7 +12,7 @@ from tests.exact.search.support import BOXES
 def short_jobs(monkeypatch):
     """Send even a small search to the workers, in many jobs."""
     monkeypatch.setattr(driver, "_ALONE_SECONDS", 0)
-    monkeypatch.setattr(driver, "_SLICE_SECONDS", 0.002)
+    monkeypatch.setattr(driver._Run, "quota", lambda *_: (math.inf, 8))
     monkeypatch.setattr(driver._Run, "work_here", lambda _: time.sleep(0.01))
 
 

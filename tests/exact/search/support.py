@@ -4,7 +4,7 @@ import certdet
 from certdet.core.budget import Watcher, watched_by
 from tests.exact.samples import random_box
 
-BOXES = {"sign": (random_box(15, "0.006", 7), "sign"), "volume": (random_box(7, 1, 2), "auto")}
+BOXES = {"sign": (random_box(15, "0.007", 7), "sign"), "volume": (random_box(7, 1, 2), "auto")}
 
 
 class AtFifthJob(Watcher):

@@ -1,6 +1,7 @@
 """Real Dask clusters on this machine, also ones that lose a worker or their scheduler."""
 
 import json
+import logging
 import os
 import signal
 import subprocess
@@ -92,7 +93,9 @@ def test_a_search_outlives_its_scheduler(truths, short_jobs, tmp_path):
     assert found == truths["sign"]
 
 
-def test_a_batch_outlives_its_scheduler(tmp_path):
+def test_a_batch_outlives_its_scheduler(tmp_path, monkeypatch):
+    logged = []
+    monkeypatch.setattr(logging.getLogger("distributed.client"), "callHandlers", logged.append)
     watcher = AtFifthJob(None)
     with (
         bare_scheduler(tmp_path) as (scheduler, address),
@@ -104,6 +107,7 @@ def test_a_batch_outlives_its_scheduler(tmp_path):
         scheduler.kill()
         assert sorted([first, *results]) == list(range(30))
     assert watcher.notes[-1] == f"the scheduler at '{address}' has gone; going on here"
+    assert not [record for record in logged if record.exc_info]
 
 
 def test_a_scheduler_with_no_worker_that_then_falls_silent(truths, tmp_path):
