@@ -1,5 +1,6 @@
 """The sign search as an engine: depth first, fixing entries at each node before it branches."""
 
+import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator
 
@@ -30,6 +31,8 @@ _MOST_TIES = 4096
 """Enough for any part of order 4, which so never waits for the row search to load."""
 _MOST_MISSES = 3
 """With faint radii, the costly exact bound on the nearer end looks attained on every part."""
+_MOST_STEPS = 100
+"""In one fragment of a proof. They nest, and pickle and json recurse."""
 _WINDOW_FROM = 60
 _WINDOW_DOWN_TO = 6
 """A window is opened on more free entries than the first count, and dropped at the second."""
@@ -58,7 +61,7 @@ class SignEngine:
         """See `Engine.explore`. Each enclosure of the cofactors is one node."""
         root, self._climber.budget = Task.of(node), budget.whole
         stack, left = [root], list[Node]()
-        while stack:
+        for count in itertools.count(1):
             task = stack.pop()
             budget.spend()
             below = self._follow(task, best, prove)
@@ -68,7 +71,8 @@ class SignEngine:
                 task.step.update(hole(len(left)))
                 left.append(Node(task.state, task.bound, HANDED_OVER))
             stack.extend(below or ())
-            if budget.exhausted or best.refuted or left:
+            deep = prove and count >= _MOST_STEPS
+            if not stack or left or deep or budget.exhausted or best.refuted:
                 break
         for task in reversed(stack):
             task.step.update(hole(len(left)))
@@ -180,13 +184,13 @@ class SignEngine:
         """Start to follow a maximiser of this part, if two borders leave at most this doubt."""
         box, cutoff = self.parts.box, best.cutoff
         centre, radius = self.parts.midrad(task.state)
-        window = Window.around(centre, task.state == 0)
+        window = Window.around(box, centre, task.state == 0)
         found = None if cutoff is None else narrow(box, centre, radius, window, self._sign, cutoff)
         if found is None or found.doubt > doubt:
             return []
         self._climber.restart(task.state, best)  # A high cutoff narrows every window.
         below = Task(task.state, task.bound, window)
-        task.step.update(rule="window", **(window.hints(box) if prove else {}), then=below.step)
+        task.step.update(rule="window", **(window.hints() if prove else {}), then=below.step)
         return [below]
 
     def _follow(self, task: Task, best: Incumbent, prove: bool) -> list[Task] | None:

@@ -94,7 +94,7 @@ def narrow(
 ) -> Narrowed | None:
     """Enclose Z, det and the cofactors over `centre ± radius`; None if M is not proved regular."""
     with np.errstate(all="ignore"):
-        enclosed = _inverse(window.bordered(centre), radius)
+        enclosed = _inverse(window.bordered(box, centre), radius)
         if enclosed is None:
             return None
         known, det, growth = enclosed

@@ -23,29 +23,35 @@ class Window:
 
     columns: np.ndarray
     rows: np.ndarray
+    scales: np.ndarray
+    """The row and column exponents of the equilibrated box that the borders are for. Another
+    spelling of the same box, or another rounding mode, may equilibrate it differently."""
     movable: np.ndarray
     """The entries that were free when the window was opened."""
     low: np.ndarray
     high: np.ndarray
 
     @classmethod
-    def around(cls, centre: np.ndarray, free: np.ndarray) -> Self:
+    def around(cls, box: FloatBox, centre: np.ndarray, free: np.ndarray) -> Self:
         """An unbounded window, with the last two singular vectors as borders."""
         u, _, v = (np.round(x * _GRID) / _GRID for x in np.linalg.svd(centre))
-        return cls(u[:, -2:], v[-2:], free, np.full((2, 2), -np.inf), np.full((2, 2), np.inf))
+        far = np.full((2, 2), np.inf)
+        return cls(u[:, -2:], v[-2:], np.array([box.rows, box.columns]), free, -far, far)
 
-    def hints(self, box: FloatBox) -> Step:
+    def hints(self) -> Step:
         """The borders in the original box's units, which leave Z as it is."""
         return {
-            "columns": hex_rows(self.columns, rows=box.rows),
-            "rows": hex_rows(self.rows, columns=box.columns),
+            "columns": hex_rows(self.columns, rows=self.scales[0]),
+            "rows": hex_rows(self.rows, columns=self.scales[1]),
         }
 
-    def bordered(self, centre: np.ndarray) -> np.ndarray:
-        """M, for this A."""
+    def bordered(self, box: FloatBox, centre: np.ndarray) -> np.ndarray:
+        """M, for this A of this equilibrated box. Its Z is the same for any equilibration."""
         n = len(centre)
         point = np.zeros((n + 2, n + 2))
-        point[:n, :n], point[:n, n:], point[n:, :n] = centre, self.columns, self.rows
+        point[:n, :n] = centre
+        point[:n, n:] = np.ldexp(self.columns, (self.scales[0] - box.rows)[:, None])
+        point[n:, :n] = np.ldexp(self.rows, self.scales[1] - box.columns)
         return point
 
     def halves(self, entry: tuple[int, int]) -> tuple[float, Self, Self]:
@@ -57,6 +63,7 @@ class Window:
     def to_json(self) -> dict[str, Any]:
         return {
             "borders": (np.vstack([self.columns.T, self.rows]) * _GRID).astype(int).tolist(),
+            "scales": self.scales.tolist(),
             "movable": np.packbits(self.movable).tobytes().hex(),
             "window": [x.hex() for x in np.append(self.low, self.high).tolist()],
         }
@@ -69,4 +76,5 @@ class Window:
             np.frombuffer(bytes.fromhex(data["movable"]), np.uint8), count=n * n
         )
         low, high = np.reshape([float.fromhex(x) for x in data["window"]], (2, 2, 2))
-        return cls(borders[:2].T, borders[2:], movable.reshape(n, n) > 0, low, high)
+        scales = np.array(data["scales"])
+        return cls(borders[:2].T, borders[2:], scales, movable.reshape(n, n) > 0, low, high)

@@ -35,6 +35,22 @@ def test_each_block_has_its_own_search(tmp_path):
     assert certdet.hull(box, checkpoint=tmp_path / "saved").interval == truth
 
 
+@pytest.mark.parametrize("order", [slice(None), slice(None, None, -1)])
+def test_an_open_window_resumes_under_another_spelling_of_the_box(tmp_path, order):
+    rng = np.random.default_rng(0)
+    mid = rng.integers(-3, 4, (8, 6)) @ rng.integers(-3, 4, (6, 8))
+    floats = IntervalMatrix.from_midrad(mid.astype(float), "0.0003")
+    first, second = [IntervalMatrix(floats.lower, floats.upper), floats][order]
+    assert (first._scaled.rows != second._scaled.rows).any()
+    saved, proof = tmp_path / "saved", tmp_path / "proof"
+    options = {"end": "max", "method": "sign", "checkpoint": saved, "certificate": proof}
+    certdet.hull(first, node_limit=15, **options)
+    assert b'"borders"' in gzip.decompress(saved.read_bytes())
+    found = certdet.hull(second, node_limit=300, **options)
+    assert found.max.upper >= certdet.hull(first, end="max", method="volume").max.lower
+    assert certdet.verify(proof)
+
+
 def test_ctrl_c_in_python_saves_and_raises(tmp_path):
     class Impatient(Watcher):
         def progress(self, text):

@@ -1,6 +1,8 @@
 """One job, several and a resumed run give the same hull, with proofs that verify."""
 
+import math
 import os
+import pickle
 import random
 import signal
 import subprocess
@@ -9,10 +11,13 @@ import time
 from concurrent.futures import BrokenExecutor
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import certdet
+from certdet.exact.request import Request
 from certdet.exact.search import driver, workers
+from certdet.exact.search.jobs import run_remotely
 from certdet.exact.search.workers import map_unordered
 from tests.exact.search.support import BOXES, solve_while
 from tests.support import effort
@@ -37,6 +42,14 @@ def test_a_heavy_box_goes_straight_to_the_workers(truths, monkeypatch):
     monkeypatch.setattr(driver, "_HEAVY_WORK", 0)
     monkeypatch.delattr(driver._Run, "work_here")
     assert certdet.hull(BOXES["sign"][0], jobs=2, time_limit=300).interval == truths["sign"]
+
+
+def test_a_job_that_dives_deep_can_send_its_proof_back():
+    box = certdet.IntervalMatrix.from_midrad([[0] * 28] * 28, 1)
+    run = driver._Run(box, Request(prove=True), "search")
+    outcome = run_remotely(run.next_job(1), pickle.dumps(box), "search", math.inf, 700)
+    assert max(np.count_nonzero(node.state) for _, node in outcome.left) > 600
+    assert pickle.loads(pickle.dumps(outcome)).fragments.keys() == outcome.fragments.keys()
 
 
 def test_map_unordered_reads_ahead_only_a_little():

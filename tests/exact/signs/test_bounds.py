@@ -72,7 +72,7 @@ def test_rounding_alone_is_covered_on_ill_conditioned_points(rounding_mode):
             enclosed += 1
             assert found.inverse.centre_det[0] <= value <= found.inverse.centre_det[1]
             assert_cofactors(scaled, 1, abs(oracle_det(scaled)), found.lower, found.upper)
-        window = Window.around(centre, box._free)
+        window = Window.around(box._scaled, centre, box._free)
         if found := narrow(box._scaled, centre, radius, window, 1, value):
             narrowed += 1
             assert found.bound is not None and found.bound >= value

@@ -152,8 +152,9 @@ def test_the_solver_holds_the_exact_enclosures(rounding_mode):
         sign, z = rng.choice([-1, 1]), known.window(ends)
         if (d := known.det(z, (0, 0), sign)) is None:
             continue
-        cutoff, window = some_cutoff(rng, known, d), Window(*known.borders, None, *ends)
-        box = SimpleNamespace(exponent=0)
+        unscaled = np.zeros((2, len(known.centre)), dtype=int)
+        cutoff, window = some_cutoff(rng, known, d), Window(*known.borders, unscaled, None, *ends)
+        box = SimpleNamespace(exponent=0, rows=0, columns=0)
         found = narrowing.narrow(box, known.centre, known.radius, window, sign, fraction(cutoff))
         if found is None or (d := known.det(z, found.slopes, sign)) is None:
             continue

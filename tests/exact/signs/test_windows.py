@@ -52,7 +52,7 @@ def test_the_solver_keeps_every_vertex_that_it_should(rounding_mode):
     rng, tested = random.Random(rounding_mode), 0
     for box, vertex, sign in trials(rng, effort(25)):
         centre, radius = Parts(box).midrad(root_state(box))
-        window, scaled = Window.around(centre, box._free), equilibrated(box, vertex)
+        window, scaled = Window.around(box._scaled, centre, box._free), equilibrated(box, vertex)
         det, z = corner(scaled, window.columns, window.rows)
         if not det:
             continue
