@@ -15,10 +15,12 @@ import numpy as np
 import pytest
 
 import certdet
+from certdet.core.budget import Budget
 from certdet.exact.request import Request
 from certdet.exact.search import driver, workers
-from certdet.exact.search.jobs import run_remotely
+from certdet.exact.search.jobs import run_job, run_remotely
 from certdet.exact.search.workers import map_unordered
+from tests.exact.samples import random_box
 from tests.exact.search.support import BOXES, solve_while
 from tests.support import effort
 
@@ -42,6 +44,17 @@ def test_a_heavy_box_goes_straight_to_the_workers(truths, monkeypatch):
     monkeypatch.setattr(driver, "_HEAVY_WORK", 0)
     monkeypatch.delattr(driver._Run, "work_here")
     assert certdet.hull(BOXES["sign"][0], jobs=2, time_limit=300).interval == truths["sign"]
+
+
+def test_idle_workers_get_pieces_of_a_node():
+    def after_five_jobs(count):
+        run = driver._Run(random_box(9, 1), Request(signs=(1,)), "volume")
+        for _ in range(5):
+            job = run.next_job(2 * count)
+            run.settle(job, run_job(job, run.matrix, run.engines[1], Budget(0)), count)
+        return run.waiting
+
+    assert after_five_jobs(1) < 32 <= after_five_jobs(32)
 
 
 def test_a_job_that_dives_deep_can_send_its_proof_back():
