@@ -5,6 +5,7 @@ where the kernel cannot tell, where there is symmetry to use, and where a proof 
 """
 
 import math
+from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -39,10 +40,14 @@ class RowEngine:
 
     def __init__(self, matrix: IntervalMatrix, sign: int) -> None:
         self.matrix, self.sign = matrix, sign
+        self._started = False
 
     @cached_property
     def codes(self) -> np.ndarray:
         return symmetry.end_codes(self.matrix._integers)
+
+    def has_symmetry(self, state: np.ndarray) -> bool:
+        return bool(symmetry.swaps(self.codes, state))
 
     def explore(
         self, node: Node, best: Incumbent, budget: Budget, prove: bool
@@ -58,6 +63,20 @@ class RowEngine:
             else:
                 step = visit.search(part)
         return step if prove else None, visit.open
+
+    def glance(self, node: Node, best: Incumbent, budget: Budget, prove: bool) -> Step | None:
+        """The step that closes a part with little work and no near tie, or else None."""
+        part, visit = Part.from_node(node), _Visit(self, best, budget, prove)
+        step: Step = {"rule": "rows", "moves": []}
+        with free_compilation(budget), suppress(Dependent):
+            if not self._started or best.value is None:
+                self._started = True
+                offer_good_vertex(best, part.state, 5 * part.size)
+            if len(part.lists) > 1 and not prove:
+                return step if visit.is_easy(part) else None
+            if len(part.lists) > 1:
+                visit.narrow(part, step)
+        return step if part.empty else None
 
 
 class _Visit:

@@ -12,13 +12,14 @@ from certdet.core.matrix import IntervalMatrix
 from certdet.core.results import Step
 from certdet.exact.enumeration.fast import extremes
 from certdet.exact.enumeration.zonotopes import log_cost
+from certdet.exact.rows import applicable
 from certdet.exact.search.nodes import HANDED_OVER, LONG_ROWS, Incumbent, Node, hole
 from certdet.exact.signs.attained import attaining_vertex, nearer_end
 from certdet.exact.signs.climbing import Climber
 from certdet.exact.signs.cofactors import Cofactors
 from certdet.exact.signs.floating import choose_border, floating_cofactors
 from certdet.exact.signs.narrowing import narrow
-from certdet.exact.signs.parts import Parts
+from certdet.exact.signs.parts import Parts, faint_count
 from certdet.exact.signs.precise import precise_cofactors, rounding_matters
 from certdet.exact.signs.tasks import Task
 from certdet.exact.signs.windows import Window
@@ -29,6 +30,8 @@ _MOST_EXACT_WORK = 10**9
 """Up to here an exact inverse or echelon form takes well under a second: order 50 in binary64."""
 _MOST_TIES = 4096
 """Enough for any part of order 4, which so never waits for the row search to load."""
+_FEW_FAINT = 6
+"""With more faint entries, their near ties would swamp an enumeration."""
 _MOST_MISSES = 3
 """With faint radii, the costly exact bound on the nearer end looks attained on every part."""
 _MOST_STEPS = 100
@@ -48,9 +51,14 @@ class SignEngine:
         matrix: IntervalMatrix,
         sign: int,
         hand_over: Callable[[np.ndarray, bool, bool], bool] | None = None,
+        glance: Callable[[Node, Incumbent, Budget, bool], Step | None] | None = None,
     ) -> None:
-        """`hand_over(state, enclosed, prove)` says if another engine should have a stalled part."""
-        self._matrix, self._sign, self._hand_over = matrix, sign, hand_over
+        """`hand_over(state, enclosed, prove)` says if another engine should have a stalled part.
+
+        A part with faint entries that stays here may still be closed by the row search's `glance`.
+        """
+        self._matrix, self._sign = matrix, sign
+        self._hand_over, self._glance = hand_over, glance
         self.parts = Parts(matrix)
         self._climber = Climber(self.parts, sign)
         self._misses = 0
@@ -94,7 +102,8 @@ class SignEngine:
             below := self._use(self._floating(centre, radius), seen, task, best, prove)
         ) is not None:
             return below
-        if self._enumerate(task, best, prove):
+        faint = faint_count(state, radius)
+        if faint <= _FEW_FAINT and self._enumerate(task, best, prove):
             return []
         affordable = self._is_cheap() and not budget.whole.out_of_time
         if affordable and rounding_matters(state, radius, seen, self._sign, best.cutoff):
@@ -109,8 +118,14 @@ class SignEngine:
         if self._climber.sometimes(state, leaning, best):
             return [task]
         leaving = self._hand_over is not None and self._hand_over(state, bool(seen), prove)
-        large = (state == 0).sum() > _WINDOW_FROM and (len(state) >= LONG_ROWS or not leaving)
-        if large and (below := self._open(task, best, prove, _PROMISING if leaving else math.inf)):
+        mixed = not leaving and faint > _FEW_FAINT and applicable(self._matrix, state, prove)
+        glance = self._glance if mixed else None
+        if glance and (step := glance(Node(state, task.bound), best, budget, prove)):
+            task.step.update(step)
+            return []
+        alone = not (leaving or glance)
+        large = (state == 0).sum() > _WINDOW_FROM and (len(state) >= LONG_ROWS or alone)
+        if large and (below := self._open(task, best, prove, math.inf if alone else _PROMISING)):
             return below
         if leaving:
             return None

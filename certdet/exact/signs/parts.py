@@ -27,6 +27,16 @@ class Parts:
         return np.where(at_upper, self.box.upper, self.box.lower)
 
 
+def faint_count(state: np.ndarray, radius: np.ndarray) -> int:
+    """How many free entries are far narrower than the widest in their row, or in the part.
+
+    They make near ties, which only the signs of their cofactors can settle.
+    """
+    free = state == 0
+    widest = np.where(free, radius, 0).max(axis=1, keepdims=True)
+    return int((free & ((radius < widest / 8) | (radius < widest.max() / 2**24))).sum())
+
+
 def root_state(matrix: IntervalMatrix) -> np.ndarray:
     """The state of the whole box."""
     return np.where(matrix._free, np.int8(0), np.int8(-1))
