@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import pytest
 
 import certdet
@@ -37,3 +38,10 @@ def test_both_share_the_work(monkeypatch, truth):
     monkeypatch.setattr(driver, "_LONG_SLICE_SECONDS", 0)
     result = certdet.hull(BOX)
     assert (result.method, result.interval) == ("sign+volume", truth)
+
+
+def test_windows_also_close_the_weak_end_of_a_regular_box():
+    mid = np.random.default_rng([61225, 15, 15]).uniform(-1, 1, (15, 15))
+    result = certdet.hull(certdet.IntervalMatrix.from_midrad(mid, 0.01), node_limit=2000)
+    assert (result.status, result.method) == ("exact", "sign")
+    assert result.interval.lower > 0

@@ -1,4 +1,4 @@
-"""Boxes with faint entries beside wide ones, which need both engines at each node."""
+"""Boxes with faint entries beside wide ones, where the choice of engine at each node matters."""
 
 import numpy as np
 import pytest
