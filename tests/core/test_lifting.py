@@ -57,6 +57,26 @@ def test_a_wrong_inverse_gives_no_wrong_answer(divisors, monkeypatch):
     assert 50 < divisors.count(None) < len(divisors) - 20
 
 
+def test_too_few_digits_give_no_false_divisor(divisors, monkeypatch):
+    rng, refine = random.Random(3), lifting._refine
+    monkeypatch.setattr(
+        lifting, "_refine", lambda *x: refine(*x[:-1], max(x[-1] - rng.randint(0, 120), 1))
+    )
+    for _ in range(effort(250)):
+        a = awkward(rng)
+        assert int(integer_determinant(a)) == oracle_det(a.tolist())
+    assert 50 < divisors.count(None) < len(divisors) - 20
+
+
+@pytest.mark.parametrize("n", [3, 128, 129])
+def test_no_sum_of_products_can_pass_53_bits(divisors, monkeypatch, n):
+    layouts, layout = [], lifting._layout
+    monkeypatch.setattr(lifting, "_layout", lambda *x: layouts.append(y := layout(*x)) or y)
+    assert int(integer_determinant(np.eye(n, dtype=object) << 70)) == 1 << 70 * n
+    [(width, step)] = layouts
+    assert n << width + step <= 2**53
+
+
 def test_a_planted_matrix_whose_products_fill_their_limbs(divisors):
     """D + c·1·1ᵀ, of an order at which the sums have no bit to spare."""
     rng, c = random.Random(2), 2**70 - 1

@@ -198,6 +198,45 @@ def test_the_solver_allows_for_the_rounding_of_a_corner_determinant(rounding_mod
         assert rational(low) <= turn * inverted(exactly(z))[1] <= rational(high)
 
 
+def test_the_solver_allows_for_the_rounding_of_its_frames(rounding_mode):
+    """Z has nearly rank one along the frames, so that turning it cancels."""
+    rng, slopes = random.Random(6), (0.375, -0.625)
+    anywhere = SimpleNamespace(corner=lambda *_: (-np.inf, np.inf))
+    for _ in range(20):
+        z = np.outer([1, slopes[0]], [1, slopes[1]]) * rng.uniform(1, 2)
+        low, high = narrowing._det_range(anywhere, (z, z), slopes, 1)
+        assert rational(low) <= fmpq_mat(exactly(z).tolist()).det() <= rational(high)
+
+
+def test_the_slack_has_its_roundings_to_spare(rounding_mode):
+    """Here the computed residual can be zero, though the inverse is not exact."""
+    floats = narrowing._inverse(3 * np.eye(4), np.zeros((2, 2)))[0]
+    third = rational(floats.z[0, 0])
+    assert rational(floats.slack) / 4 >= abs(third - fmpq(1, 3)) + 64 * third / 2**52
+
+
+def test_the_solver_allows_for_any_error_within_its_slack(rounding_mode):
+    """The blocks are made up, and wrong by far more than rounding, so that each term is needed."""
+    rng, n, error, slopes = np.random.default_rng(7), 2, 2.0**-6, (0.375, -0.625)
+
+    def block(*shape):
+        return rng.uniform(-1, 1, shape) * rng.choice([0, 1, 100])
+
+    for _ in range(60):
+        floats = block(n, n), block(n, 2), block(2, n), block(2, 2)
+        p, q, w, z = (exactly(x) + exactly(rng.choice([-error, error], x.shape)) for x in floats)
+        bounds = [abs(block(n, n)) for _ in range(3)]
+        known = narrowing._Inverse(*floats, 4.01 * error, abs(floats[0]) + 2 * error, *bounds)
+        (left, right, middle), (s, t) = map(exactly, bounds), map(frame, slopes)
+        low, high = map(exactly, known.corner(*map(narrowing._frame, slopes)))
+        reach = abs(s.T @ w) @ middle @ abs(q @ t)
+        assert (low <= s.T @ z @ t - reach).all() and (high >= s.T @ z @ t + reach).all()
+        d, mid, rad = tuple(sorted(block(2))), block(2, 2), abs(block(2, 2))
+        low, high = map(exactly, narrowing._adjugate(known, d, mid, rad, slopes[0]))
+        truth = sixteen_points(p, q, w, left, right, *map(exactly, (d, mid, rad)), s)
+        assert (low <= truth[0]).all() and (high >= truth[1]).all()
+
+
 def enclosed_by_checker(known):
     centre, radius = exactly(known.centre), exactly(known.radius)
     lines = zip(centre - radius, centre + radius, strict=True)
