@@ -72,10 +72,11 @@ class RowEngine:
             if not self._started or best.value is None:
                 self._started = True
                 offer_good_vertex(best, part.state, 5 * part.size)
-            if len(part.lists) > 1 and not prove:
+            if len(part.lists) <= 1:
+                return None
+            if not prove:
                 return step if visit.is_easy(part) else None
-            if len(part.lists) > 1:
-                visit.narrow(part, step)
+            visit.narrow(part, step)
         return step if part.empty else None
 
 

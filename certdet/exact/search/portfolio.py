@@ -9,9 +9,8 @@ from certdet.core.budget import Budget
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.results import Step
 from certdet.exact.rows import applicable
-from certdet.exact.search.nodes import HANDED_OVER, Incumbent, Node
+from certdet.exact.search.nodes import HANDED_OVER, Engine, Incumbent, Node
 from certdet.exact.signs.engine import SignEngine
-from certdet.exact.signs.parts import faint_count
 
 if TYPE_CHECKING:
     from certdet.exact.rows.engine import RowEngine
@@ -46,20 +45,18 @@ class Portfolio:
         self, node: Node, best: Incumbent, budget: Budget, prove: bool
     ) -> tuple[Step | None, list[Node]]:
         """See `Engine.explore`."""
-        if self.engine_for(node) == "sign":
-            return self._signs.explore(node, best, budget, prove)
+        engine: Engine = self._signs if self.engine_for(node) == "sign" else self._rows
         if node.data == HANDED_OVER:
             node = Node(node.state, node.bound)
-        return self._rows.explore(node, best, budget, prove)
+        return engine.explore(node, best, budget, prove)
 
-    def _suits_rows(self, state: np.ndarray, enclosed: bool, prove: bool) -> bool:
+    def _suits_rows(self, state: np.ndarray, enclosed: bool, faint: int, prove: bool) -> bool:
         """Whether a part on which no entry could be fixed is better searched row by row."""
         free = int((state == 0).sum())
         if (enclosed and free <= _FEW_FREE) or not applicable(self._matrix, state, prove):
             return False
-        faint = faint_count(state, self._signs.parts.midrad(state)[1])
         return faint <= max(_MANY_FAINT, _FAINT_SHARE * free) or self._rows.has_symmetry(state)
 
     def _glance(self, node: Node, best: Incumbent, budget: Budget, prove: bool) -> Step | None:
-        """The row search, which is loaded only here, has a brief look at a part."""
+        """`RowEngine.glance`, without loading the row search until it is called."""
         return self._rows.glance(node, best, budget, prove)

@@ -50,10 +50,10 @@ class SignEngine:
         self,
         matrix: IntervalMatrix,
         sign: int,
-        hand_over: Callable[[np.ndarray, bool, bool], bool] | None = None,
+        hand_over: Callable[[np.ndarray, bool, int, bool], bool] | None = None,
         glance: Callable[[Node, Incumbent, Budget, bool], Step | None] | None = None,
     ) -> None:
-        """`hand_over(state, enclosed, prove)` says if another engine should have a stalled part.
+        """`hand_over(state, enclosed, faint, prove)` says if another engine gets a stalled part.
 
         A part with faint entries that stays here may still be closed by the row search's `glance`.
         """
@@ -111,13 +111,13 @@ class SignEngine:
             found = (precise_cofactors(self._matrix, state, border) for border in borders)
             if (below := self._use(found, [], task, best, prove)) is not None:
                 return below
-        if affordable and self._is_attained(state, seen, best):
+        if affordable and self._is_attained(state, centre, radius, seen, best):
             task.step["rule"] = "bound"
             return []
         leaning = self._sign * (seen[0].lower + seen[0].upper) > 0 if seen else None
         if self._climber.sometimes(state, leaning, best):
             return [task]
-        leaving = self._hand_over is not None and self._hand_over(state, bool(seen), prove)
+        leaving = self._hand_over is not None and self._hand_over(state, bool(seen), faint, prove)
         mixed = not leaving and faint > _FEW_FAINT and applicable(self._matrix, state, prove)
         glance = self._glance if mixed else None
         if glance and (step := glance(Node(state, task.bound), best, budget, prove)):
@@ -134,12 +134,19 @@ class SignEngine:
     def _is_cheap(self) -> bool:
         return self._matrix._integers.work <= _MOST_EXACT_WORK
 
-    def _is_attained(self, state: np.ndarray, seen: list[Cofactors], best: Incumbent) -> bool:
+    def _is_attained(
+        self,
+        state: np.ndarray,
+        centre: np.ndarray,
+        radius: np.ndarray,
+        seen: list[Cofactors],
+        best: Incumbent,
+    ) -> bool:
         """Whether the exact bound on the end nearer zero closes the part."""
         plain = next((cofactors for cofactors in seen if not cofactors.bordered), None)
         if plain is None or plain.bound(self._sign) >= 0 or self._misses >= _MOST_MISSES:
             return False
-        if (vertex := attaining_vertex(*self.parts.midrad(state))) is None:
+        if (vertex := attaining_vertex(centre, radius)) is None:
             return False
         best.offer(np.where(state == 0, vertex, state > 0))
         threshold, bound = best.threshold, self._sign * nearer_end(self._matrix, state)
