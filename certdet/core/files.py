@@ -1,14 +1,21 @@
-"""Writing a file whole or not at all."""
+"""Writing a file whole or not at all, and keeping other runs from writing it meanwhile."""
 
 import contextlib
+import hashlib
 import os
 import secrets
 import shutil
+import sys
+from collections.abc import Iterator
 from pathlib import Path
 
 from certdet.core.errors import InputError
 
 StrPath = str | os.PathLike[str]
+
+
+class FileInUse(InputError):
+    """Another run has reserved the file."""
 
 
 def require_writable(path: StrPath) -> None:
@@ -47,3 +54,70 @@ def _replace(target: Path, data: bytes) -> None:
     finally:
         with contextlib.suppress(OSError):
             draft.unlink()
+
+
+@contextlib.contextmanager
+def reserved(path: StrPath) -> Iterator[None]:
+    """Keep `path` for this run during a `with` block. The file need not exist, and is not touched.
+
+    Raises FileInUse if another process or thread has reserved it, under any spelling of its path,
+    and InputError if it cannot be written. A device or a pipe is never reserved, and neither is a
+    file on a file system that has no locks.
+
+    The lock is on a hidden file beside `path`, because `write_whole` replaces `path` itself. That
+    file is removed at the end of the block. If the process is killed, the operating system releases
+    the lock, and the next reservation removes the file.
+    """
+    require_writable(path)
+    if os.path.exists(path) and not os.path.isfile(path):
+        yield
+        return
+    target = Path(os.path.realpath(path))
+    digest = hashlib.sha256(os.fsencode(target.name)).hexdigest()[:8]  # long names are cut
+    with contextlib.ExitStack() as release:
+        try:
+            _lock(target.with_name(f".{target.name[:50]}.{digest}.lock"), release)
+        except (BlockingIOError, FileExistsError):
+            raise FileInUse(
+                f"cannot write {path}: another run is using it; wait for it, or name another file"
+            ) from None
+        except OSError as error:
+            raise InputError(f"cannot write {path}: {error.strerror or error}") from None
+        yield
+
+
+def _lock(marker: Path, release: contextlib.ExitStack) -> None:
+    """Lock the file `marker`, and leave its removal to `release`."""
+    if sys.platform == "win32":  # the system deletes it when it is closed, however that happens
+        release.callback(os.close, os.open(marker, os.O_CREAT | os.O_EXCL | os.O_TEMPORARY))
+        return
+    import fcntl
+
+    while True:
+        with contextlib.ExitStack() as attempt:
+            descriptor = os.open(marker, os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW, 0o666)
+            attempt.callback(os.close, descriptor)
+            try:
+                fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise
+            except OSError:
+                pass  # this file system has no locks, which is no reason to refuse the work
+            # The last holder may have removed the marker between our opening and locking it.
+            if _names_open_file(marker, descriptor):
+                attempt.callback(_remove, marker, descriptor)
+                release.push(attempt.pop_all())
+                return
+
+
+def _names_open_file(path: Path, descriptor: int) -> bool:
+    try:
+        return os.path.samestat(os.stat(path), os.fstat(descriptor))
+    except FileNotFoundError:
+        return False
+
+
+def _remove(marker: Path, descriptor: int) -> None:
+    with contextlib.suppress(OSError):
+        if _names_open_file(marker, descriptor):
+            marker.unlink()
