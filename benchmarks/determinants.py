@@ -6,7 +6,7 @@ from report import publish, table, timed
 
 import certdet
 from certdet.core.lifting import integer_determinant
-from certdet.exact.search.jobs import one_thread
+from certdet.runtime.threads import one_thread
 
 CELLS = [(200, 1e-5), (500, 1e-7), (500, "1e-7"), (800, 1e-8)]
 COUNT = 3
@@ -16,7 +16,7 @@ def cell(order, radius):
     ours = theirs = 0.0
     for k in range(COUNT):
         mid = np.random.default_rng([order, k]).uniform(-1, 1, (order, order))
-        box = certdet.IntervalMatrix.from_midrad(mid, radius)._integers
+        box = certdet.IntervalMatrix.from_midrad(mid, radius).views.integers
         vertex = np.where(np.linalg.inv(mid).T > 0, box.upper, box.lower)
         seconds, value = timed(integer_determinant, vertex)
         peer, truth = timed(lambda a: fmpz_mat(a.tolist()).det(), vertex)

@@ -76,7 +76,7 @@ def regularity(
     if result.verdict != "undecided" and (other := _reread(A, source.as_binary64)) is not A:
         result = _agreed(result, decide_regularity(other, again))
     if result.verdict == "singular" and source.printout and source.sure_ends:
-        from certdet.exact.printed import singular_for_all
+        from certdet.exact.rounded_printouts import singular_for_all
 
         found = singular_for_all(A, source.sure_ends(), again)
         result = found if found is not None else _doubted(result, source.printout, request)
@@ -137,7 +137,7 @@ def _check(A: IntervalMatrix, reading: Reading, request: Request) -> CheckResult
     printout = source.printout or rounder
     if printout is None or widest is None:
         return result
-    from certdet.exact.printed import unsound_for_all
+    from certdet.exact.rounded_printouts import unsound_for_all
 
     sure = source.sure_ends() if source.sure_ends else None
     found = unsound_for_all(A, sure, widest, replace(request, prove=False))

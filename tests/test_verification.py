@@ -12,7 +12,7 @@ import pytest
 
 import certdet
 from certdet import End, HullResult, InputError, IntervalMatrix, verify
-from certdet.exact import hints
+from certdet.core import hexadecimal
 from certdet.exact.certificates import save_certificate
 from tests.checker.samples import ALL, MATRIX, TIED, sample
 from tests.support import PAPER_MID, awkward_box, effort, oracle_hull, run_cli
@@ -224,6 +224,6 @@ def test_reference_cases(cases, path, pattern):
 
 def test_no_hint_is_built_unless_a_certificate_is_asked_for(path):
     box = certdet.generate("random", size=12, seed=1, radius="1e-3").matrix
-    with mock.patch.object(hints, "hex_text", wraps=hints.hex_text) as written:
+    with mock.patch.object(hexadecimal, "hex_text", wraps=hexadecimal.hex_text) as written:
         assert not certdet.hull(box)._proofs and not written.called
         assert certdet.hull(box, certificate=path)._proofs and written.called

@@ -65,7 +65,7 @@ def between(first: np.ndarray, second: np.ndarray) -> Box:
 
 def from_matrix(matrix: IntervalMatrix) -> Box:
     """The same box in binary64. Raises InputError if an end would be rounded."""
-    ends = np.array(matrix._exact)
+    ends = np.array(matrix.views.fractions)
     floats = np.array([float_down(x) for x in ends.flat]).reshape(ends.shape)
     if (floats.astype(object) != ends).any():
         raise InputError("an end of the matrix is not a binary64 number")

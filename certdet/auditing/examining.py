@@ -91,7 +91,7 @@ def examine_on_workers(
     scheduler: str | None,
 ) -> Generator[Outcome, None, None]:
     """As `examine`, for the first `count` cases. The session only learns the target's conduct."""
-    from certdet.exact.search.workers import map_unordered
+    from certdet.runtime.workers import map_unordered
 
     target = session.target.portable()
     length = max(_SHORTEST_SHARE, min(_LONGEST_SHARE, -(-count // (4 * max(jobs, 2)))))

@@ -19,10 +19,10 @@ from certdet.core.interval import Interval
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.results import CheckResult
 from certdet.exact.checking import check_claim
-from certdet.exact.chooser import solve
-from certdet.exact.enumeration.fast import fast_hull
-from certdet.exact.enumeration.zonotopes import log_cost
+from certdet.exact.determinant.enumeration.fast import fast_hull
+from certdet.exact.determinant.enumeration.zonotopes import log_cost
 from certdet.exact.request import Brackets, Request
+from certdet.exact.strategy.dispatch import solve
 from certdet.exact.witnesses import built
 
 NODE_LIMIT = 20_000
@@ -85,7 +85,7 @@ class Judge:
         if matrix.order <= SMALL and not matrix.symmetric:
             with suppress(NotApplicable):  # quicker than trying each special class first
                 return fast_hull(matrix, self._request(), _MOST_TIES)
-        if matrix.symmetric or log_cost(matrix._free) > _FEW_STEPS:
+        if matrix.symmetric or log_cost(matrix.views.free) > _FEW_STEPS:
             return solve(matrix, self._request())[0]
         # Fixing by sign is quickest, but only enumeration is sure to end soon.
         ends, _ = solve(matrix, self._request(_GLANCE), "sign")

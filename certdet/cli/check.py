@@ -88,7 +88,7 @@ def _summary(result: CheckResult, claim: Interval | None) -> str:
 
 def _run_batch(reading: Any, path: str, jobs: int, scheduler: str | None, **limits: Any) -> int:
     """Print one JSON line a record, as it ends. Ctrl-C leaves the rest undecided."""
-    from certdet.exact.search.workers import map_unordered
+    from certdet.runtime.workers import map_unordered
 
     Budget(**limits)  # Bad limits are refused once, and not for each record.
     codes = set()

@@ -54,8 +54,8 @@ def command(path: str, to: str | None, output: str | None, reading: Reading, as_
 
 
 def _show(matrix: IntervalMatrix) -> None:
-    kind = "symmetric " * matrix.symmetric + "tridiagonal " * matrix._compact
+    kind = "symmetric " * matrix.symmetric + "tridiagonal " * matrix.views.compact
     size = f"{matrix.order}×{matrix.order}"
     click.echo(f"# a {size} {kind}interval matrix, read from {source_of(matrix).description}")
-    compact = matrix._compact and matrix.order > _LARGEST_DENSE
+    compact = matrix.views.compact and matrix.order > _LARGEST_DENSE
     click.echo(render(matrix, "json" if compact else "text")[0], nl=False)

@@ -17,7 +17,7 @@ class _MethodOption(click.Option):
     """Lists the methods only when help is asked for, since that loads all of them."""
 
     def get_help_record(self, ctx: click.Context) -> tuple[str, str] | None:
-        from certdet.exact.chooser import method_names
+        from certdet.exact.strategy.dispatch import method_names
 
         self.help = f"One of: {', '.join(method_names())}."
         return super().get_help_record(ctx)

@@ -1,4 +1,10 @@
-"""Limits on a search, and the channel to whoever is watching it."""
+"""Limits on the work for one question, and the channel to whoever is watching it.
+
+Work stops in two stages. A search polls `Budget.exhausted`, and returns what it has. A long step
+that has no partial result, such as reading a file or one exact determinant, calls `check_deadline`,
+which raises OutOfBudget a moment after the limit. That moment lets a stopped search finish its
+answer. Whoever catches OutOfBudget answers with what needs no long step.
+"""
 
 import math
 import numbers
@@ -8,9 +14,15 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
-from certdet.core.errors import InputError, excerpt
+from certdet.core.errors import InputError, Undecided, excerpt
 
 DEFAULT_TIME_LIMIT = 60.0
+GRACE_SECONDS = 1.0
+"""How long after the time limit, or an interrupt, a long step may go on."""
+
+
+class OutOfBudget(Undecided):
+    """The budget ended in the middle of a step. The message says which limit it was."""
 
 
 class Watcher:
@@ -61,6 +73,7 @@ class Budget:
         self._deadline = time.monotonic() + float(time_limit)
         self._node_limit = math.inf if node_limit is None else int(node_limit)
         self._parent: Budget | None = None
+        self._interrupted_at = math.inf
 
     def part(self, seconds: float = math.inf, nodes: int | None = None) -> "Budget":
         """A smaller budget, whose spending counts against this one too."""
@@ -99,6 +112,25 @@ class Budget:
             return "interrupted"
         return f"the {'node' if self.nodes_left <= 0 else 'time'} limit was reached"
 
+    @property
+    def overdue(self) -> bool:
+        """Whether the time limit, or an interrupt, is more than GRACE_SECONDS past."""
+        now = time.monotonic()
+        if self.watcher.interrupted:
+            self._interrupted_at = min(self._interrupted_at, now)
+        late = now > min(self._deadline, self._interrupted_at) + GRACE_SECONDS
+        return late or (self._parent is not None and self._parent.overdue)
+
+    def require_time(self) -> None:
+        """Raise OutOfBudget if the time is up."""
+        if self.out_of_time:
+            raise OutOfBudget(self.reason)
+
+    def require_left(self) -> None:
+        """Raise OutOfBudget if the time is up, or the nodes are spent."""
+        if self.exhausted:
+            raise OutOfBudget(self.reason)
+
     def spend(self, nodes: int = 1) -> None:
         self.nodes += nodes
         if self._parent is not None:
@@ -110,3 +142,33 @@ class Budget:
         self.extended += seconds
         if self._parent is not None:
             self._parent.extend(seconds)
+
+
+_in_force: ContextVar[Budget | None] = ContextVar("budget", default=None)
+
+
+@contextmanager
+def limited(time_limit: Any = math.inf, node_limit: Any = None) -> Iterator[Budget]:
+    """A new budget, in force for this block. It is a part of the one that was in force, if any."""
+    budget = Budget(time_limit, node_limit)
+    budget._parent = _in_force.get()
+    token = _in_force.set(budget)
+    try:
+        yield budget
+    finally:
+        _in_force.reset(token)
+
+
+def current_budget() -> Budget:
+    """The budget in force, or an endless one."""
+    return _in_force.get() or Budget()
+
+
+def check_deadline() -> None:
+    """Raise OutOfBudget if the budget in force is overdue.
+
+    Call it from steps that can take more than a tenth of a second. Small inputs should not reach
+    it, so that their results do not depend on the machine's load.
+    """
+    if (budget := _in_force.get()) is not None and budget.overdue:
+        raise OutOfBudget(budget.reason)

@@ -1,18 +1,14 @@
 """The interval matrix: a box of square matrices with rational bounds."""
 
-from fractions import Fraction
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
-from certdet.core import floatbox, integerbox
 from certdet.core.errors import InputError, entry_name
-from certdet.core.floatbox import FloatBox, is_moderate, sum_down
-from certdet.core.grids import as_grid, dense, exact, frozen, is_matrix
-from certdet.core.integerbox import IntegerBox
-from certdet.core.rationals import float_down, float_up, to_rational
+from certdet.core.grids import as_grid, dense, exact, is_matrix
+from certdet.core.rationals import float_down, to_rational
 from certdet.core.tridiagonal import Rows, Tridiagonal, rows_to_json
+from certdet.core.views import Views, distinct
 
 
 class IntervalMatrix:
@@ -49,10 +45,8 @@ class IntervalMatrix:
             raise InputError(
                 f"{names[0]} has order {len(first)}, and {names[1]} has order {len(second)}"
             )
-        self._compact = isinstance(first, Tridiagonal) and isinstance(second, Tridiagonal)
-        if not self._compact:
-            first, second = dense(first), dense(second)
-        self._first, self._second, self._midrad = first, second, midrad
+        self.views = Views(first, second, midrad)
+        """The forms of the box that certdet's own layers compute with. This is not public."""
         self._symmetric = bool(symmetric)
         self._validate()
 
@@ -64,17 +58,27 @@ class IntervalMatrix:
 
         # Each part: the two arrays, their mirror images, and the place of their first entry.
         parts: list[tuple[Any, Any, int, int]]
-        if self._compact:
+        if self.views.compact:
             diag, above, below = (
-                [np.array(getattr(x, name), dtype=object) for x in (self._first, self._second)]
+                [
+                    np.array(getattr(x, name), dtype=object)
+                    for x in (self.views.first, self.views.second)
+                ]
                 for name in ("diag", "super", "sub")
             )
             parts = [(diag, diag, 0, 0), (above, below, 0, 1), (below, above, 1, 0)]
         else:
-            parts = [((self._first, self._second), (self._first.T, self._second.T), 0, 0)]
+            parts = [
+                (
+                    (self.views.first, self.views.second),
+                    (self.views.first.T, self.views.second.T),
+                    0,
+                    0,
+                )
+            ]
         for (first, second), mirrors, row, column in parts:
-            if self._midrad:
-                refuse(_distinct(second) < 0, row, column, "the radius is negative")
+            if self.views.midrad:
+                refuse(distinct(second) < 0, row, column, "the radius is negative")
             else:
                 refuse(first > second, row, column, "the lower end is above the upper end")
             if self._symmetric:
@@ -84,7 +88,7 @@ class IntervalMatrix:
     @property
     def order(self) -> int:
         """The number of rows."""
-        return len(self._first)
+        return len(self.views.first)
 
     @property
     def symmetric(self) -> bool:
@@ -94,12 +98,12 @@ class IntervalMatrix:
     @property
     def lower(self) -> Rows:
         """The lower ends, as rows of Fractions; a `Tridiagonal` if the box was given so."""
-        return self._ends[0]
+        return self.views.ends[0]
 
     @property
     def upper(self) -> Rows:
         """The upper ends, as `lower`."""
-        return self._ends[1]
+        return self.views.ends[1]
 
     def to_json(self) -> dict[str, Any]:
         """The box as the object of a matrix file."""
@@ -111,12 +115,12 @@ class IntervalMatrix:
         point = as_grid(member, "the member")
         if len(point) != self.order:
             return False
-        if self._compact and isinstance(point, Tridiagonal):
-            bands = (np.array(x.sub + x.diag + x.super) for x in (*self._ends, point))  # type: ignore[attr-defined]
+        if self.views.compact and isinstance(point, Tridiagonal):
+            bands = (np.array(x.sub + x.diag + x.super) for x in (*self.views.ends, point))  # type: ignore[attr-defined]
             low, high, entries = bands
             mirrored = point.sub == point.super
         else:
-            (low, high), entries = self._exact, exact(dense(point))
+            (low, high), entries = self.views.fractions, exact(dense(point))
             mirrored = bool((entries == entries.T).all())
         inside = bool(((low <= entries) & (entries <= high)).all())
         return inside and (mirrored or not self._symmetric)
@@ -126,9 +130,11 @@ class IntervalMatrix:
             return NotImplemented
         if (self.order, self._symmetric) != (other.order, other._symmetric):
             return False
-        if self._compact == other._compact:
-            return self._ends == other._ends
-        return all(tuple(a) == tuple(b) for a, b in zip(self._ends, other._ends, strict=True))
+        if self.views.compact == other.views.compact:
+            return self.views.ends == other.views.ends
+        return all(
+            tuple(a) == tuple(b) for a, b in zip(self.views.ends, other.views.ends, strict=True)
+        )
 
     def __hash__(self) -> int:
         return hash((self._symmetric, self.lower[0], self.upper[-1]))
@@ -136,81 +142,12 @@ class IntervalMatrix:
     def __repr__(self) -> str:
         return f"<{'symmetric ' * self._symmetric}IntervalMatrix of order {self.order}>"
 
-    # The views below are for certdet's own layers. Each is built on first use, and read-only.
-
-    def _bare(self) -> Self:
-        """The same box without these views or its source, to be sent to a worker."""
-        box = type(self).__new__(type(self))
-        box._hold(self._first, self._second, self._midrad, self._symmetric)
-        return box
-
-    @cached_property
-    def _ends(self) -> tuple[Rows, Rows]:
-        if not self._compact:
-            low, high = (tuple(map(tuple, grid.tolist())) for grid in self._exact)
-            return low, high
-        if not self._midrad:
-            return self._first, self._second
-        return _shifted(self._first, self._second, -1), _shifted(self._first, self._second, 1)
-
-    @cached_property
-    def _exact(self) -> tuple[np.ndarray, np.ndarray]:
-        """The lower and upper ends as dense arrays of Fractions."""
-        first, second = exact(dense(self._first)), exact(dense(self._second))
-        if self._midrad:
-            first, second = first - second, first + second
-        return frozen(first), frozen(second)
-
-    @cached_property
-    def _free(self) -> np.ndarray:
-        """True at the entries that are not points."""
-        first, second = dense(self._first), dense(self._second)
-        if self._midrad:
-            return np.broadcast_to(_distinct(second) != 0, second.shape)
-        return frozen(first != second)
-
-    @cached_property
-    def _integers(self) -> IntegerBox:
-        if not self._compact and self._first.dtype == self._second.dtype == np.float64:
-            return integerbox.from_floats(self._first, self._second, self._midrad)
-        return integerbox.from_rationals(*self._exact)
-
-    @cached_property
-    def _floats(self) -> FloatBox:
-        """Outward binary64 bounds, not scaled. An end beyond the range is infinite."""
-        return self._rounded(scale=False)
-
-    @cached_property
-    def _scaled(self) -> FloatBox:
-        """Outward binary64 bounds, equilibrated by powers of two. Always finite."""
-        return self._rounded(scale=True)
-
-    def _rounded(self, scale: bool) -> FloatBox:
-        first, second = self._first, self._second
-        if not self._compact and first.dtype == np.float64 and is_moderate(first):
-            far = _distinct(second)
-            if self._midrad and far.dtype == object and far.size == 1:
-                far = np.array([[float_up(far[0, 0])]])
-            if far.dtype == np.float64 and is_moderate(far):
-                if not self._midrad:
-                    return floatbox.from_floats(first, second, np.zeros(first.shape), scale)
-                lower, upper = sum_down(first, -far), 0.0 - sum_down(-first, -far)
-                # Each end moved by at most two units in its last place, and the radius by one.
-                slack = np.maximum(-lower, upper) * np.where(far > 0, 2.0**-49, 0.0)
-                return floatbox.from_floats(lower, upper, slack, scale)
-        return floatbox.from_rationals(*self._exact, scale)
-
 
 def require_matrix(value: Any) -> IntervalMatrix:
     """`value`, if it is an IntervalMatrix."""
     if not isinstance(value, IntervalMatrix):
         raise InputError(f"an IntervalMatrix is needed, not a {type(value).__name__}")
     return value
-
-
-def _distinct(grid: np.ndarray) -> np.ndarray:
-    """One entry of a broadcast constant, or else the whole grid."""
-    return grid[:1, :1] if grid.strides == (0, 0) else grid
 
 
 def _constant(rad: Any, centre: np.ndarray | Tridiagonal) -> np.ndarray | Tridiagonal:
@@ -225,10 +162,3 @@ def _constant(rad: Any, centre: np.ndarray | Tridiagonal) -> np.ndarray | Tridia
         return Tridiagonal([value] * (n - 1), [value] * n, [value] * (n - 1))
     fits = centre.dtype == np.float64 and float_down(value) == value
     return np.broadcast_to(np.array(float_down(value) if fits else value), (n, n))
-
-
-def _shifted(mid: Tridiagonal, rad: Tridiagonal, sign: int) -> Tridiagonal:
-    def band(centres: tuple[Fraction, ...], radii: tuple[Fraction, ...]) -> list[Fraction]:
-        return [c + sign * r for c, r in zip(centres, radii, strict=True)]
-
-    return Tridiagonal(band(mid.sub, rad.sub), band(mid.diag, rad.diag), band(mid.super, rad.super))

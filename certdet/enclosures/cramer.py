@@ -4,11 +4,11 @@ from contextlib import suppress
 
 import numpy as np
 
-from certdet.enclosures.kernels.arrays import Box
-from certdet.enclosures.kernels.regular import Dominant, Preconditioned
-from certdet.enclosures.kernels.rounding import Breakdown
-from certdet.enclosures.kernels.spans import ONE, Span, product
 from certdet.enclosures.pacing import stop_if_asked
+from certdet.rigorous.arrays import Box
+from certdet.rigorous.regular import Dominant, Preconditioned
+from certdet.rigorous.rounding import Breakdown
+from certdet.rigorous.spans import ONE, Span, product
 
 
 def cramer(box: Box) -> Span:

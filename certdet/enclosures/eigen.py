@@ -2,9 +2,9 @@
 
 from certdet.core.errors import NotApplicable
 from certdet.core.matrix import IntervalMatrix
-from certdet.enclosures.kernels.spans import Span, product
-from certdet.enclosures.kernels.spectra import eigenvalues
 from certdet.enclosures.scaling import mirrored, uniform
+from certdet.rigorous.spans import Span, product
+from certdet.rigorous.spectra import eigenvalues
 
 
 def eigen(matrix: IntervalMatrix) -> Span:

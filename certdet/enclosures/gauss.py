@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from certdet.enclosures.kernels.arrays import Box
-from certdet.enclosures.kernels.rounding import Breakdown
-from certdet.enclosures.kernels.spans import Span, product
 from certdet.enclosures.pacing import stop_if_asked
+from certdet.rigorous.arrays import Box
+from certdet.rigorous.rounding import Breakdown
+from certdet.rigorous.spans import Span, product
 
 
 def gauss(box: Box) -> Span:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from certdet.enclosures.kernels.arrays import Box
-from certdet.enclosures.kernels.rounding import down, inflate, up
-from certdet.enclosures.kernels.spans import ONE, Span, product
+from certdet.rigorous.arrays import Box
+from certdet.rigorous.rounding import down, inflate, up
+from certdet.rigorous.spans import ONE, Span, product
 
 
 def discs(box: Box) -> Box:

@@ -1,8 +1,8 @@
 """HAD: Hadamard's inequality."""
 
-from certdet.enclosures.kernels.arrays import Box
-from certdet.enclosures.kernels.rounding import upper_norms
-from certdet.enclosures.kernels.spans import Span, point_product
+from certdet.rigorous.arrays import Box
+from certdet.rigorous.rounding import upper_norms
+from certdet.rigorous.spans import Span, point_product
 
 
 def hadamard(box: Box) -> Span:

@@ -13,12 +13,12 @@ from certdet.core.interval import Interval
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.rationals import float_down, float_up, times_power_of_two, to_rational
 from certdet.enclosures.auto import auto
-from certdet.enclosures.kernels.arrays import Ball, Box, sharp_times, times
-from certdet.enclosures.kernels.regular import Preconditioned
-from certdet.enclosures.kernels.rounding import Breakdown
-from certdet.enclosures.kernels.spans import DOWN, ONE, UP, Span
-from certdet.enclosures.kernels.spectra import eigenvalues, perron_bounds
 from certdet.enclosures.scaling import equilibrated, mirrored, uniform
+from certdet.rigorous.arrays import Ball, Box, sharp_times, times
+from certdet.rigorous.regular import Preconditioned
+from certdet.rigorous.rounding import Breakdown
+from certdet.rigorous.spans import DOWN, ONE, UP, Span
+from certdet.rigorous.spectra import eigenvalues, perron_bounds
 
 _SQUARINGS = 12
 
@@ -40,7 +40,9 @@ def inverse(A: Any) -> IntervalMatrix:
     matrix = _box(A)
     with _verified():
         box = Preconditioned(equilibrated(matrix)[0].ball(), sharp=True).inverse.box()
-    return IntervalMatrix(*_exact(box, -matrix._scaled.columns[:, None] - matrix._scaled.rows))
+    return IntervalMatrix(
+        *_exact(box, -matrix.views.scaled.columns[:, None] - matrix.views.scaled.rows)
+    )
 
 
 def solve(A: Any, b: Sequence[Any]) -> tuple[Interval, ...]:
@@ -53,7 +55,7 @@ def solve(A: Any, b: Sequence[Any]) -> tuple[Interval, ...]:
     ends = _vector(b, matrix.order)
     with _verified():
         ball = equilibrated(matrix)[0].ball()
-        ends = _shifted(ends, -matrix._scaled.rows[:, None])
+        ends = _shifted(ends, -matrix.views.scaled.rows[:, None])
         top = Fraction(np.abs(ends).max())
         exponent = top.numerator.bit_length() - top.denominator.bit_length()
         lower, upper = _shifted(ends, -exponent).T
@@ -62,7 +64,7 @@ def solve(A: Any, b: Sequence[Any]) -> tuple[Interval, ...]:
         guess = system.multiplier.mid @ right.mid[:, None]
         residual = right[:, None] + -sharp_times(guess.T, ball.T).T
         box = (Ball.point(guess) + system.dominant.solve(system.multiplier @ residual)).box()
-    return tuple(map(Interval, *_exact(box[:, 0], exponent - matrix._scaled.columns)))
+    return tuple(map(Interval, *_exact(box[:, 0], exponent - matrix.views.scaled.columns)))
 
 
 def symmetric_eigenvalues(A: Any) -> tuple[Interval, ...]:
@@ -143,9 +145,9 @@ def _is_symmetric(matrix: IntervalMatrix) -> bool:
     if matrix.symmetric:
         return True
     off_diagonal = ~np.eye(matrix.order, dtype=bool)
-    if matrix._free[off_diagonal].any():
+    if matrix.views.free[off_diagonal].any():
         return False
-    return bool((matrix._exact[0] == matrix._exact[0].T).all())
+    return bool((matrix.views.fractions[0] == matrix.views.fractions[0].T).all())
 
 
 def _vector(values: Any, order: int) -> np.ndarray:

@@ -4,11 +4,11 @@ from contextlib import suppress
 
 import numpy as np
 
-from certdet.enclosures.kernels.arrays import Box
-from certdet.enclosures.kernels.regular import Preconditioned
-from certdet.enclosures.kernels.rounding import Breakdown
-from certdet.enclosures.kernels.spans import Span
 from certdet.enclosures.pacing import stop_if_asked
+from certdet.rigorous.arrays import Box
+from certdet.rigorous.regular import Preconditioned
+from certdet.rigorous.rounding import Breakdown
+from certdet.rigorous.spans import Span
 
 
 def monotone(box: Box, regular: Preconditioned, rounds: int) -> Span:

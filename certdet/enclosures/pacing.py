@@ -1,7 +1,7 @@
 """Letting a long enclosure be stopped."""
 
 from certdet.core.budget import current_watcher
-from certdet.enclosures.kernels.rounding import Breakdown
+from certdet.rigorous.rounding import Breakdown
 
 STOPPED = "it was stopped before it could finish"
 _QUICK_ORDER = 64

@@ -10,12 +10,6 @@ from certdet.core.errors import InputError, NotApplicable
 from certdet.core.grids import as_grid
 from certdet.core.matrix import IntervalMatrix
 from certdet.enclosures.auto import auto
-from certdet.enclosures.kernels import factors
-from certdet.enclosures.kernels.arrays import Box, times
-from certdet.enclosures.kernels.regular import Preconditioned, triangulated
-from certdet.enclosures.kernels.rounding import Breakdown
-from certdet.enclosures.kernels.spans import ONE, Span
-from certdet.enclosures.kernels.spectra import eigenvalues
 from certdet.enclosures.scaling import (
     as_given,
     entry_exponents,
@@ -23,6 +17,12 @@ from certdet.enclosures.scaling import (
     rescaled,
     uniform,
 )
+from certdet.rigorous import factors
+from certdet.rigorous.arrays import Box, times
+from certdet.rigorous.regular import Preconditioned, triangulated
+from certdet.rigorous.rounding import Breakdown
+from certdet.rigorous.spans import ONE, Span
+from certdet.rigorous.spectra import eigenvalues
 
 Preconditioner = Callable[[IntervalMatrix], tuple[Box, Span]]
 """Returns a box and a divisor: det A is a determinant of the box over a number in the divisor."""
@@ -67,13 +67,13 @@ def ldl(matrix: IntervalMatrix) -> tuple[Box, Span]:
 
 
 def _require_definite(matrix: IntervalMatrix, halves: np.ndarray) -> None:
-    if matrix._midrad and not matrix._compact:
-        mid = matrix._first
+    if matrix.views.midrad and not matrix.views.compact:
+        mid = matrix.views.first
     else:
         rough = uniform(matrix)[0].ball().mid
         if np.abs(rough - rough.T).max() > 2.0**-40:  # far beyond rounding; spares the exact sums
             raise NotApplicable(_ASYMMETRIC)
-        mid = (matrix._exact[0] + matrix._exact[1]) / 2
+        mid = (matrix.views.fractions[0] + matrix.views.fractions[1]) / 2
     if (mid != mid.T).any():
         raise NotApplicable(_ASYMMETRIC)
     if not _is_definite(mid, halves):

@@ -19,15 +19,15 @@ from certdet.enclosures.eigen import eigen
 from certdet.enclosures.gauss import gauss
 from certdet.enclosures.gerschgorin import gerschgorin
 from certdet.enclosures.hadamard import hadamard
-from certdet.enclosures.kernels.arrays import Box
-from certdet.enclosures.kernels.regular import Preconditioned
-from certdet.enclosures.kernels.rounding import Breakdown
-from certdet.enclosures.kernels.spans import Span
 from certdet.enclosures.monotone import monotone
 from certdet.enclosures.pacing import stop_if_asked
 from certdet.enclosures.preconditioners import Preconditioner
 from certdet.enclosures.rump import rump
 from certdet.enclosures.scaling import equilibrated
+from certdet.rigorous.arrays import Box
+from certdet.rigorous.regular import Preconditioned
+from certdet.rigorous.rounding import Breakdown
+from certdet.rigorous.spans import Span
 
 Ends = tuple[Fraction, Fraction]
 

@@ -1,8 +1,8 @@
 """RUMP: the plain product of the Gerschgorin discs."""
 
 from certdet.enclosures.gerschgorin import discs
-from certdet.enclosures.kernels.arrays import Box
-from certdet.enclosures.kernels.spans import Span, product
+from certdet.rigorous.arrays import Box
+from certdet.rigorous.spans import Span, product
 
 
 def rump(box: Box) -> Span:

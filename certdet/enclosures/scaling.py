@@ -4,20 +4,20 @@ import numpy as np
 
 from certdet.core.floatbox import FloatBox
 from certdet.core.matrix import IntervalMatrix
-from certdet.enclosures.kernels.arrays import Box
-from certdet.enclosures.kernels.rounding import TINY, Breakdown
+from certdet.rigorous.arrays import Box
+from certdet.rigorous.rounding import TINY, Breakdown
 
 _MODERATE = 40
 _LARGEST_WRITTEN_OUT = 400
 
 
 def _view(matrix: IntervalMatrix) -> FloatBox:
-    if matrix._compact and matrix.order > _LARGEST_WRITTEN_OUT:
+    if matrix.views.compact and matrix.order > _LARGEST_WRITTEN_OUT:
         raise Breakdown(
             f"it needs a dense matrix, and the tridiagonal form is written out only up to order "
             f"{_LARGEST_WRITTEN_OUT}; auto has no such limit"
         )
-    return matrix._scaled
+    return matrix.views.scaled
 
 
 def equilibrated(matrix: IntervalMatrix) -> tuple[Box, int]:

@@ -8,9 +8,9 @@ from certdet.core.integerbox import determinant
 from certdet.core.interval import Interval
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.results import CheckResult, Step
-from certdet.exact.chooser import solve
+from certdet.exact.determinant.quick_bounds import quick_brackets
 from certdet.exact.request import Request
-from certdet.exact.rough import rough_brackets
+from certdet.exact.strategy.dispatch import solve
 from certdet.exact.witnesses import built
 
 _ENCLOSE_FROM = 5
@@ -30,14 +30,16 @@ def check_claim(matrix: IntervalMatrix, claim: Interval | None, request: Request
     ends = {-1: -claim.lower, 1: claim.upper}
     targets = {sign: Fraction(end) for sign, end in ends.items() if end != math.inf}
     proofs: dict[int, Step] = {}
-    if targets and matrix.order >= _ENCLOSE_FROM and not matrix._compact:
+    if targets and matrix.order >= _ENCLOSE_FROM and not matrix.views.compact:
         targets = _beyond_enclosures(matrix, targets, request, proofs)
     if not targets:
         return CheckResult("sound", _proofs=proofs)
     brackets, _ = solve(matrix, replace(request, signs=tuple(targets), targets=targets))
     for sign, found in brackets.items():
         if found.inner is not None and found.member and sign * found.inner not in claim:
-            return CheckResult("unsound", built(found.member, matrix._compact), sign * found.inner)
+            return CheckResult(
+                "unsound", built(found.member, matrix.views.compact), sign * found.inner
+            )
     if all(brackets[sign].outer <= target for sign, target in targets.items()):
         proofs |= {s: proof for s in targets if (proof := brackets[s].proof) is not None}
         return CheckResult("sound", _proofs=proofs)
@@ -55,7 +57,7 @@ def _beyond_enclosures(
 
         lower, upper = enclose(matrix)
         return {s: t for s, t in targets.items() if (upper if s > 0 else -lower) > t}
-    rough = rough_brackets(matrix, request.prove)
+    rough = quick_brackets(matrix, request.prove)
     left = {sign: target for sign, target in targets.items() if rough[sign].outer > target}
     proofs |= {s: proof for s in targets if s not in left and (proof := rough[s].proof)}
     return left

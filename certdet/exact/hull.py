@@ -12,9 +12,9 @@ from certdet.core.integerbox import determinant
 from certdet.core.matrix import IntervalMatrix, require_matrix
 from certdet.core.rationals import to_rational
 from certdet.core.results import End, HullResult
-from certdet.exact.chooser import solve
+from certdet.exact.determinant.quick_bounds import quick_bracket
 from certdet.exact.request import DEFAULT_TOLERANCE, Bracket, Brackets, Request
-from certdet.exact.rough import rough_bracket
+from certdet.exact.strategy.dispatch import solve
 from certdet.exact.witnesses import as_given
 
 _SIGNS = {None: (-1, 1), "min": (-1,), "max": (1,)}
@@ -86,7 +86,7 @@ def _positive(tolerance: Any) -> Fraction:
 
 
 def _result(matrix: IntervalMatrix, request: Request, found: Brackets, method: str) -> HullResult:
-    ends = {s: found.get(s) or rough_bracket(matrix, s, request.prove) for s in (-1, 1)}
+    ends = {s: found.get(s) or quick_bracket(matrix, s, request.prove) for s in (-1, 1)}
     ends = {sign: _with_best_member(ends[sign], ends[-sign]) for sign in ends}
     # With no member known, each extremum is still within the other end's outer bound.
     inner = {s: -ends[-s].outer if b.inner is None else b.inner for s, b in ends.items()}

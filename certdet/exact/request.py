@@ -9,25 +9,17 @@ nothing.
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from certdet.core.budget import Budget
-from certdet.core.errors import InputError, excerpt
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.results import Member, Step
+from certdet.runtime.workers import require_workers
 
 if TYPE_CHECKING:
     from certdet.exact.search.checkpoint import Checkpoint
 
 DEFAULT_TOLERANCE = Fraction(1, 10**12)
-
-
-def require_workers(jobs: Any, scheduler: Any) -> None:
-    """Refuse a bad count of jobs, or an address that is not text."""
-    if isinstance(jobs, bool) or not hasattr(jobs, "__index__") or jobs < 1:
-        raise InputError(f"jobs must be 1 or more, not {excerpt(jobs)}")
-    if scheduler is not None and not isinstance(scheduler, str):
-        raise InputError(f"the scheduler must be an address, not {excerpt(scheduler)}")
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from certdet.core.tridiagonal import Rows, Tridiagonal
 
 def as_given(matrix: IntervalMatrix, member: Member | None) -> Member | None:
     """The member, still unbuilt: compact if the box is, and otherwise dense."""
-    return None if member is None else partial(built, member, matrix._compact)
+    return None if member is None else partial(built, member, matrix.views.compact)
 
 
 def built(member: Member, compact: bool) -> Rows:

@@ -9,9 +9,9 @@ from certdet.core.budget import Budget
 from certdet.core.interval import Interval
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.results import HullResult
-from certdet.exact.chooser import solve
 from certdet.exact.hull import hull
 from certdet.exact.request import Request
+from certdet.exact.strategy.dispatch import solve
 
 Verdict = Literal["sound", "unsound", "undecided"]
 

@@ -50,7 +50,7 @@ def format_of(path: StrPath) -> str:
 def render(matrix: IntervalMatrix, format: str, limits: Limits | None = None) -> Written:
     """The content of a file in this format."""
     require_choice("the output format", format, tuple(_WRITERS))
-    if require_matrix(matrix)._compact and format != "json":
+    if require_matrix(matrix).views.compact and format != "json":
         (limits or Limits()).require_order(matrix.order)
     return _WRITERS[format](matrix)
 
@@ -86,7 +86,7 @@ def _csv(matrix: IntervalMatrix) -> Written:
 
 def _binary64(matrix: IntervalMatrix) -> tuple[np.ndarray, np.ndarray, bool]:
     """The tightest bounds in binary64, and whether they are exact."""
-    lower, upper = matrix._exact
+    lower, upper = matrix.views.fractions
     low, high = (
         np.vectorize(f, otypes=[float])(x) for f, x in ((float_down, lower), (float_up, upper))
     )

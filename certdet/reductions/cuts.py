@@ -52,7 +52,7 @@ class CutReduction(Instance):
                 f"this cut has weight {exact_text(weight)}, below the target {exact_text(self.cut)}"
             )
         t = _level(self.graph, self.cut) / _level(self.graph, weight)
-        lower, upper = self.matrix._exact
+        lower, upper = self.matrix.views.fractions
         n, member = self.graph.order, lower.copy()
         within, across = (1 - t) / 2, (1 + t) / 2
         shares = grid(n, lambda i, j: within if (i in inside) == (j in inside) else across)

@@ -68,7 +68,7 @@ class PartitionReduction(Instance):
         return frozenset(half)
 
     def _bounds(self) -> tuple[Tridiagonal, Tridiagonal]:
-        return self.matrix._ends  # type: ignore[return-value]
+        return self.matrix.views.ends  # type: ignore[return-value]
 
 
 def _bands(member: Any) -> Tridiagonal:

@@ -71,12 +71,12 @@ def test_every_hull_is_within_reach_so_a_tight_target_is_never_undecided():
         matrix = cases[k].box.matrix(False)
         ends = judge.hull(matrix)
         assert all(end.inner == end.outer for end in ends.values()), k
-        if matrix._free.sum() <= 4 and matrix.order <= 6:
+        if matrix.views.free.sum() <= 4 and matrix.order <= 6:
             assert (-ends[-1].outer, ends[1].outer) == oracle_hull(matrix)
 
 
 def midpoint(box):
-    return sum(box.matrix(False)._exact) / 2
+    return sum(box.matrix(False).views.fractions) / 2
 
 
 def test_families_hit_what_they_aim_at():

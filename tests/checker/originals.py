@@ -13,12 +13,12 @@ import certdet
 from certdet import IntervalMatrix
 from certdet.core.errors import NotApplicable
 from certdet.exact.certificates import save_certificate
-from certdet.exact.chooser import method_names
+from certdet.exact.determinant.sign_search import engine
 from certdet.exact.regularity.rank_one import rank_one
 from certdet.exact.regularity.sign_vectors import sign_vectors
 from certdet.exact.regularity.sufficient import singular_values
 from certdet.exact.request import Request
-from certdet.exact.signs import engine
+from certdet.exact.strategy.dispatch import method_names
 from tests.checker.truth import MOST_PAIRS, free_pairs, grid
 
 

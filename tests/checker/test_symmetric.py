@@ -7,7 +7,7 @@ import pytest
 from certdet import IntervalMatrix
 from certdet.checker.errors import OverLimit
 from tests.checker.support import failure
-from tests.exact.symmetric.support import box_of, random_box
+from tests.exact.parametric.symmetric.support import box_of, random_box
 
 BERNSTEIN = {"rule": "bernstein"}
 CAP = box_of([[1, ("-1/2", "1/2")], [1]])  # det = 1 - x², from 3/4 to 1.

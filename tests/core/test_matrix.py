@@ -85,7 +85,7 @@ def test_views_agree_with_the_exact_ends(rounding_mode):
     rng = random.Random(rounding_mode)
     for k in range(effort(100)):
         box = float_box(rng) if k % 2 else awkward_box(rng)
-        floats, integers = box._scaled, box._integers
+        floats, integers = box.views.scaled, box.views.integers
         for i, j in itertools.product(range(box.order), repeat=2):
             unit = Fraction(2) ** int(floats.rows[i] + floats.columns[j])
             low, high, slack = (
@@ -93,8 +93,8 @@ def test_views_agree_with_the_exact_ends(rounding_mode):
             )
             assert -1 <= low <= box.lower[i][j] / unit <= low + slack
             assert 1 >= high >= box.upper[i][j] / unit >= high - slack
-            assert float(box._floats.lower[i, j]) <= box.lower[i][j]
-            assert float(box._floats.upper[i, j]) >= box.upper[i][j]
+            assert float(box.views.floats.lower[i, j]) <= box.lower[i][j]
+            assert float(box.views.floats.upper[i, j]) >= box.upper[i][j]
             assert integers.lower[i, j] == box.lower[i][j] * integers.scales[i]
             assert integers.upper[i, j] == box.upper[i][j] * integers.scales[i]
         rows = zip(box.lower, box.upper, strict=True)

@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 from flint import fmpq, fmpq_mat
 
-from certdet.enclosures.kernels.arrays import Ball, Box, sharp_times, times
-from certdet.enclosures.kernels.closure import closure
-from certdet.enclosures.kernels.factors import lu
-from certdet.enclosures.kernels.rounding import Breakdown, upper_norms, upper_product
-from certdet.enclosures.kernels.spans import Span
+from certdet.rigorous.arrays import Ball, Box, sharp_times, times
+from certdet.rigorous.closure import closure
+from certdet.rigorous.factors import lu
+from certdet.rigorous.rounding import Breakdown, upper_norms, upper_product
+from certdet.rigorous.spans import Span
 from tests.enclosures.boxes import uniform
 from tests.support import effort
 

@@ -8,9 +8,9 @@ import sympy
 
 import certdet
 from certdet import InputError, Interval, IntervalMatrix, Undecided
-from certdet.exact import searching
+from certdet.exact.determinant.sign_search import engine, finishing
 from certdet.exact.request import Request
-from certdet.exact.signs import engine, finishing
+from certdet.exact.strategy import vertex_search
 from tests.exact.samples import assert_witnessed, random_box
 from tests.support import EFFORT, PAPER_MID, awkward_box, effort, oracle_det, vertices
 
@@ -81,12 +81,12 @@ def test_reference_cases(cases):
 
 @pytest.mark.parametrize("radius", ["1e-15", "1/5"])
 def test_ties_that_no_search_settles_go_to_enumeration(radius, monkeypatch):
-    monkeypatch.setattr(searching, "_BRIEF_NODES", 1)
+    monkeypatch.setattr(vertex_search, "_BRIEF_NODES", 1)
     rad = np.full((6, 6), Fraction(radius))
     rad[:2] = 0
     mid = np.eye(6, dtype=int)
     box = IntervalMatrix.from_midrad(mid, rad)
-    brackets, name = searching._small(box, Request())
+    brackets, name = vertex_search._small(box, Request())
     # The box is block triangular, and its lower block attains both known closed forms.
     e = Fraction(radius)
     assert name == "sign+enumeration"
@@ -95,7 +95,7 @@ def test_ties_that_no_search_settles_go_to_enumeration(radius, monkeypatch):
 
 
 def test_near_ties_that_swamp_enumeration_go_back_to_the_search(monkeypatch):
-    monkeypatch.setattr(searching, "_BRIEF_NODES", 1)
+    monkeypatch.setattr(vertex_search, "_BRIEF_NODES", 1)
     monkeypatch.setattr(finishing, "_MOST_TIES", 0)
     rad = np.full((6, 6), 1e-16)
     rad[:3, :2] = 1

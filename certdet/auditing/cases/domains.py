@@ -64,7 +64,7 @@ def _is_definite(box: Box) -> bool:
     """Sufficient: the midpoint stays definite if each row's radii are taken off its diagonal."""
     if not _is_symmetric(box):
         return False
-    lower, upper = box.matrix(True)._exact
+    lower, upper = box.matrix(True).views.fractions
     worst = lower + upper - np.diag((upper - lower).sum(axis=1))
     return all(determinant(worst[:k, :k].tolist()) > 0 for k in range(1, box.order + 1))
 
@@ -73,7 +73,7 @@ def _special(name: str) -> Domain:
     """A class whose exact method proves its hypothesis, or refuses."""
 
     def holds(box: Box) -> bool:
-        from certdet.exact.classes import METHODS
+        from certdet.exact.determinant.classes import METHODS
 
         try:
             return bool(METHODS[name](box.matrix(False), Request()))

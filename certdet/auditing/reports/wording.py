@@ -114,7 +114,7 @@ def box_cells(finding: Finding) -> Cells:
 
 def witness_cells(finding: Finding) -> Cells | None:
     """The witness likewise, unless it is the box itself. An interior point is only near."""
-    if finding.witness is None or not finding.matrix._free.any():
+    if finding.witness is None or not finding.matrix.views.free.any():
         return None
     return [[_entry(float_nearest(x)) for x in row] for row in finding.witness]
 

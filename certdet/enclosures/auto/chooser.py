@@ -10,10 +10,10 @@ from certdet.enclosures.auto import precise
 from certdet.enclosures.auto.floating import floating
 from certdet.enclosures.auto.tridiagonal import is_tridiagonal, tridiagonal
 from certdet.enclosures.eigen import eigen
-from certdet.enclosures.kernels.regular import Preconditioned
-from certdet.enclosures.kernels.rounding import Breakdown
-from certdet.enclosures.kernels.spans import Span
 from certdet.enclosures.scaling import equilibrated
+from certdet.rigorous.regular import Preconditioned
+from certdet.rigorous.rounding import Breakdown
+from certdet.rigorous.spans import Span
 
 # Limits on exact work, as `precise` counts it: a few milliseconds, and about a second.
 _CHEAP, _DEAR = 2e6, 5e9
@@ -31,9 +31,9 @@ def auto(matrix: IntervalMatrix, work: float = _DEAR) -> tuple[Fraction, Fractio
     """
     if matrix.order == 1:
         return matrix.lower[0][0], matrix.upper[0][0]
-    if matrix._compact and matrix.order > _DENSE_ORDER:
+    if matrix.views.compact and matrix.order > _DENSE_ORDER:
         return tridiagonal(matrix).fractions()
-    point = not matrix._free.any()
+    point = not matrix.views.free.any()
     if point and precise.affordable(matrix, _CHEAP_POINT):
         return _exactly(matrix)
     span, noise = _in_floats(matrix, sharp=point)
@@ -53,7 +53,7 @@ def auto(matrix: IntervalMatrix, work: float = _DEAR) -> tuple[Fraction, Fractio
 
 
 def _exactly(point: IntervalMatrix) -> tuple[Fraction, Fraction]:
-    determinant = point._integers.determinant(point._free)
+    determinant = point.views.integers.determinant(point.views.free)
     return determinant, determinant
 
 
@@ -61,7 +61,7 @@ def _in_floats(matrix: IntervalMatrix, sharp: bool) -> tuple[Span, float]:
     """The binary64 enclosure, and an estimate of its width from rounding over that from radii."""
     box, exponent = equilibrated(matrix)
     ball = box.ball()
-    rounding = np.minimum(2 * matrix._scaled.slack, ball.rad)
+    rounding = np.minimum(2 * matrix.views.scaled.slack, ball.rad)
     radius = ball.rad - rounding
     nearly_points = bool(radius.min() < 2.0**-36)
     try:

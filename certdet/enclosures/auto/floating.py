@@ -8,12 +8,12 @@ import numpy as np
 
 from certdet.enclosures.gauss import gauss
 from certdet.enclosures.hadamard import hadamard
-from certdet.enclosures.kernels.arrays import Ball, Box, times
-from certdet.enclosures.kernels.factors import cholesky, upper_inverse
-from certdet.enclosures.kernels.regular import Preconditioned, triangulated
-from certdet.enclosures.kernels.rounding import UNIT, Breakdown, inflate, up, upper_product
-from certdet.enclosures.kernels.spans import Span, point_product, product
 from certdet.enclosures.monotone import monotone
+from certdet.rigorous.arrays import Ball, Box, times
+from certdet.rigorous.factors import cholesky, upper_inverse
+from certdet.rigorous.regular import Preconditioned, triangulated
+from certdet.rigorous.rounding import UNIT, Breakdown, inflate, up, upper_product
+from certdet.rigorous.spans import Span, point_product, product
 
 NARROW = 1 / 20
 """A relative radius below which the product of the pivots is within about 2% of the hull."""

@@ -12,12 +12,12 @@ from flint import fmpz_mat
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.rationals import float_up, ratio, times_power_of_two
 from certdet.enclosures.auto.floating import NARROW, singular_triples
-from certdet.enclosures.kernels.closure import closure
-from certdet.enclosures.kernels.regular import pivot_product
-from certdet.enclosures.kernels.rounding import TINY, Breakdown, inflate, upper_product
-from certdet.enclosures.kernels.spans import Span
 from certdet.enclosures.pacing import stop_if_asked
 from certdet.enclosures.scaling import equilibrated
+from certdet.rigorous.closure import closure
+from certdet.rigorous.regular import pivot_product
+from certdet.rigorous.rounding import TINY, Breakdown, inflate, upper_product
+from certdet.rigorous.spans import Span
 
 _BORDER_BITS = 20
 _KEPT_BITS = 400
@@ -42,7 +42,7 @@ def _length(mid: np.ndarray) -> int:
 
 def _midpoint(matrix: IntervalMatrix) -> tuple[np.ndarray, np.ndarray]:
     """Short integer rows, and the integers that row i of lower + upper was divided by."""
-    doubled = matrix._integers.lower + matrix._integers.upper
+    doubled = matrix.views.integers.lower + matrix.views.integers.upper
     divisors = np.array([[math.gcd(*row) or 1] for row in doubled.tolist()], dtype=object)
     return doubled // divisors, divisors
 
@@ -55,14 +55,14 @@ def bounds(matrix: IntervalMatrix, limit: float, enclose: Enclose) -> Iterator[S
     """
     if not affordable(matrix, limit):
         return
-    n, box = matrix.order, matrix._integers
+    n, box = matrix.order, matrix.views.integers
     # Rows are scaled to integers and columns to one size. `rad` is the radius times 2^places.
     mid, divisors = _midpoint(matrix)
-    shifts = (matrix._scaled.columns.max() - matrix._scaled.columns).astype(object)
+    shifts = (matrix.views.scaled.columns.max() - matrix.views.scaled.columns).astype(object)
     places = divisors.max().bit_length() + 64
     mid, rad = mid << shifts, -(((box.lower - box.upper) << (shifts + places)) // divisors)
     unit = ratio(divisors.prod(), box.denominator << (n + shifts.sum()))
-    rows = matrix._scaled.rows + [
+    rows = matrix.views.scaled.rows + [
         scale.bit_length() - divisor.bit_length()
         for scale, divisor in zip(box.scales, divisors.flat, strict=True)
     ]

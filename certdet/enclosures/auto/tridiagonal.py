@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from certdet.core.matrix import IntervalMatrix
-from certdet.enclosures.kernels.spans import DOWN, ONE, UP, ZERO, Span
 from certdet.enclosures.scaling import equilibrated
+from certdet.rigorous.spans import DOWN, ONE, UP, ZERO, Span
 
 
 def is_tridiagonal(matrix: IntervalMatrix) -> bool:
     """Whether every entry off the three diagonals is the point 0."""
-    if matrix._compact:
+    if matrix.views.compact:
         return True
     size = equilibrated(matrix)[0].magnitude
     return bool(
@@ -41,12 +41,12 @@ def tridiagonal(matrix: IntervalMatrix) -> Span:
         elif not last.holds_zero:
             pivot = minor / last
         before, last = last, minor
-    return last if matrix._compact else last.scaled(equilibrated(matrix)[1])
+    return last if matrix.views.compact else last.scaled(equilibrated(matrix)[1])
 
 
 def _coefficients(matrix: IntervalMatrix) -> tuple[list[Span], list[Span]]:
     def band(name: str, offset: int) -> list[Span]:
-        if matrix._compact:
+        if matrix.views.compact:
             return list(map(Span.of, getattr(matrix.lower, name), getattr(matrix.upper, name)))
         box = equilibrated(matrix)[0]
         return list(map(Span, *(ends.diagonal(offset).tolist() for ends in (box.lower, box.upper))))

@@ -4,16 +4,16 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 
+from certdet.core.budget import OutOfBudget
 from certdet.core.errors import NotApplicable
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.results import RegularityResult
-from certdet.exact.classes.states import OutOfBudget
-from certdet.exact.regularity.hunt import descent, singular_midpoint
+from certdet.exact.regularity.descent import descent, singular_midpoint
+from certdet.exact.regularity.hull_search import hull_search
+from certdet.exact.regularity.inertia import inertia
 from certdet.exact.regularity.rank_one import rank_one
-from certdet.exact.regularity.searching import hull_search
 from certdet.exact.regularity.sign_vectors import sign_vectors
 from certdet.exact.regularity.sufficient import singular_values, spectral_radius
-from certdet.exact.regularity.symmetric import inertia
 from certdet.exact.regularity.tridiagonal import tridiagonal
 from certdet.exact.request import Request
 
@@ -31,8 +31,7 @@ def decide_regularity(matrix: IntervalMatrix, request: Request) -> RegularityRes
     """Prove the box regular or give a witness, unless the budget ends first."""
     budget = request.budget
     with suppress(OutOfBudget):
-        if budget.out_of_time:
-            raise OutOfBudget
+        budget.require_time()
         with suppress(NotApplicable):
             return tridiagonal(matrix, request)
         tests = _symmetric if matrix.symmetric else _independent
@@ -46,8 +45,7 @@ def _first(results: Results, request: Request) -> RegularityResult | None:
     for result in results:
         if result is not None:
             return result
-        if request.budget.out_of_time:
-            raise OutOfBudget
+        request.budget.require_time()
     return None
 
 

@@ -15,13 +15,12 @@ from certdet.core.matrix import IntervalMatrix
 from certdet.core.rationals import ratio
 from certdet.core.results import RegularityResult, Step
 from certdet.core.tridiagonal import Rows, Tridiagonal
-from certdet.exact.classes.states import OutOfBudget
 from certdet.exact.request import Request
 
 
 def doubled(matrix: IntervalMatrix) -> tuple[np.ndarray, np.ndarray]:
     """The midpoint and the radius as integers: row i is times 2 · `_integers.scales[i]`."""
-    box = matrix._integers
+    box = matrix.views.integers
     return box.lower + box.upper, box.upper - box.lower
 
 
@@ -44,7 +43,7 @@ def regular(
     """The verdict on a box that was shown to be regular. Only a proof needs the sign of det."""
     if not request.prove:
         return RegularityResult("regular", method=method)
-    sign = -1 if fmpz_mat(matrix._integers.lower.tolist()).det() > 0 else 1
+    sign = -1 if fmpz_mat(matrix.views.integers.lower.tolist()).det() > 0 else 1
     return RegularityResult("regular", method=method, _proofs={sign: proof()})
 
 
@@ -54,7 +53,7 @@ def annihilating(matrix: IntervalMatrix, x: np.ndarray, method: str) -> Regulari
     Each row starts at the vertex with the least product with x, and moves its entries to their
     other ends, one by one, until the product is 0. So one entry a row is not at an end.
     """
-    box = matrix._integers
+    box = matrix.views.integers
     start, finish = np.where(x > 0, box.lower, box.upper), np.where(x > 0, box.upper, box.lower)
     least = start @ x
     if not x.any() or (least > 0).any() or (finish @ x < 0).any():
@@ -84,8 +83,7 @@ def between(
     low, high = 0, len(path.moves)
     before, after = determinant(first), determinant(second)
     while before and after and high - low > 1:
-        if budget.out_of_time:
-            raise OutOfBudget
+        budget.require_time()
         middle = (low + high) // 2
         value = determinant(path.member(middle))
         if (value > 0) == (before > 0):

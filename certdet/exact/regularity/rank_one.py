@@ -8,7 +8,6 @@ from flint import fmpz_mat
 from certdet.core.budget import Budget
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.results import RegularityResult
-from certdet.exact.classes.states import OutOfBudget
 from certdet.exact.regularity.evidence import annihilating, doubled, null_vector, regular
 from certdet.exact.regularity.rounded import signs_of
 from certdet.exact.request import Request
@@ -28,7 +27,7 @@ def rank_one(
     vector y (Poljak and Rohn, 1993). Otherwise x = C⁻¹ diag(p) y has |C x| = p ≤ R|x|. The cost
     is an exact solve and 2^(k-1) nodes, where k counts the uncertain rows or columns.
     """
-    rows, columns = (np.flatnonzero(matrix._free.any(axis=axis)) for axis in (1, 0))
+    rows, columns = (np.flatnonzero(matrix.views.free.any(axis=axis)) for axis in (1, 0))
     n = matrix.order
     if not len(rows) or n * n * len(rows) > _MOST_SOLVED:
         return None
@@ -66,8 +65,7 @@ def _reaching(gains: np.ndarray, bound: int, budget: Budget) -> np.ndarray | Non
     width = table.shape[1]
     near, exact_near = short[:, :width] @ table.T, None
     for rest in _sign_tails(gains.shape[1] - width):
-        if budget.exhausted:
-            raise OutOfBudget
+        budget.require_left()
         budget.spend(len(table))
         norms = np.abs(near + (short[:, width:] @ rest)[:, None]).sum(axis=0)
         doubtful = np.flatnonzero(norms >= low)

@@ -17,7 +17,7 @@ def midpoint_and_radius(matrix: IntervalMatrix) -> tuple[np.ndarray, np.ndarray]
     Every scaled member lies within R - γ|C| of C, with γ = (n + 2) 2^-52. So R also covers the
     error of a computed product with C. The entries are at most about 1.
     """
-    box = matrix._scaled
+    box = matrix.views.scaled
     with np.errstate(all="ignore"):
         middle = (box.lower + box.upper) / 2
         radius = np.maximum(box.upper - middle, middle - box.lower)

@@ -13,12 +13,10 @@ from typing import Any
 
 import numpy as np
 
+from certdet.core.hexadecimal import hex_rows
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.printing import exact_text
 from certdet.core.results import RegularityResult, Step
-from certdet.exact.classes.states import OutOfBudget
-from certdet.exact.hints import hex_rows
-from certdet.exact.regularity.accord import rough_accord, sign_accord
 from certdet.exact.regularity.evidence import annihilating, regular
 from certdet.exact.regularity.rounded import (
     TINY,
@@ -27,6 +25,7 @@ from certdet.exact.regularity.rounded import (
     midpoint_and_radius,
     signs_of,
 )
+from certdet.exact.regularity.sign_accord import approximate_accord, sign_accord
 from certdet.exact.request import Request
 
 _LARGEST_UNPRUNED = 20
@@ -49,8 +48,7 @@ def sign_vectors(matrix: IntervalMatrix, request: Request) -> RegularityResult |
     root[0, bounds.order[0]] = 1
     blocks, size, done = [(1, root, bounds.weights[None])], max(_BLOCK_ENTRIES // n, 2), 0.0
     while blocks:
-        if budget.exhausted:
-            raise OutOfBudget
+        budget.require_left()
         if len(proof.leaves) * n > _MOST_HINTS:
             return None
         depth, ys, weights = blocks.pop()
@@ -66,7 +64,7 @@ def sign_vectors(matrix: IntervalMatrix, request: Request) -> RegularityResult |
             starts = range(0, len(ys), size)
             blocks += [(depth + 1, ys[k : k + size], weights[k : k + size]) for k in starts]
         elif len(ys):
-            xs = rough_accord(bounds.middle, bounds.radius, ys, xs[~closed])
+            xs = approximate_accord(bounds.middle, bounds.radius, ys, xs[~closed])
             closed = bounds.test(ys, xs, 0 * xs)[1]
             proof.add(n, ys[closed], xs[closed], 0 * xs[closed])
             for y, guess in zip(ys[~closed].astype(np.int64), xs[~closed], strict=True):
@@ -118,7 +116,7 @@ class _Proof:
     """The closed nodes, as hints about the original box, if they are wanted."""
 
     def __init__(self, matrix: IntervalMatrix, bounds: _Bounds, wanted: bool) -> None:
-        self._box, self._bounds, self._wanted = matrix._scaled, bounds, wanted
+        self._box, self._bounds, self._wanted = matrix.views.scaled, bounds, wanted
         self.leaves: list[tuple[list[int], Step]] = []
 
     def add(self, depth: int, ys: np.ndarray, xs: np.ndarray, spreads: np.ndarray) -> None:

@@ -4,9 +4,9 @@ from functools import partial
 
 import numpy as np
 
+from certdet.core.hexadecimal import hex_rows
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.results import RegularityResult, Step
-from certdet.exact.hints import hex_rows
 from certdet.exact.regularity.evidence import regular
 from certdet.exact.regularity.rounded import TINY, allowance, inverse_of, midpoint_and_radius
 from certdet.exact.request import Request
@@ -21,7 +21,7 @@ def spectral_radius(matrix: IntervalMatrix, request: Request) -> RegularityResul
 
     Every member has |I - BA| ≤ G. A vector u > 0 with G u < u bounds ρ(G).
     """
-    (middle, radius), box = midpoint_and_radius(matrix), matrix._scaled
+    (middle, radius), box = midpoint_and_radius(matrix), matrix.views.scaled
     if (inverse := inverse_of(middle)) is None:
         return None
     identity = np.eye(matrix.order)
@@ -42,7 +42,7 @@ def spectral_radius(matrix: IntervalMatrix, request: Request) -> RegularityResul
 @np.errstate(all="ignore")
 def singular_values(matrix: IntervalMatrix, request: Request) -> RegularityResult | None:
     """Regular if ‖R‖₂ is below the least singular value of C (Rump), equilibrated or not."""
-    box, (middle, radius) = matrix._scaled, midpoint_and_radius(matrix)
+    box, (middle, radius) = matrix.views.scaled, midpoint_and_radius(matrix)
     for undone in (1, 0):
         left, right = (np.maximum(x - x.max(), -100) * undone for x in (box.rows, box.columns))
         factors = np.ldexp(1.0, left[:, None] + right)

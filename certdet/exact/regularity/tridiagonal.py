@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.results import RegularityResult
-from certdet.exact.classes.bands import as_given, bands_of, continuant
-from certdet.exact.classes.states import minor_signs
+from certdet.exact.determinant.classes.bands import as_given, bands_of, continuant
+from certdet.exact.determinant.classes.minor_pairs import minor_signs
 from certdet.exact.regularity.evidence import between
 from certdet.exact.request import Request
 

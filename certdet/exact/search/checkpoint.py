@@ -102,9 +102,9 @@ class Checkpoint:
 
 def _fingerprint(matrix: IntervalMatrix) -> str:
     """A hash of the box's values, however they were spelt, and of whether it is compact."""
-    digest = hashlib.sha256(f"{matrix.order} {matrix.symmetric} {matrix._compact}".encode())
+    digest = hashlib.sha256(f"{matrix.order} {matrix.symmetric} {matrix.views.compact}".encode())
     for ends in (matrix.lower, matrix.upper):
-        rows = (ends.sub, ends.diag, ends.super) if matrix._compact else ends  # type: ignore[attr-defined]
+        rows = (ends.sub, ends.diag, ends.super) if matrix.views.compact else ends  # type: ignore[attr-defined]
         for row in rows:
             digest.update("".join(f" {x.numerator:x}/{x.denominator:x}" for x in row).encode())
     return digest.hexdigest()

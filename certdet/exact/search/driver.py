@@ -12,7 +12,7 @@ from certdet.exact.search.frontier import Frontier, Outcome
 from certdet.exact.search.jobs import Job, one_thread, run_job, run_remotely
 from certdet.exact.search.nodes import LONG_ROWS
 from certdet.exact.search.portfolio import Portfolio
-from certdet.exact.search.workers import Workers
+from certdet.runtime.workers import Workers
 
 _SLICE_SECONDS = 0.3
 _LONG_SLICE_SECONDS = 3.0
@@ -64,7 +64,7 @@ class _Run:
     def finish(self) -> None:
         request, start = self.request, time.monotonic()
         alone = math.inf if request.jobs == 1 or self.counted else _ALONE_SECONDS
-        heavy = alone < math.inf and self.matrix._integers.work >= _HEAVY_WORK
+        heavy = alone < math.inf and self.matrix.views.integers.work >= _HEAVY_WORK
         local = request.scheduler is None and not heavy
         while local and self.active and time.monotonic() < start + alone:
             self.work_here()
@@ -123,7 +123,7 @@ class _Run:
 
     def share(self, workers: Workers) -> None:
         """Keep every worker busy. Each job starts from the best value known when it is sent."""
-        box = pickle.dumps(self.matrix._bare())
+        box = pickle.dumps(self.matrix)
         while self.active:
             slots = 1 if self.counted else workers.slots
             while workers.busy < slots + (slots > 1) and (job := self.next_job(2 * slots)):
@@ -148,7 +148,7 @@ class _Run:
 
 def _load(rows: bool) -> None:
     if rows:
-        import certdet.exact.rows.engine  # noqa: F401
+        import certdet.exact.determinant.row_search.engine  # noqa: F401
 
 
 def _progress(end: End) -> str:

@@ -1,11 +1,11 @@
 """One end's search, and the rival that races it where neither engine is sure to be the faster."""
 
 from certdet.core.matrix import IntervalMatrix
+from certdet.exact.determinant.row_search import applicable
 from certdet.exact.request import Request
-from certdet.exact.rows import applicable
 from certdet.exact.search.frontier import Frontier
 from certdet.exact.search.nodes import HANDED_OVER, LONG_ROWS, Incumbent
-from certdet.exact.signs.parts import root_state
+from certdet.rigorous.faces import root_state
 
 _HEAD_START = 1.5
 _EVEN_SECONDS = 4.0

@@ -7,12 +7,12 @@ from functools import partial
 import numpy as np
 
 from certdet.core.results import Step
+from certdet.exact.determinant.quick_bounds import hadamard_bracket
+from certdet.exact.determinant.row_search.dividing import divided, is_listed
 from certdet.exact.request import Bracket
-from certdet.exact.rough import hadamard_bracket
-from certdet.exact.rows.dividing import divided, is_listed
 from certdet.exact.search.nodes import Incumbent, Node, hole, with_shortcut
 from certdet.exact.search.proofs import START, Fragments, assemble
-from certdet.exact.signs.parts import root_state
+from certdet.rigorous.faces import root_state
 
 Named = list[tuple[str, Node]]
 """Nodes with the names that tie them to the proof; the next to be explored stands last."""
@@ -106,7 +106,9 @@ class Frontier:
     def bracket(self) -> Bracket:
         """What is known now, with its proof if one is kept."""
         best, outer = self.best, self.outer
-        member = None if best.vertex is None else partial(best.matrix._integers.member, best.vertex)
+        member = (
+            None if best.vertex is None else partial(best.matrix.views.integers.member, best.vertex)
+        )
         proof: Step | None = None
         if self.prove:
             cutoff = Incumbent(best.matrix, best.sign, outer).cutoff

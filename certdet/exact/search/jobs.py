@@ -3,12 +3,8 @@
 import pickle
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
-from typing import Any
 
 import numpy as np
 
@@ -17,6 +13,7 @@ from certdet.core.matrix import IntervalMatrix
 from certdet.exact.search.frontier import Named, Outcome
 from certdet.exact.search.nodes import Incumbent
 from certdet.exact.search.portfolio import Portfolio
+from certdet.runtime.threads import one_thread
 
 
 @dataclass
@@ -70,17 +67,3 @@ def run_remotely(job: Job, box: bytes, method: str, seconds: float, nodes: int |
     with one_thread():
         budget = Budget().part(seconds, nodes)
         return run_job(job, _kept.matrix, _kept.engines[job.sign], budget)
-
-
-@cache
-def _blas() -> Any:
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController()
-
-
-@contextmanager
-def one_thread() -> Iterator[None]:
-    """Keep BLAS to one thread: NumPy and SciPy each have a pool, and the two stall each other."""
-    with _blas().limit(limits=1, user_api="blas"):
-        yield

@@ -47,7 +47,7 @@ class Incumbent:
         """Take this vertex (true at upper ends) if its exact s · det is the best so far."""
         if self.vertex is not None and np.array_equal(vertex, self.vertex):
             return False
-        return self.accept(self.sign * self.matrix._integers.determinant(vertex), vertex)
+        return self.accept(self.sign * self.matrix.views.integers.determinant(vertex), vertex)
 
     def accept(self, value: Fraction, vertex: np.ndarray) -> bool:
         """As `offer`, for a vertex whose exact value is known."""
@@ -70,7 +70,7 @@ class Incumbent:
         threshold = self.threshold
         if threshold is None:
             return None
-        grid = self.matrix._integers.denominator
+        grid = self.matrix.views.integers.denominator
         return ratio(threshold.numerator * grid // threshold.denominator + 1, grid)
 
     @property

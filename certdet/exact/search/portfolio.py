@@ -8,12 +8,12 @@ import numpy as np
 from certdet.core.budget import Budget
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.results import Step
-from certdet.exact.rows import applicable
+from certdet.exact.determinant.row_search import applicable
+from certdet.exact.determinant.sign_search.engine import SignEngine
 from certdet.exact.search.nodes import HANDED_OVER, Engine, Incumbent, Node
-from certdet.exact.signs.engine import SignEngine
 
 if TYPE_CHECKING:
-    from certdet.exact.rows.engine import RowEngine
+    from certdet.exact.determinant.row_search.engine import RowEngine
 
 _FEW_FREE = 30
 _MANY_FAINT = 12
@@ -32,7 +32,7 @@ class Portfolio:
 
     @cached_property
     def _rows(self) -> "RowEngine":
-        from certdet.exact.rows.engine import RowEngine
+        from certdet.exact.determinant.row_search.engine import RowEngine
 
         return RowEngine(self._matrix, self._sign)
 

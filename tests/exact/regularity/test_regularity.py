@@ -13,14 +13,14 @@ import certdet
 from certdet import IntervalMatrix, Tridiagonal
 from certdet.core.integerbox import determinant
 from certdet.exact.regularity import decide_regularity
-from certdet.exact.regularity.hunt import descent
+from certdet.exact.regularity.descent import descent
+from certdet.exact.regularity.hull_search import hull_search
 from certdet.exact.regularity.rank_one import rank_one
-from certdet.exact.regularity.searching import hull_search
 from certdet.exact.regularity.sign_vectors import sign_vectors
 from certdet.exact.regularity.sufficient import singular_values, spectral_radius
 from certdet.exact.request import Request
 from tests.checker.support import failure
-from tests.exact.classes.boxes import EPSILON, grid, tridiagonal_box, tridiagonal_range
+from tests.exact.determinant.classes.boxes import EPSILON, grid, tridiagonal_box, tridiagonal_range
 from tests.support import PAPER_MID, awkward_box, effort, oracle_det, oracle_hull, run_cli
 
 TESTS = {

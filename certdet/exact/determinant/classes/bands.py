@@ -1,0 +1,113 @@
+"""A tridiagonal box as the coefficients of its recurrence, in integers.
+
+The leading minors obey D(k) = a(k) D(k-1) - p(k) D(k-2), where a(k) is a diagonal entry and p(k)
+is the product of the two entries that join row k to the row before. No two coefficients share an
+entry, so each ranges over an interval of its own. In a symmetric box p(k) is a square.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+from gmpy2 import mpz
+
+from certdet.core.errors import NotApplicable, entry_name
+from certdet.core.matrix import IntervalMatrix
+from certdet.core.tridiagonal import Rows, Tridiagonal
+
+Pair = tuple[Any, Any]
+"""Two of GMP's integers."""
+
+Factors = tuple[Fraction, Fraction]
+
+
+class Row(NamedTuple):
+    """The least and greatest values of a(k) and of p(k)."""
+
+    a: Pair
+    p: Pair
+
+
+@dataclass(frozen=True)
+class Bands:
+    """The recurrence of a box whose rows were multiplied by `denominator` in all."""
+
+    rows: list[Row]
+    denominator: int
+    diagonals: list[Factors]
+    """The two ends of each diagonal entry, unscaled."""
+    factors: list[tuple[Factors, Factors]]
+    """The entries below and above the diagonal that give each end of p(k), unscaled."""
+
+    def member(self, choices: Sequence[Pair]) -> Tridiagonal:
+        """The member that has these ends (a, p) in each row."""
+        diagonal, joins = [], []
+        for k, (a, p) in enumerate(choices):
+            diagonal.append(self.diagonals[k][a != self.rows[k].a[0]])
+            joins.append(self.factors[k][p != self.rows[k].p[0]])
+        return Tridiagonal([x for x, _ in joins[1:]], diagonal, [x for _, x in joins[1:]])
+
+
+def bands_of(matrix: IntervalMatrix) -> Bands:
+    """The recurrence of a tridiagonal box, however it was given. Refuses any other box."""
+    lower, upper = _compact_ends(matrix)
+    zero = Fraction(0)
+    diagonals = list(zip(lower.diag, upper.diag, strict=True))
+    below = [(zero, zero), *zip(lower.sub, upper.sub, strict=True)]
+    above = [(zero, zero), *zip(lower.super, upper.super, strict=True), (zero, zero)]
+    rows, factors, scales = [], [], [1]
+    for k, diagonal in enumerate(diagonals):
+        scale = math.lcm(*(x.denominator for x in (*below[k], *diagonal, *above[k + 1])))
+        if matrix.symmetric:
+            pairs = [(x, x) for x in (*below[k], min(max(zero, below[k][0]), below[k][1]))]
+        else:
+            pairs = [(x, y) for x in below[k] for y in above[k]]
+        products = {_times(x, scale) * _times(y, scales[-1]): (x, y) for x, y in pairs}
+        least, most = min(products), max(products)
+        rows.append(Row((_times(diagonal[0], scale), _times(diagonal[1], scale)), (least, most)))
+        factors.append((products[least], products[most]))
+        scales.append(scale)
+    return Bands(rows, int(math.prod(map(mpz, scales))), diagonals, factors)
+
+
+def as_given(matrix: IntervalMatrix, member: Any) -> Rows:
+    """A Tridiagonal member in the form that the box was given in."""
+    return member if matrix.views.compact else tuple(member)
+
+
+def compacted(rows: Any) -> Tridiagonal:
+    """The three diagonals of a dense point matrix."""
+    grid = np.asarray(rows)
+    return Tridiagonal(*(np.diagonal(grid, offset).tolist() for offset in (-1, 0, 1)))
+
+
+def continuant(choices: Iterable[Pair]) -> Any:
+    """The last term of the recurrence with these coefficients (a, p)."""
+    last, before = mpz(1), mpz(0)
+    for a, p in choices:
+        last, before = a * last - p * before, last
+    return last
+
+
+def _times(value: Fraction, scale: int) -> Any:
+    return mpz(value.numerator * (scale // value.denominator))
+
+
+def _compact_ends(matrix: IntervalMatrix) -> tuple[Any, Any]:
+    if not matrix.views.compact:
+        grids, n = (matrix.views.first, matrix.views.second), matrix.order
+        if n > 2 and (grids[0][0, -1] or grids[1][0, -1]):
+            raise _not_tridiagonal(0, n - 1)
+        nonzero = grids[0].astype(bool) | grids[1].astype(bool)
+        if (outside := np.triu(nonzero, 2) | np.tril(nonzero, -2)).any():
+            raise _not_tridiagonal(*np.argwhere(outside)[0].tolist())
+        build = IntervalMatrix.from_midrad if matrix.views.midrad else IntervalMatrix
+        matrix = build(compacted(grids[0]), compacted(grids[1]))
+    return matrix.lower, matrix.upper
+
+
+def _not_tridiagonal(row: int, column: int) -> NotApplicable:
+    return NotApplicable(f"the box is not tridiagonal: {entry_name(row, column)} is not zero")

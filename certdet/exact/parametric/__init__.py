@@ -1,0 +1,1 @@
+"""The hull where entries depend on one another, as those of a symmetric box do."""

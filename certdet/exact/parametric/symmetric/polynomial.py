@@ -1,0 +1,80 @@
+"""The determinant as an exact polynomial in the free entries."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+
+from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx
+
+from certdet.core.rationals import ratio
+from certdet.exact.parametric.symmetric.subbox import Entry, SubBox
+
+
+def to_flint(value: Fraction) -> fmpq:
+    return fmpq(value.numerator, value.denominator)
+
+
+def from_flint(value: fmpq) -> Fraction:
+    return ratio(value.p, value.q)
+
+
+def binary_exponent(value: fmpq) -> int:
+    """log₂|value| to within 1, for a value other than zero."""
+    return int(value.p.bit_length() - value.q.bit_length())
+
+
+def determinant_polynomial(box: SubBox, entries: Sequence[Entry]) -> fmpq_mpoly:
+    """det over the sub-box, whose free entries are the variables, in this order.
+
+    Let K be a largest nonsingular principal block among the rows and columns with no free entry;
+    in a symmetric matrix, any basis of the columns gives one. Then det is det K times the
+    determinant of K's Schur complement, and only that small matrix holds polynomials.
+    """
+    ring = fmpq_mpoly_ctx.get(("x", len(entries)))
+    rows = [[to_flint(x) for x in row] for row in box.member()]
+    for i, j in entries:
+        rows[i][j] = rows[j][i] = fmpq(0)
+    moving = sorted({i for entry in entries for i in entry})
+    still = [i for i in range(len(rows)) if i not in moving]
+
+    def block(down: list[int], across: list[int]) -> fmpq_mat:
+        return fmpq_mat([[rows[i][j] for j in across] for i in down])
+
+    if still:
+        echelon, rank = block(still, still).rref()
+        pivots = {next(j for j, x in enumerate(row) if x) for row in echelon.tolist()[:rank]}
+        if len(still) - rank > len(moving):  # The rows with no free entry are dependent.
+            return ring.constant(0)
+        moving += [i for k, i in enumerate(still) if k not in pivots]
+        still = [i for i in still if i not in moving]
+    factor, small = fmpq(1), block(moving, moving)
+    if still:
+        factor, side = block(still, still).det(), block(still, moving)
+        small -= side.transpose() * block(still, still).solve(side)
+    grid = [[ring.constant(x) for x in row] for row in small.tolist()]
+    for (i, j), variable in zip(entries, ring.gens(), strict=True):
+        a, b = moving.index(i), moving.index(j)
+        grid[a][b] = grid[b][a] = grid[a][b] + variable
+    return factor * _bareiss(grid)
+
+
+def _bareiss(rows: list[list[fmpq_mpoly]]) -> fmpq_mpoly:
+    """The determinant by fraction-free elimination, in which every division is exact."""
+    previous, sign = 1, 1
+    while len(rows) > 1:
+        k = min(range(len(rows)), key=lambda i: len(rows[i][0]) or math.inf)
+        pivot, *top = rows.pop(k)
+        if pivot == 0:
+            return pivot
+        rows = [
+            [(pivot * x - first * y) / previous for x, y in zip(rest, top, strict=True)]
+            for first, *rest in rows
+        ]
+        previous, sign = pivot, sign * (-1) ** k
+    return sign * rows[0][0]
+
+
+def substituted(p: fmpq_mpoly, origin: Sequence[fmpq], units: Sequence[fmpq]) -> fmpq_mpoly:
+    """The polynomial u ↦ p(origin + units · u)."""
+    variables = p.context().gens()
+    return p.compose(*(c + r * u for c, r, u in zip(origin, units, variables, strict=True)))

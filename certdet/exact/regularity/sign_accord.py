@@ -1,0 +1,61 @@
+"""Rohn's sign accord method for C x - diag(y) R|x| = y, with a sign vector y."""
+
+from typing import Any
+
+import numpy as np
+from flint import fmpz_mat
+
+from certdet.core.budget import Budget, OutOfBudget
+from certdet.core.matrix import IntervalMatrix
+from certdet.exact.regularity.evidence import doubled, integer_column, null_vector
+from certdet.exact.regularity.rounded import LARGEST, signs_of
+
+_NEWTON_STEPS = 4
+
+
+def approximate_accord(
+    middle: np.ndarray, radius: np.ndarray, ys: np.ndarray, xs: np.ndarray
+) -> Any:
+    """Finite guesses at x, one for each row y, by Newton's method from these guesses."""
+    for _ in range(_NEWTON_STEPS):
+        zs = signs_of(xs)
+        try:
+            xs = np.linalg.solve(middle - ys[:, :, None] * radius * zs[:, None, :], ys[:, :, None])
+        except np.linalg.LinAlgError:
+            break
+        xs = np.where(np.abs(xs) < LARGEST, xs, 0)[:, :, 0]
+        if (zs * xs >= 0).all():
+            break
+    return xs
+
+
+def sign_accord(
+    matrix: IntervalMatrix, y: np.ndarray, z: np.ndarray, budget: Budget
+) -> tuple[np.ndarray, bool]:
+    """An x for this y, and False; or an x ≠ 0 with |C x| ≤ R|x|, and True. All exact.
+
+    It solves (C - diag(y) R diag(z)) x = y and turns the first z[k] that disagrees with x. If k
+    is turned twice with no later index between, the two solutions agree with their z before k,
+    disagree at k, and share z after k. Their difference then has |C x| ≤ R|x|.
+    An exact solve counts as n² nodes.
+    """
+    middle, radius = doubled(matrix)
+    right = fmpz_mat(y[:, None].tolist())
+    turned: dict[int, Any] = {}
+    while not budget.exhausted:
+        budget.spend(len(y) ** 2)
+        point = middle - np.outer(y, z) * radius
+        try:
+            solution = fmpz_mat(point.tolist()).solve(right)
+        except ZeroDivisionError:
+            return np.asarray(null_vector(point)), True
+        x = integer_column(solution)
+        wrong = z * x < 0
+        if not wrong.any():
+            return x, False
+        k = int(wrong.argmax())
+        if k in turned:
+            return integer_column(solution - turned[k]), True
+        turned = {j: earlier for j, earlier in turned.items() if j > k} | {k: solution}
+        z[k] = -z[k]
+    raise OutOfBudget

@@ -1,0 +1,104 @@
+"""Scalar intervals on MPFR, whose exponents hold any determinant.
+
+Every operation names its own context, so the user's gmpy2 context plays no part.
+"""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import gmpy2
+import numpy as np
+
+from certdet.core.rationals import ratio
+from certdet.rigorous.arrays import Box
+from certdet.rigorous.rounding import Breakdown
+
+PRECISION = 192
+DOWN = gmpy2.context(precision=PRECISION, round=gmpy2.RoundDown)
+UP = gmpy2.context(precision=PRECISION, round=gmpy2.RoundUp)
+
+
+@dataclass(frozen=True, slots=True)
+class Span:
+    """The reals from `lower` to `upper`, which are finite floats or MPFR numbers."""
+
+    lower: Any
+    upper: Any
+
+    @classmethod
+    def of(cls, lower: Fraction, upper: Fraction) -> "Span":
+        return cls(gmpy2.mpfr(gmpy2.mpq(lower), 0, DOWN), gmpy2.mpfr(gmpy2.mpq(upper), 0, UP))
+
+    @classmethod
+    def around(cls, mid: Any, rad: Any) -> "Span":
+        return cls(DOWN.sub(mid, rad), UP.add(mid, rad))
+
+    def __neg__(self) -> "Span":
+        return Span(DOWN.minus(self.upper), UP.minus(self.lower))
+
+    def __add__(self, other: "Span") -> "Span":
+        return Span(DOWN.add(self.lower, other.lower), UP.add(self.upper, other.upper))
+
+    def __sub__(self, other: "Span") -> "Span":
+        return Span(DOWN.sub(self.lower, other.upper), UP.sub(self.upper, other.lower))
+
+    def __mul__(self, other: "Span") -> "Span":
+        a, b, c, d = self.lower, self.upper, other.lower, other.upper
+        if c >= 0:
+            return Span(DOWN.mul(a, c if a >= 0 else d), UP.mul(b, d if b >= 0 else c))
+        if d <= 0:
+            return Span(DOWN.mul(b, c if b >= 0 else d), UP.mul(a, d if a >= 0 else c))
+        return Span(min(DOWN.mul(a, d), DOWN.mul(b, c)), max(UP.mul(a, c), UP.mul(b, d)))
+
+    def __truediv__(self, other: "Span") -> "Span":
+        if other.holds_zero:
+            raise Breakdown("a divisor holds 0")
+        return self * Span(DOWN.div(1.0, other.upper), UP.div(1.0, other.lower))
+
+    def __and__(self, other: "Span") -> "Span":
+        """The common part of two enclosures of one set."""
+        return Span(max(self.lower, other.lower), min(self.upper, other.upper))
+
+    @property
+    def holds_zero(self) -> bool:
+        return bool(self.lower <= 0 <= self.upper)
+
+    @property
+    def magnitude(self) -> Any:
+        return max(UP.minus(self.lower), self.upper)
+
+    def scaled(self, exponent: int) -> "Span":
+        """The span times 2^exponent."""
+        power = (UP.mul_2exp if exponent >= 0 else UP.div_2exp)(1.0, abs(exponent))
+        return self * Span(power, power)
+
+    def is_narrow(self, bits: int) -> bool:
+        """Whether the width is at most 2^-bits of the magnitude."""
+        return bool(UP.mul_2exp(UP.sub(self.upper, self.lower), bits) <= self.magnitude)
+
+    def fractions(self) -> tuple[Fraction, Fraction]:
+        """The ends, rounded outward to 53 bits unless that would widen the span noticeably."""
+        bits = PRECISION if self.is_narrow(40) else 53
+        ends = gmpy2.mpfr(self.lower, bits, DOWN), gmpy2.mpfr(self.upper, bits, UP)
+        lower, upper = (ratio(*end.as_integer_ratio()) for end in ends)
+        return lower, upper
+
+
+ZERO = Span(0.0, 0.0)
+ONE = Span(1.0, 1.0)
+
+
+def product(factors: Box) -> Span:
+    """Enclose the product of a vector of intervals."""
+    if not np.isfinite(factors.magnitude).all():
+        raise Breakdown("a bound overflowed")
+    total = ONE
+    for lower, upper in zip(factors.lower.tolist(), factors.upper.tolist(), strict=True):
+        total *= Span(lower, upper)
+    return total
+
+
+def point_product(factors: np.ndarray) -> Span:
+    """Enclose the product of a vector of floats."""
+    return product(Box(factors, factors))

@@ -1,0 +1,61 @@
+"""Verified eigenvalues of symmetric matrices, and the Perron root."""
+
+import numpy as np
+
+from certdet.rigorous.arrays import Ball, Box, times
+from certdet.rigorous.rounding import TINY, Breakdown, down, inflate, up, upper_product
+
+
+def perron_bounds(lower: np.ndarray, upper: np.ndarray) -> tuple[float, float]:
+    """Bounds on ρ(M) for all lower ≤ M ≤ upper, where lower ≥ 0.
+
+    For x > 0, ρ ≤ max (Mx)ᵢ/xᵢ. For x ≥ 0, ρ ≥ min (Mx)ᵢ/xᵢ over the xᵢ > 0 (Collatz, Wielandt).
+    The vector is (sI - M)⁻¹·1 for an s just above ρ, which is positive even for a reducible M.
+    """
+    n = len(upper)
+    trials = [np.ones(n)]
+    try:
+        symmetric = (upper == upper.T).all()
+        root = np.abs((np.linalg.eigvalsh if symmetric else np.linalg.eigvals)(upper)).max()
+        for margin in (2.0**-46, 2.0**-30, 2.0**-10):
+            shifted = (root * (1 + margin) + 2.0**-100) * np.eye(n) - upper
+            vector = np.abs(np.linalg.solve(shifted, np.linalg.solve(shifted, trials[0])))
+            if np.isfinite(vector).all():
+                trials.append(np.maximum(vector / vector.max(), 2.0**-300))
+    except np.linalg.LinAlgError:
+        pass
+    low, high = float(lower.diagonal().max()), np.inf
+    for vector in trials:
+        high = min(high, float(up(upper_product(upper, vector) / vector).max()))
+        for support in (vector > 0, vector > 2.0**-20):
+            image = times(lower, Ball.point(vector * support)).box().lower
+            low = max(low, float(down(image / vector)[support].min()))
+    return low, high
+
+
+def _norm_bound(size: np.ndarray) -> np.ndarray:
+    """‖M‖₂ ≤ max(‖M‖₁, ‖M‖∞), for |M| ≤ size."""
+    return inflate(np.maximum(size.sum(axis=0).max(), size.sum(axis=1).max()), len(size))
+
+
+def eigenvalues(box: Ball) -> Box:
+    """Enclose the k-th smallest eigenvalue of every symmetric member, for each k.
+
+    `box.mid` must be symmetric. Let Q and a sorted Λ be computed, with ‖QᵀQ - I‖₂ ≤ α < 1 and
+    ‖mid - QΛQᵀ‖₂ ≤ β. By Ostrowski's theorem the k-th eigenvalue of QΛQᵀ is within α|Λₖ| of Λₖ.
+    By Weyl's, that of a member is within β + ρ(rad) of this.
+    """
+    try:
+        values, vectors = np.linalg.eigh(box.mid)
+    except np.linalg.LinAlgError:
+        raise Breakdown("the eigenvalues of the midpoint did not converge") from None
+    order = np.argsort(values)
+    values, vectors = values[order], vectors[:, order]
+    gram = times(vectors.T, Ball.point(vectors)) + Ball.point(-np.eye(len(box)))
+    rebuilt = times(vectors, times(np.diag(values), Ball.point(vectors.T)))
+    alpha = _norm_bound(gram.magnitude)
+    beta = _norm_bound((rebuilt + Ball.point(-box.mid)).magnitude)
+    if not alpha < 1:
+        raise Breakdown("the eigenvectors of the midpoint are not orthogonal")
+    spread = perron_bounds(box.rad, box.rad)[1] if box.rad.max() > TINY else _norm_bound(box.rad)
+    return Ball(values, inflate(alpha * np.abs(values) + beta + spread, 3)).box()
