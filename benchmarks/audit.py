@@ -7,7 +7,7 @@ import numpy as np
 from report import publish, table, timed
 
 import certdet
-from certdet.auditing.cases.campaign import FAMILIES, Campaign
+from certdet.auditing.cases.sequence import FAMILIES, CaseSequence
 
 COUNTS = (1000, 4000, 16_000)
 
@@ -26,7 +26,7 @@ def peak_megabytes():
 
 
 def main():
-    cases = Campaign(0, 4, "general", tuple(FAMILIES))
+    cases = CaseSequence(0, 4, "general", tuple(FAMILIES))
     boxes = [cases[k].box for k in range(COUNTS[0])]
     alone = timed(lambda: [trivial(*box) for box in boxes])[0] / len(boxes)
     rows = []

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from certdet.auditing.boxes import from_matrix
+from certdet.auditing.bounds import from_matrix
 from certdet.core.budget import DEFAULT_TIME_LIMIT
 from certdet.core.errors import Undecided
 from certdet.core.matrix import IntervalMatrix, require_matrix

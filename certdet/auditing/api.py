@@ -6,16 +6,16 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from contextlib import closing
 from typing import Any
 
-from certdet.auditing.cases.campaign import FAMILIES, Campaign
+from certdet.auditing.asking import Cases, ask_each, ask_on_workers, until_hopeless
 from certdet.auditing.cases.domains import DOMAINS
-from certdet.auditing.examining import Cases, examine, examine_on_workers, until_hopeless
-from certdet.auditing.judging import NODE_LIMIT, Judge
-from certdet.auditing.replaying import Replay, load_replay
+from certdet.auditing.cases.sequence import FAMILIES, CaseSequence
+from certdet.auditing.collecting import Collector
+from certdet.auditing.determinant.judging import NODE_LIMIT, Judge
 from certdet.auditing.reports import Outputs
 from certdet.auditing.result import DEFAULT_FAIL_ON, FAILURES, AuditResult
-from certdet.auditing.running import Run
-from certdet.auditing.session import Session
-from certdet.auditing.targets import resolve
+from certdet.auditing.saved_reports import Replay, load_replay
+from certdet.auditing.targets.connection import Connection
+from certdet.auditing.targets.resolving import resolve
 from certdet.core.budget import DEFAULT_TIME_LIMIT, Budget
 from certdet.core.errors import InputError, excerpt
 from certdet.core.files import StrPath
@@ -70,7 +70,7 @@ def audit(
     chosen = resolve(target, command, domain).with_timeouts(case_timeout, start_timeout)
     count = chosen.cases if cases is None else _whole("the number of cases", cases, 1)
     names = _families(families, chosen.domain)
-    source: Cases = Campaign(seed, max_size, chosen.domain, names, chosen.sort == "octave")
+    source: Cases = CaseSequence(seed, max_size, chosen.domain, names, chosen.sort == "octave")
     if earlier is not None:
         source, count = earlier.cases, len(earlier.cases)
     reports = [report] if isinstance(report, str | os.PathLike) else list(report or ())
@@ -80,15 +80,15 @@ def audit(
     settings = {"domain": chosen.domain, "seed": seed, "max_size": max_size}
     settings |= {"replay": earlier is not None, "fail_on": failing}
     may_give_up = cases is None and earlier is None
-    with Session(chosen) as session:
+    with Connection(chosen) as connection:
         if jobs > 1 or scheduler is not None:
-            outcomes = examine_on_workers(
-                session, judge, source, count, may_give_up, jobs, scheduler
+            outcomes = ask_on_workers(
+                connection, judge, source, count, may_give_up, jobs, scheduler
             )
         else:
-            outcomes = examine(session, judge, source, range(count))
+            outcomes = ask_each(connection, judge, source, range(count))
         with closing(outcomes):
-            run = Run(session, judge, settings, outputs.save)
+            run = Collector(connection, judge, settings, outputs.save)
             awaited = until_hopeless(outcomes) if may_give_up else outcomes
             result = run.complete(awaited, count, shrink and earlier is None)
     outputs.certify(result)

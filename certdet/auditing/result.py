@@ -7,8 +7,8 @@ from typing import Any
 
 from certdet import __version__
 from certdet.auditing.findings import Finding
-from certdet.auditing.snippets import snippet
-from certdet.auditing.targets import Target
+from certdet.auditing.reproducers import snippet
+from certdet.auditing.targets.resolving import Target
 from certdet.auditing.tightness import Tightness
 from certdet.core.errors import Undecided
 

@@ -10,11 +10,11 @@ from itertools import product
 
 import numpy as np
 
-from certdet.auditing.boxes import Box, between, exponents, from_matrix, shifted
+from certdet.auditing.bounds import Bounds, between, exponents, from_matrix, shifted
 from certdet.auditing.cases.domains import DOMAINS
+from certdet.auditing.determinant.judging import Judge
 from certdet.auditing.findings import Finding
-from certdet.auditing.judging import Judge
-from certdet.auditing.session import Session
+from certdet.auditing.targets.connection import Connection
 
 _EFFORT = 3000
 _SURCHARGE = {"crash": 60, "hang": 500}
@@ -29,15 +29,15 @@ _MAY_BECOME = {
 }
 
 
-def shrink(finding: Finding, session: Session, judge: Judge) -> Finding:
+def shrink(finding: Finding, connection: Connection, judge: Judge) -> Finding:
     """The simplest like finding that was reached, standing for the same group."""
-    shrinker = _Shrinker(finding, session, judge)
+    shrinker = _Shrinker(finding, connection, judge)
     if finding.kind != "timeout" and not shrinker.fails(shrinker.box):
         return replace(finding, repeats=False)
     shrinker.run()
     if shrinker.box is shrinker.start:
         return replace(finding, repeats=finding.kind != "timeout" or None)
-    session.close()  # a fresh process shows whether the box alone causes the failure
+    connection.close()  # a fresh process shows whether the box alone causes the failure
     if not shrinker.fails(shrinker.box, patient=True):
         return replace(finding, repeats=shrinker.fails(shrinker.start, patient=True))
     group = {"case": finding.case, "families": finding.families, "orders": finding.orders}
@@ -45,17 +45,17 @@ def shrink(finding: Finding, session: Session, judge: Judge) -> Finding:
 
 
 class _Shrinker:
-    def __init__(self, finding: Finding, session: Session, judge: Judge) -> None:
-        self.finding, self.session, self.judge = finding, session, judge
+    def __init__(self, finding: Finding, connection: Connection, judge: Judge) -> None:
+        self.finding, self.connection, self.judge = finding, connection, judge
         self.box = self.start = from_matrix(finding.matrix)
         self._quick_judge = replace(judge, node_limit=min(judge.node_limit, _NODES))
-        self._domain = DOMAINS[session.target.domain]
+        self._domain = DOMAINS[connection.target.domain]
         self._tried: set[bytes] = set()
         self._effort = _EFFORT
 
-    def fails(self, box: Box, patient: bool = False) -> bool:
+    def fails(self, box: Bounds, patient: bool = False) -> bool:
         """Whether the target fails on the box in the same way. If so, that is the finding now."""
-        answer = self.session.ask(box, patient)
+        answer = self.connection.ask(box, patient)
         self._effort -= 2 + box.order**2 // 25 + _SURCHARGE.get(answer.symptom, 0)
         if (answer.kind == "claim") != (self.finding.kind == "unsound"):
             return False
@@ -86,7 +86,7 @@ class _Shrinker:
                         return
                     self._attempt(self.box.patched(mask, rewrite(self.box)))
 
-    def _attempt(self, box: Box) -> bool:
+    def _attempt(self, box: Bounds) -> bool:
         if self._effort <= 0:
             return False
         box = between(*(box.mirrored() if self._domain.symmetric else box))
@@ -103,7 +103,7 @@ class _Shrinker:
         return True
 
 
-def _complexity(box: Box) -> tuple[int, int, int]:
+def _complexity(box: Bounds) -> tuple[int, int, int]:
     """The order, the uncertain entries, and roughly the length of the numbers."""
     ends = np.array(box)
     ends = ends[ends != 0]
@@ -114,7 +114,7 @@ def _complexity(box: Box) -> tuple[int, int, int]:
     return box.order, int(box.free.sum()), int(length.sum())
 
 
-def _smaller(box: Box) -> Iterator[Box]:
+def _smaller(box: Bounds) -> Iterator[Bounds]:
     """Submatrices: leading and trailing ones of few orders, then all but a row and a column."""
     n = box.order
     for k in sorted({1, 2, 3, 4, n // 2, n // 2 + 1, 3 * n // 4, n - 4, n - 2, n - 1}):
@@ -127,7 +127,7 @@ def _smaller(box: Box) -> Iterator[Box]:
         yield box.part(np.arange(n) != i, np.arange(n) != j)
 
 
-def _rescaled(box: Box) -> Iterator[Box]:
+def _rescaled(box: Bounds) -> Iterator[Bounds]:
     """The box with all of it, or its rows or columns, brought toward integers or size 1."""
     sizes = np.maximum(-box.lower, box.upper)
     for axis in (None, 1, 0):
@@ -149,27 +149,29 @@ def _partitions(n: int) -> Iterator[list[np.ndarray]]:
     yield [index[:, None] * n + index == k for k in range(n * n)]
 
 
-def _each_end(change: Callable[[np.ndarray], np.ndarray]) -> Callable[[Box], Box]:
-    return lambda box: Box(change(box.lower), change(box.upper))
+def _each_end(change: Callable[[np.ndarray], np.ndarray]) -> Callable[[Bounds], Bounds]:
+    return lambda box: Bounds(change(box.lower), change(box.upper))
 
 
-def _with_bits(bits: int) -> Callable[[Box], Box]:
+def _with_bits(bits: int) -> Callable[[Bounds], Bounds]:
     return _each_end(lambda end: shifted(end, bits=bits))
 
 
-def _with_intervals(low: float, high: float) -> Callable[[Box], Box]:
-    return lambda box: Box(np.where(box.free, low, box.lower), np.where(box.free, high, box.upper))
+def _with_intervals(low: float, high: float) -> Callable[[Bounds], Bounds]:
+    return lambda box: Bounds(
+        np.where(box.free, low, box.lower), np.where(box.free, high, box.upper)
+    )
 
 
-_REWRITES: tuple[Callable[[Box], Box], ...] = (
+_REWRITES: tuple[Callable[[Bounds], Bounds], ...] = (
     _each_end(lambda end: np.eye(len(end))),
     _each_end(np.zeros_like),
-    lambda box: Box(box.lower, box.lower),
-    lambda box: Box(box.upper, box.upper),
+    lambda box: Bounds(box.lower, box.lower),
+    lambda box: Bounds(box.upper, box.upper),
     _each_end(np.ones_like),
     _each_end(np.sign),
     _each_end(np.trunc),
-    lambda box: Box(np.floor(box.lower), np.ceil(box.upper)),
+    lambda box: Bounds(np.floor(box.lower), np.ceil(box.upper)),
     _with_intervals(0.0, 1.0),
     _with_intervals(-1.0, 1.0),
     _with_intervals(1.0, 1.0 + 2.0**-52),

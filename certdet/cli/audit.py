@@ -12,10 +12,10 @@ import click
 
 from certdet.auditing.api import DEFAULT_MAX_SIZE, audit
 from certdet.auditing.cases.domains import DOMAINS
-from certdet.auditing.protocol import plain
+from certdet.auditing.progress import WithoutProgress
 from certdet.auditing.reports.text import summary
 from certdet.auditing.result import DEFAULT_FAIL_ON
-from certdet.auditing.watching import Relay
+from certdet.auditing.targets.protocol import plain
 from certdet.cli.options import json_option, limit_options, worker_options
 from certdet.cli.output import print_json
 from certdet.cli.terminal import attended
@@ -24,7 +24,7 @@ from certdet.core.budget import DEFAULT_TIME_LIMIT, Watcher, watched_by
 _LOG_SECONDS = 15
 
 
-class _Log(Relay):
+class _Log(WithoutProgress):
     """Where standard error is no terminal, as in CI, progress is a line now and then."""
 
     def __init__(self, outer: Watcher) -> None:
@@ -58,7 +58,7 @@ class _Log(Relay):
     help="Write .html, .json or .xml (JUnit); repeatable.",
 )
 @click.option("--findings", metavar="FILE", help="Save findings here, as they are found.")
-@click.option("--replay", metavar="FILE", help="Run the findings of an earlier audit again.")
+@click.option("--replay", metavar="FILE", help="Collector the findings of an earlier audit again.")
 @click.option("--certificates", metavar="FOLDER", help="Write a proof of each unsound finding.")
 @click.option(
     "--fail-on",

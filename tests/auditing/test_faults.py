@@ -13,10 +13,10 @@ import numpy as np
 import pytest
 
 import certdet
-from certdet.auditing import judging
-from certdet.auditing.boxes import Box, from_matrix
+from certdet.auditing.bounds import Bounds, from_matrix
 from certdet.auditing.cases.domains import DOMAINS
-from certdet.auditing.protocol import Answer
+from certdet.auditing.determinant import judging
+from certdet.auditing.targets.protocol import Answer
 from certdet.enclosures import METHODS
 from certdet.exact.request import Bracket
 from tests.auditing import planted
@@ -122,7 +122,7 @@ def test_the_domain_says_which_members_count():
 def test_a_wrong_witness_of_the_solver_accuses_nobody(monkeypatch, member, words):
     lie = Bracket(Fraction(9), Fraction(9), ((Fraction(member),),))
     monkeypatch.setattr(judging, "fast_hull", lambda *_: {-1: lie, 1: lie})
-    box, answer = Box(np.zeros((1, 1)), np.ones((1, 1))), Answer("claim", certdet.Interval(0, 1))
+    box, answer = Bounds(np.zeros((1, 1)), np.ones((1, 1))), Answer("claim", certdet.Interval(0, 1))
     with pytest.raises(RuntimeError, match=words):
         judging.Judge(False, None, 10)(box, answer)
 

@@ -16,17 +16,17 @@ import numpy as np
 import pytest
 
 import certdet
-from certdet.auditing.boxes import LARGEST, Box
-from certdet.auditing.cases.campaign import Campaign
-from certdet.auditing.protocol import read_answer, request_line
-from certdet.auditing.session import Session
-from certdet.auditing.targets import resolve
+from certdet.auditing.bounds import LARGEST, Bounds
+from certdet.auditing.cases.sequence import CaseSequence
+from certdet.auditing.targets.connection import Connection
+from certdet.auditing.targets.protocol import read_answer, request_line
+from certdet.auditing.targets.resolving import resolve
 from tests.auditing import misbehaving
 
 HOME = "tests.auditing.misbehaving"
 ROOT = Path(__file__).parents[2]
 SHORT = {"cases": 5, "max_size": 3, "families": "random", "shrink": False}
-OF_ORDER_TWO = sum(Campaign(0, 3, "general", ("random",))[k].box.order == 2 for k in range(5))
+OF_ORDER_TWO = sum(CaseSequence(0, 3, "general", ("random",))[k].box.order == 2 for k in range(5))
 
 
 def program(reply):
@@ -192,10 +192,10 @@ def test_values_cross_both_ways_without_loss(rounding_mode):
     def corners(lower, upper):
         return Fraction(lower[0, 0]), Fraction(upper[0, 0]) + Fraction(1, 10**5000)
 
-    with Session(resolve(corners, None, None)) as session:
+    with Connection(resolve(corners, None, None)) as connection:
         for value in AWKWARD:
-            box = Box(np.array([[value]]), np.array([[value]]))
-            assert tuple(session.ask(box).claim) == corners(*box)
+            box = Bounds(np.array([[value]]), np.array([[value]]))
+            assert tuple(connection.ask(box).claim) == corners(*box)
             words = request_line(1, box).split()[2:]
             assert tuple(read_answer(" ".join(words).encode()).claim) == (value, value)
 

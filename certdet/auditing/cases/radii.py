@@ -6,34 +6,34 @@ just one row or column; if it is narrow around a generic midpoint; or if its blo
 
 import numpy as np
 
-from certdet.auditing.boxes import Box, between, exponents, shifted, widened
-from certdet.auditing.cases.dice import Dice
+from certdet.auditing.bounds import Bounds, between, exponents, shifted, widened
+from certdet.auditing.cases.randomness import CaseRandom
 
 SMALL = 4
 _FEW = 4
 
 
-def point(mid: np.ndarray) -> Box:
-    return Box(mid, mid)
+def point(mid: np.ndarray) -> Bounds:
+    return Bounds(mid, mid)
 
 
-def cheap_mask(dice: Dice, n: int) -> np.ndarray:
+def cheap_mask(rng: CaseRandom, n: int) -> np.ndarray:
     """Entries that may be uncertain by any amount, whatever the midpoint."""
-    style = dice.randrange(8)
+    style = rng.randrange(8)
     if n <= SMALL and style < 5:
-        return dice.cells(n, n * n if style < 3 else dice.randint(1, n * n))
+        return rng.cells(n, n * n if style < 3 else rng.randint(1, n * n))
     if style == 7:
-        row = np.broadcast_to(np.arange(n)[:, None] == dice.randrange(n), (n, n))
-        return dice.pick(row, row.T)
-    mask = dice.cells(n, dice.randint(1, _FEW))
-    if dice.one_in(3):  # the corners, which loops that are off by one forget
-        mask[dice.pick(0, -1), dice.pick(0, -1)] = True
+        row = np.broadcast_to(np.arange(n)[:, None] == rng.randrange(n), (n, n))
+        return rng.pick(row, row.T)
+    mask = rng.cells(n, rng.randint(1, _FEW))
+    if rng.one_in(3):  # the corners, which loops that are off by one forget
+        mask[rng.pick(0, -1), rng.pick(0, -1)] = True
     return mask
 
 
-def block_mask(dice: Dice, n: int) -> np.ndarray:
+def block_mask(rng: CaseRandom, n: int) -> np.ndarray:
     """Diagonal blocks of order 3 at most."""
-    labels = np.repeat(np.arange(n), dice.integers(1, 3, n))[:n]
+    labels = np.repeat(np.arange(n), rng.integers(1, 3, n))[:n]
     return labels[:, None] == labels
 
 
@@ -42,49 +42,49 @@ def offsets(n: int) -> np.ndarray:
     return np.arange(n) - np.arange(n)[:, None]
 
 
-def radii(dice: Dice, mid: np.ndarray, depth: int) -> np.ndarray:
+def radii(rng: CaseRandom, mid: np.ndarray, depth: int) -> np.ndarray:
     """Positive radii of about 2^-depth times the largest entry: equal, short or long."""
     n, top = len(mid), int(exponents(np.abs(mid).max()))
-    bits = dice.pick(0, 0, 2, 2, 52)
-    mantissas = dice.integers(1, 1 << bits, n, n).astype(float)
+    bits = rng.pick(0, 0, 2, 2, 52)
+    mantissas = rng.integers(1, 1 << bits, n, n).astype(float)
     return shifted(mantissas, max(top - 1 - depth - bits, -1074))
 
 
-def around(dice: Dice, mid: np.ndarray, mask: np.ndarray, depth: int) -> Box:
+def around(rng: CaseRandom, mid: np.ndarray, mask: np.ndarray, depth: int) -> Bounds:
     """Widen the entries under the mask, mostly to both sides."""
-    radius = np.where(mask, radii(dice, mid, depth), 0.0)
-    if not dice.one_in(5):
+    radius = np.where(mask, radii(rng, mid, depth), 0.0)
+    if not rng.one_in(5):
         return widened(mid, radius, radius)
     none = np.zeros_like(radius)
-    return widened(mid, *dice.pick((none, radius), (radius, none)))
+    return widened(mid, *rng.pick((none, radius), (radius, none)))
 
 
-def last_bits(dice: Dice, mid: np.ndarray, mask: np.ndarray) -> Box:
+def last_bits(rng: CaseRandom, mid: np.ndarray, mask: np.ndarray) -> Bounds:
     """Widen the entries under the mask by one or two neighbouring numbers."""
     with np.errstate(under="ignore"):
         below, above = (np.where(mask, np.nextafter(mid, x), mid) for x in (-np.inf, np.inf))
-    return between(*dice.pick((below, above), (mid, above), (below, mid)))
+    return between(*rng.pick((below, above), (mid, above), (below, mid)))
 
 
-def any_depth(dice: Dice) -> int:
-    return dice.pick(-2, 0, 0, 1, 2, 3, 4, 7, 10, dice.randint(11, 30), dice.randint(31, 52))
+def any_depth(rng: CaseRandom) -> int:
+    return rng.pick(-2, 0, 0, 1, 2, 3, 4, 7, 10, rng.randint(11, 30), rng.randint(31, 52))
 
 
-def narrow_depth(dice: Dice, n: int) -> int:
+def narrow_depth(rng: CaseRandom, n: int) -> int:
     """A depth at which nearly every cofactor of a generic midpoint keeps its sign."""
     least = 2 * n.bit_length() + (4 if n <= 8 else 8)
-    return dice.pick(least, dice.randint(least, least + 12), dice.randint(least, least + 32))
+    return rng.pick(least, rng.randint(least, least + 12), rng.randint(least, least + 32))
 
 
-def loosely(dice: Dice, mid: np.ndarray, pattern: np.ndarray | bool = True) -> Box:
+def loosely(rng: CaseRandom, mid: np.ndarray, pattern: np.ndarray | bool = True) -> Bounds:
     """A cheap box around any midpoint, uncertain only within the pattern."""
-    if dice.one_in(5):
+    if rng.one_in(5):
         return point(mid)
-    return around(dice, mid, cheap_mask(dice, len(mid)) & pattern, any_depth(dice))
+    return around(rng, mid, cheap_mask(rng, len(mid)) & pattern, any_depth(rng))
 
 
-def densely(dice: Dice, mid: np.ndarray) -> Box:
+def densely(rng: CaseRandom, mid: np.ndarray) -> Bounds:
     """A cheap box around a generic midpoint, with every entry uncertain."""
     n = len(mid)
-    depth = any_depth(dice) if n <= SMALL else narrow_depth(dice, n)
-    return around(dice, mid, np.ones((n, n), dtype=bool), depth)
+    depth = any_depth(rng) if n <= SMALL else narrow_depth(rng, n)
+    return around(rng, mid, np.ones((n, n), dtype=bool), depth)

@@ -5,8 +5,8 @@ import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from certdet.auditing.reports.html import html_page
 from certdet.auditing.reports.junit import junit_xml
-from certdet.auditing.reports.page import html_page
 from certdet.auditing.result import AuditResult
 from certdet.core.errors import InputError
 from certdet.core.files import StrPath, require_writable, write_whole

@@ -4,8 +4,8 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from certdet.auditing.reports import wording
 from certdet.auditing.reports.text import finding_lines, summary
+from certdet.auditing.reproducers import snippet
 from certdet.auditing.result import AuditResult
-from certdet.auditing.snippets import snippet
 
 
 def junit_xml(result: AuditResult) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from certdet.auditing.reports.markup import tag
+from certdet.auditing.reports.elements import tag
 from certdet.auditing.reports.wording import ratio_text
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 64, 850, 16, 270

@@ -1,12 +1,12 @@
-"""The sentences and tables that every report shares."""
+"""The sentences and tables that every report batches."""
 
 from collections.abc import Sequence
 from fractions import Fraction
 
-from certdet.auditing.boxes import from_matrix
+from certdet.auditing.bounds import from_matrix
 from certdet.auditing.findings import Finding
-from certdet.auditing.protocol import plain
 from certdet.auditing.result import AuditResult
+from certdet.auditing.targets.protocol import plain
 from certdet.core.interval import Interval
 from certdet.core.printing import decimal_down, decimal_up
 from certdet.core.rationals import float_nearest

@@ -6,21 +6,23 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from certdet.auditing.boxes import LARGEST, shifted, widened
-from certdet.auditing.cases.campaign import FAMILIES, Campaign
+from certdet.auditing.bounds import LARGEST, shifted, widened
 from certdet.auditing.cases.domains import DOMAINS
-from certdet.auditing.judging import NODE_LIMIT, Judge
+from certdet.auditing.cases.sequence import FAMILIES, CaseSequence
+from certdet.auditing.determinant.judging import NODE_LIMIT, Judge
 from tests.support import effort, oracle_det, oracle_hull, rounding
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 
-def campaign(seed=0, max_size=30, domain="general", families=None):
-    return Campaign(seed, max_size, domain, families or DOMAINS[domain].families or tuple(FAMILIES))
+def sequence(seed=0, max_size=30, domain="general", families=None):
+    return CaseSequence(
+        seed, max_size, domain, families or DOMAINS[domain].families or tuple(FAMILIES)
+    )
 
 
 def boxes(family, count=20, max_size=6):
-    cases = campaign(max_size=max_size, families=(family,))
+    cases = sequence(max_size=max_size, families=(family,))
     return [cases[k].box for k in range(count)]
 
 
@@ -32,16 +34,16 @@ def digest(cases):
 @functools.cache
 def digest_to_nearest():
     with rounding("nearest"):
-        return digest(campaign(max_size=7))
+        return digest(sequence(max_size=7))
 
 
 def test_cases_depend_on_the_seed_and_not_on_the_rounding_mode(rounding_mode):
-    assert digest(campaign(max_size=7)) == digest_to_nearest()
-    assert campaign(seed=1)[0].box.lower.tobytes() != campaign()[0].box.lower.tobytes()
+    assert digest(sequence(max_size=7)) == digest_to_nearest()
+    assert sequence(seed=1)[0].box.lower.tobytes() != sequence()[0].box.lower.tobytes()
 
 
 def test_even_a_sparing_audit_soon_takes_every_family_to_small_and_large_orders():
-    cases = replace(campaign(), sparing=True)
+    cases = replace(sequence(), mostly_small=True)
     seen = {(case.family, case.box.order) for case in map(cases.__getitem__, range(360))}
     assert len({order for _, order in seen}) > 25
     for low, high in ((2, 2), (3, 3), (4, 4), (5, 8), (9, 30)):
@@ -50,23 +52,23 @@ def test_even_a_sparing_audit_soon_takes_every_family_to_small_and_large_orders(
 
 @pytest.mark.parametrize("max_size", [1, 2, 5, 12])
 def test_no_case_is_larger_than_asked(max_size):
-    cases = campaign(max_size=max_size)
+    cases = sequence(max_size=max_size)
     assert {cases[k].box.order for k in range(effort(200))} == set(range(1, max_size + 1))
 
 
 @pytest.mark.parametrize("domain", DOMAINS)
 def test_cases_stay_in_their_domain(domain):
-    cases = campaign(max_size=9, domain=domain)
+    cases = sequence(max_size=9, domain=domain)
     for k in range(effort(40)):
         box = cases[k].box
         assert box.matrix(DOMAINS[domain].symmetric).order == box.order
         assert DOMAINS[domain].holds(box), k
-    outsider = campaign(families=("random",))[1].box
+    outsider = sequence(families=("random",))[1].box
     assert DOMAINS[domain].holds(outsider) == (domain == "general")
 
 
 def test_every_hull_is_within_reach_so_a_tight_target_is_never_undecided():
-    cases, judge = campaign(seed=5), Judge(False, None, NODE_LIMIT)
+    cases, judge = sequence(seed=5), Judge(False, None, NODE_LIMIT)
     for k in range(effort(180)):
         matrix = cases[k].box.matrix(False)
         ends = judge.hull(matrix)

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
 
-from certdet.auditing.boxes import LARGEST, Box
+from certdet.auditing.bounds import LARGEST, Bounds
 from certdet.auditing.cases.radii import SMALL
 from certdet.auditing.findings import Finding
-from certdet.auditing.protocol import Answer
-from certdet.auditing.watching import Relay
+from certdet.auditing.progress import WithoutProgress
+from certdet.auditing.targets.protocol import Answer
 from certdet.core.budget import Budget, current_watcher, watched_by
 from certdet.core.errors import NotApplicable
 from certdet.core.integerbox import determinant
@@ -27,7 +27,7 @@ from certdet.exact.witnesses import built
 
 NODE_LIMIT = 20_000
 
-_FEW_STEPS, _GLANCE, _MOST_TIES = 6, 8, 128
+_FEW_STEPS, _FIRST_TRY_NODES, _MOST_TIES = 6, 8, 128
 _LARGEST, _LEAST_NORMAL = Fraction(LARGEST), Fraction(sys.float_info.min)
 _LAST_BITS = Fraction(1, 2**44)
 _SHARP = Fraction(1, 1000)
@@ -57,7 +57,7 @@ class Judge:
     time_limit: float | None
     node_limit: int
 
-    def __call__(self, box: Box, answer: Answer) -> Verdict:
+    def __call__(self, box: Bounds, answer: Answer) -> Verdict:
         if answer.kind == "unsupported":
             return Verdict("unsupported")
         matrix = box.matrix(self.symmetric)
@@ -65,7 +65,7 @@ class Judge:
             return Verdict(
                 answer.kind, Finding(answer.kind, answer.symptom, matrix, answer.message)
             )
-        with watched_by(Relay(current_watcher())):
+        with watched_by(WithoutProgress(current_watcher())):
             ends = self.hull(matrix)
             check = _settled(ends, answer.claim)
             if check is None:
@@ -81,14 +81,14 @@ class Judge:
         return Verdict("uninformative", overflows=all(ends[s].outer > _LARGEST for s in open_ends))
 
     def hull(self, matrix: IntervalMatrix) -> Brackets:
-        """Brackets on both ends, which are exact for the boxes of a campaign."""
+        """Brackets on both ends, which are exact for the boxes that an audit draws."""
         if matrix.order <= SMALL and not matrix.symmetric:
             with suppress(NotApplicable):  # quicker than trying each special class first
                 return fast_hull(matrix, self._request(), _MOST_TIES)
         if matrix.symmetric or log_cost(matrix.views.free) > _FEW_STEPS:
             return solve(matrix, self._request())[0]
         # Fixing by sign is quickest, but only enumeration is sure to end soon.
-        ends, _ = solve(matrix, self._request(_GLANCE), "sign")
+        ends, _ = solve(matrix, self._request(_FIRST_TRY_NODES), "sign")
         return ends if _is_exact(ends) else solve(matrix, self._request(), "enumeration")[0]
 
     def _request(self, most_nodes: float = math.inf) -> Request:

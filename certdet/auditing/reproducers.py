@@ -8,11 +8,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from certdet.auditing import libraries
-from certdet.auditing.boxes import from_matrix
+from certdet.auditing.bounds import from_matrix
+from certdet.auditing.determinant import adapters
 from certdet.auditing.findings import Finding
-from certdet.auditing.protocol import request_line
-from certdet.auditing.targets import Target
+from certdet.auditing.targets.protocol import request_line
+from certdet.auditing.targets.resolving import Target
 from certdet.core.interval import Interval
 
 _BYTES = ">d"
@@ -66,7 +66,7 @@ def _literals(values: np.ndarray, language: str = "python") -> list[list[str]]:
 
 def _python_call(target: Target, finding: Finding) -> tuple[str, str]:
     if target.sort == "library":
-        adapter = libraries.ADAPTERS[target.name][1]
+        adapter = adapters.ADAPTERS[target.name][1]
         source = re.sub(r" +# type:.*", "", inspect.getsource(adapter))
         return f"\n{source.rstrip()}", f"{adapter.__name__}(lower, upper)"
     module, _, name = target.name.partition(":")

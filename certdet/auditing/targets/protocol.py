@@ -12,7 +12,7 @@ from typing import Literal
 
 import numpy as np
 
-from certdet.auditing.boxes import Box
+from certdet.auditing.bounds import Bounds
 from certdet.core.errors import InputError, excerpt
 from certdet.core.interval import Interval
 from certdet.core.printing import decimal_down, decimal_up
@@ -36,14 +36,14 @@ class Answer:
     message: str = ""
 
 
-def request_line(number: int, box: Box, packed: bool = False) -> str:
+def request_line(number: int, box: Bounds, packed: bool = False) -> str:
     """The line that asks about a box."""
     ends = np.concatenate([box.lower.ravel(), box.upper.ravel()])
     words = ends.astype(">f8").tobytes().hex() if packed else " ".join(map(repr, ends.tolist()))
     return f"{number} {box.order} {words}\n"
 
 
-class Reply:
+class AnswerFinder:
     """Finds the line that answers one request, among whatever else a target prints."""
 
     _ANY = re.compile(rb"^[ \t]*certdet[ \t]+(\d+)(?:[ \t\r]([^\n]*))?\n", re.M)

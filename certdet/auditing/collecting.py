@@ -4,37 +4,37 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from certdet.auditing.examining import GaveUp, Outcome
+from certdet.auditing.asking import GaveUp, JudgedCase
+from certdet.auditing.determinant.judging import Judge
 from certdet.auditing.findings import Finding, Groups
-from certdet.auditing.judging import Judge
-from certdet.auditing.process import Interrupted
 from certdet.auditing.result import AuditResult
-from certdet.auditing.session import CannotStart, Session
 from certdet.auditing.shrinking import shrink
+from certdet.auditing.targets.connection import CannotStart, Connection
+from certdet.auditing.targets.process import Interrupted
 from certdet.auditing.tightness import Tightness
 from certdet.core.budget import current_watcher
 
 _UNFINISHED = "the audit had not finished when this was written"
 
 
-class Run:
+class Collector:
     """Gathers outcomes, shrinks the findings, and calls `save` whenever they change."""
 
     def __init__(
         self,
-        session: Session,
+        connection: Connection,
         judge: Judge,
         settings: dict[str, Any],
         save: Callable[[AuditResult], None],
     ) -> None:
-        self._session, self._judge, self._settings, self._save = session, judge, settings, save
+        self._session, self._judge, self._settings, self._save = connection, judge, settings, save
         self._families: dict[str, Counter[str]] = defaultdict(Counter)
         self._groups = Groups(apart=settings["replay"])
         self._tightness = Tightness()
         self._stopped: str | None = _UNFINISHED
         self._lost_target = False
 
-    def complete(self, outcomes: Iterable[Outcome], count: int, shrinks: bool) -> AuditResult:
+    def complete(self, outcomes: Iterable[JudgedCase], count: int, shrinks: bool) -> AuditResult:
         """The result, also if the audit is interrupted or the target cannot be started again."""
         try:
             try:
@@ -59,7 +59,7 @@ class Run:
         self._save(result)
         return result
 
-    def _gather(self, outcomes: Iterable[Outcome], count: int) -> None:
+    def _gather(self, outcomes: Iterable[JudgedCase], count: int) -> None:
         watcher, totals = current_watcher(), Counter[str]()
         for done, (family, order, verdict) in enumerate(outcomes, 1):
             totals[verdict.status] += 1
@@ -93,7 +93,7 @@ class Run:
         return AuditResult._of(
             dict(self._families),
             findings=self._groups.findings(),
-            notes=self._session.conduct.notes(),
+            notes=self._session.behaviour.notes(),
             stopped=self._stopped,
             _target=self._session.target,
             _settings=self._settings,

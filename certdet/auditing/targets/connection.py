@@ -6,11 +6,18 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Self
 
-from certdet.auditing import worker
-from certdet.auditing.boxes import Box
-from certdet.auditing.process import Ended, Process, Program
-from certdet.auditing.protocol import READY, Answer, Reply, plain, read_answer, request_line
-from certdet.auditing.targets import Target
+from certdet.auditing.bounds import Bounds
+from certdet.auditing.targets import worker
+from certdet.auditing.targets.process import Ended, Process, Program
+from certdet.auditing.targets.protocol import (
+    READY,
+    Answer,
+    AnswerFinder,
+    plain,
+    read_answer,
+    request_line,
+)
+from certdet.auditing.targets.resolving import Target
 from certdet.core.errors import InputError
 
 _LEAST_PATIENCE = 1.0
@@ -22,7 +29,7 @@ class CannotStart(InputError):
 
 
 @dataclass
-class Conduct:
+class Behaviour:
     """What a target did besides answering."""
 
     stray_bytes: int = 0
@@ -31,7 +38,7 @@ class Conduct:
     slowest: float = 0.0
     has_hung: bool = False
 
-    def absorb(self, other: "Conduct") -> None:
+    def absorb(self, other: "Behaviour") -> None:
         self.stray_bytes += other.stray_bytes
         self.stray_sample = self.stray_sample or other.stray_sample
         self.rounding |= other.rounding
@@ -39,7 +46,7 @@ class Conduct:
         self.has_hung |= other.has_hung
 
     def notes(self) -> list[str]:
-        """The conduct in words, for a report."""
+        """The behaviour in words, for a report."""
         notes = [f"the target left the rounding mode set {mode}" for mode in sorted(self.rounding)]
         if self.stray_bytes:
             sample = f", such as: {self.stray_sample}" if self.stray_sample else ""
@@ -47,11 +54,11 @@ class Conduct:
         return notes
 
 
-class Session:
+class Connection:
     """Asks a target about boxes. Use it in a `with` block, which ends the process."""
 
-    def __init__(self, target: Target, conduct: Conduct | None = None) -> None:
-        self.target, self.conduct = target, conduct or Conduct()
+    def __init__(self, target: Target, behaviour: Behaviour | None = None) -> None:
+        self.target, self.behaviour = target, behaviour or Behaviour()
         self._process: Process | None = None
         self._forks = target.function is not None and not target.setup
         self._number = 0
@@ -104,30 +111,30 @@ class Session:
         advice = f". {self.target.advice}" if self.target.advice else ""
         raise CannotStart(f"cannot start {self.target.name}: {cause}{advice}")
 
-    def ask(self, box: Box, patient: bool = False) -> Answer:
+    def ask(self, box: Bounds, patient: bool = False) -> Answer:
         """The target's answer for a box.
 
         A target that has hung once gets less time from then on, unless `patient`: many times its
         slowest answer. So hanging often does not stall an audit.
         """
-        process, conduct = self.start(), self.conduct
+        process, behaviour = self.start(), self.behaviour
         seconds = self.target.case_timeout
-        if conduct.has_hung and not patient:
-            seconds = min(seconds, max(_LEAST_PATIENCE, _PATIENCE_FACTOR * conduct.slowest))
+        if behaviour.has_hung and not patient:
+            seconds = min(seconds, max(_LEAST_PATIENCE, _PATIENCE_FACTOR * behaviour.slowest))
         self._number += 1
         request = request_line(self._number, box, self.target.packed).encode()
         begun = time.monotonic()
         try:
-            line = process.exchange(request, Reply(self._number), seconds)[2] or b""
+            line = process.exchange(request, AnswerFinder(self._number), seconds)[2] or b""
         except TimeoutError:
-            conduct.has_hung = True
+            behaviour.has_hung = True
             answer = Answer("timeout", symptom="hang", message=f"no answer within {seconds:.3g} s")
         except Ended as end:
             message = f"the target {end}{_last_words(process)}"
             answer = Answer("error", symptom="crash", message=message)
             process.stray_bytes = 0  # its last words are in the message
         else:
-            conduct.slowest = max(conduct.slowest, time.monotonic() - begun)
+            behaviour.slowest = max(behaviour.slowest, time.monotonic() - begun)
             self._note_output(process)
             return self._read(line)
         self._note_output(process)
@@ -138,17 +145,17 @@ class Session:
         if self.target.packed:
             line, _, mode = line.partition(worker.ROUNDING_MARK.encode())
             if mode:
-                self.conduct.rounding.add(plain(mode, 20))
+                self.behaviour.rounding.add(plain(mode, 20))
         return read_answer(line, exact_allowed=self.target.packed)
 
     def _note_output(self, process: Process) -> None:
         if process.stray_bytes:
-            self.conduct.absorb(Conduct(process.stray_bytes, plain(process.tail, 80)))
+            self.behaviour.absorb(Behaviour(process.stray_bytes, plain(process.tail, 80)))
             process.stray_bytes, process.tail, process.error_tail = 0, b"", b""
 
-    def handover(self) -> Conduct:
-        """What another session needs to know, to be as patient as this one."""
-        return replace(self.conduct, stray_bytes=0, rounding=set())
+    def handover(self) -> Behaviour:
+        """What another connection needs to know, to be as patient as this one."""
+        return replace(self.behaviour, stray_bytes=0, rounding=set())
 
 
 def _last_words(process: Process) -> str:

@@ -5,21 +5,21 @@ from contextlib import closing
 from dataclasses import replace
 from typing import NamedTuple
 
-from certdet.auditing.cases.campaign import Campaign, Case
-from certdet.auditing.judging import Judge, Verdict
-from certdet.auditing.process import Interrupted
-from certdet.auditing.session import CannotStart, Conduct, Session
-from certdet.auditing.targets import Target
+from certdet.auditing.cases.sequence import Case, CaseSequence
+from certdet.auditing.determinant.judging import Judge, Verdict
+from certdet.auditing.targets.connection import Behaviour, CannotStart, Connection
+from certdet.auditing.targets.process import Interrupted
+from certdet.auditing.targets.resolving import Target
 from certdet.core.budget import current_watcher
 
-Cases = Campaign | Sequence[Case]
+Cases = CaseSequence | Sequence[Case]
 
-_SHORTEST_SHARE, _LONGEST_SHARE = 10, 250
+_SHORTEST_BATCH, _LONGEST_BATCH = 10, 250
 _MOST_HANGS = 30
 _MOST_CRASHES_IN_A_ROW = 50
 
 
-class Outcome(NamedTuple):
+class JudgedCase(NamedTuple):
     """A case, less its box, and the verdict on it."""
 
     family: str
@@ -27,27 +27,27 @@ class Outcome(NamedTuple):
     verdict: Verdict
 
 
-def examine(
-    session: Session, judge: Judge, cases: Cases, numbers: range
-) -> Generator[Outcome, None, None]:
+def ask_each(
+    connection: Connection, judge: Judge, cases: Cases, numbers: range
+) -> Generator[JudgedCase, None, None]:
     """The outcome of each of these cases."""
     watcher = current_watcher()
     for number in numbers:
         _, family, box = cases[number]
-        verdict = judge(box, session.ask(box))
+        verdict = judge(box, connection.ask(box))
         if watcher.interrupted:
             raise Interrupted
         if verdict.finding is not None:
             found = replace(verdict.finding, case=number, families={family: 1}, orders=(box.order,))
             verdict = replace(verdict, finding=found)
-        yield Outcome(family, box.order, verdict)
+        yield JudgedCase(family, box.order, verdict)
 
 
 class GaveUp(Exception):
     """Going on would take too long, for the reason in the message."""
 
 
-def until_hopeless(outcomes: Iterable[Outcome]) -> Iterator[Outcome]:
+def until_hopeless(outcomes: Iterable[JudgedCase]) -> Iterator[JudgedCase]:
     """The same outcomes, and then GaveUp once the target has hung or crashed too often."""
     hangs = crashes = 0
     for outcome in outcomes:
@@ -60,51 +60,51 @@ def until_hopeless(outcomes: Iterable[Outcome]) -> Iterator[Outcome]:
             raise GaveUp(f"the target crashed on {crashes} cases in a row")
 
 
-class _Share(NamedTuple):
+class _Batch(NamedTuple):
     target: Target
-    conduct: Conduct
+    behaviour: Behaviour
     judge: Judge
     cases: Cases
     numbers: range
     may_give_up: bool
 
 
-def _work(share: _Share) -> tuple[range, list[Outcome], Conduct, Exception | None]:
-    """Run a share with a target process of its own, so that nothing stays on the worker."""
-    outcomes: list[Outcome] = []
-    with Session(share.target, share.conduct) as session:
-        source = examine(session, share.judge, share.cases, share.numbers)
+def _work(batch: _Batch) -> tuple[range, list[JudgedCase], Behaviour, Exception | None]:
+    """Collector a batch with a target process of its own, so that nothing stays on the worker."""
+    outcomes: list[JudgedCase] = []
+    with Connection(batch.target, batch.behaviour) as connection:
+        source = ask_each(connection, batch.judge, batch.cases, batch.numbers)
         try:
-            outcomes.extend(until_hopeless(source) if share.may_give_up else source)
+            outcomes.extend(until_hopeless(source) if batch.may_give_up else source)
         except (CannotStart, GaveUp) as error:
-            return share.numbers, outcomes, session.conduct, error
-    return share.numbers, outcomes, session.conduct, None
+            return batch.numbers, outcomes, connection.behaviour, error
+    return batch.numbers, outcomes, connection.behaviour, None
 
 
-def examine_on_workers(
-    session: Session,
+def ask_on_workers(
+    connection: Connection,
     judge: Judge,
     cases: Cases,
     count: int,
     may_give_up: bool,
     jobs: int,
     scheduler: str | None,
-) -> Generator[Outcome, None, None]:
-    """As `examine`, for the first `count` cases. The session only learns the target's conduct."""
+) -> Generator[JudgedCase, None, None]:
+    """As `ask_each`, for the first `count` cases. `connection` only learns the behaviour."""
     from certdet.runtime.workers import map_unordered
 
-    target = session.target.portable()
-    length = max(_SHORTEST_SHARE, min(_LONGEST_SHARE, -(-count // (4 * max(jobs, 2)))))
+    target = connection.target.portable()
+    length = max(_SHORTEST_BATCH, min(_LONGEST_BATCH, -(-count // (4 * max(jobs, 2)))))
 
-    def shares() -> Iterator[_Share]:
+    def batches() -> Iterator[_Batch]:
         for start in range(0, count, length):
             numbers = range(start, min(start + length, count))
-            yield _Share(target, session.handover(), judge, cases, numbers, may_give_up)
+            yield _Batch(target, connection.handover(), judge, cases, numbers, may_give_up)
 
     waiting, due = {}, 0
-    with closing(map_unordered(_work, shares(), jobs=jobs, scheduler=scheduler)) as results:
-        for numbers, outcomes, conduct, failure in results:
-            session.conduct.absorb(conduct)
+    with closing(map_unordered(_work, batches(), jobs=jobs, scheduler=scheduler)) as results:
+        for numbers, outcomes, behaviour, failure in results:
+            connection.behaviour.absorb(behaviour)
             waiting[numbers.start] = outcomes, failure
             while due in waiting:
                 outcomes, failure = waiting.pop(due)

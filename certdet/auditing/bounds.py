@@ -15,7 +15,7 @@ from certdet.core.rationals import float_down
 LARGEST = sys.float_info.max
 
 
-class Box(NamedTuple):
+class Bounds(NamedTuple):
     """Square float64 arrays of finite ends."""
 
     lower: np.ndarray
@@ -33,43 +33,45 @@ class Box(NamedTuple):
     def matrix(self, symmetric: bool) -> IntervalMatrix:
         return IntervalMatrix(self.lower, self.upper, symmetric)
 
-    def part(self, rows: Any, columns: Any) -> "Box":
+    def part(self, rows: Any, columns: Any) -> "Bounds":
         """The box of these rows and columns, in this order."""
-        return Box(self.lower[rows][:, columns], self.upper[rows][:, columns])
+        return Bounds(self.lower[rows][:, columns], self.upper[rows][:, columns])
 
-    def patched(self, mask: np.ndarray, other: "Box") -> "Box":
+    def patched(self, mask: np.ndarray, other: "Bounds") -> "Bounds":
         """This box, with the entries of `other` under the mask."""
-        return Box(np.where(mask, other.lower, self.lower), np.where(mask, other.upper, self.upper))
+        return Bounds(
+            np.where(mask, other.lower, self.lower), np.where(mask, other.upper, self.upper)
+        )
 
-    def masked(self, mask: np.ndarray) -> "Box":
+    def masked(self, mask: np.ndarray) -> "Bounds":
         """This box under the mask, and zero elsewhere."""
-        return Box(np.where(mask, self.lower, 0.0), np.where(mask, self.upper, 0.0))
+        return Bounds(np.where(mask, self.lower, 0.0), np.where(mask, self.upper, 0.0))
 
-    def transposed(self) -> "Box":
-        return Box(self.lower.T, self.upper.T)
+    def transposed(self) -> "Bounds":
+        return Bounds(self.lower.T, self.upper.T)
 
-    def mirrored(self) -> "Box":
+    def mirrored(self) -> "Bounds":
         """The symmetric bounds that have this box's upper triangle."""
-        return Box(mirror(self.lower), mirror(self.upper))
+        return Bounds(mirror(self.lower), mirror(self.upper))
 
-    def scaled(self, shifts: Any) -> "Box":
+    def scaled(self, shifts: Any) -> "Bounds":
         """Each entry times 2^shift, cut toward zero where binary64 cannot hold it."""
-        return Box(shifted(self.lower, shifts), shifted(self.upper, shifts))
+        return Bounds(shifted(self.lower, shifts), shifted(self.upper, shifts))
 
 
-def between(first: np.ndarray, second: np.ndarray) -> Box:
+def between(first: np.ndarray, second: np.ndarray) -> Bounds:
     """The box with these two opposite vertices. Its zeros are positive."""
     ends = np.minimum(first, second), np.maximum(first, second)
-    return Box(*(np.where(end == 0, 0.0, end) for end in ends))
+    return Bounds(*(np.where(end == 0, 0.0, end) for end in ends))
 
 
-def from_matrix(matrix: IntervalMatrix) -> Box:
+def from_matrix(matrix: IntervalMatrix) -> Bounds:
     """The same box in binary64. Raises InputError if an end would be rounded."""
     ends = np.array(matrix.views.fractions)
     floats = np.array([float_down(x) for x in ends.flat]).reshape(ends.shape)
     if (floats.astype(object) != ends).any():
         raise InputError("an end of the matrix is not a binary64 number")
-    return Box(*floats)
+    return Bounds(*floats)
 
 
 def mirror(values: np.ndarray) -> np.ndarray:
@@ -94,7 +96,7 @@ def shifted(values: np.ndarray, shifts: Any = 0, bits: int = 53) -> np.ndarray:
     return np.where(powers > 1024, np.sign(values) * LARGEST, result)
 
 
-def widened(mid: np.ndarray, below: np.ndarray, above: np.ndarray) -> Box:
+def widened(mid: np.ndarray, below: np.ndarray, above: np.ndarray) -> Bounds:
     """About [mid − below, mid + above], for moderate numbers; `mid` itself where both are zero.
 
     All three are put on a grid of 52 bits, the radii rounded up, so that no sum is rounded.
@@ -104,4 +106,4 @@ def widened(mid: np.ndarray, below: np.ndarray, above: np.ndarray) -> Box:
     centre = np.trunc(shifted(mid, -unit))
     steps = np.maximum(np.ceil(shifted(radii, -unit)), radii > 0)
     ends = shifted(np.array([centre - steps[0], centre + steps[1]]), unit)
-    return Box(*np.where(radii.any(axis=0), ends, mid))
+    return Bounds(*np.where(radii.any(axis=0), ends, mid))

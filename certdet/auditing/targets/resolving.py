@@ -13,7 +13,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
-from certdet.auditing import libraries, worker
+from certdet.auditing.determinant import adapters
+from certdet.auditing.targets import worker
 from certdet.core.errors import InputError, excerpt
 
 DEFAULT_CASES = 3000
@@ -25,9 +26,9 @@ _OCTAVE_ADVICE = (
     "Install Octave and its interval package: `apt install octave octave-interval`, "
     "or `pkg install -forge interval` inside Octave"
 )
-_OCTAVE_CASES = 2000  # with sparing of large orders, about a minute's worth
+_OCTAVE_CASES = 2000  # with few large orders, about a minute's worth
 
-BUILT_IN = ("octave", *libraries.ADAPTERS)
+BUILT_IN = ("octave", *adapters.ADAPTERS)
 
 
 @dataclass(frozen=True)
@@ -105,12 +106,12 @@ def _named(name: Any) -> Target:
         program = shutil.which("octave-cli") or shutil.which("octave")
         if program is None:
             raise InputError(f"cannot start octave: it is not on the PATH. {_OCTAVE_ADVICE}")
-        script = str(Path(__file__).with_name("octave_target.m"))
+        script = str(Path(adapters.__file__).with_name("octave_target.m"))
         command = (program, "--no-init-file", "--no-history", "--quiet", script)
         return Target(name, "octave", command, advice=_OCTAVE_ADVICE, cases=_OCTAVE_CASES)
     if name in BUILT_IN:
-        module = libraries.ADAPTERS[name][0]
-        setup = _setup((libraries.__name__, "library", name))
+        module = adapters.ADAPTERS[name][0]
+        setup = _setup((adapters.__name__, "library", name))
         advice = f"Install it with `pip install {_PACKAGES[module]}`"
         return Target(name, "library", setup=setup, advice=advice)
     if isinstance(name, str) and (match := re.fullmatch(r"([\w./-]+):([\w.]+)", name)):
@@ -131,7 +132,7 @@ def _own_method(name: str, domain: str | None) -> Target:
     if method is None:
         raise InputError(f"unknown target {excerpt(name)}: the methods are {', '.join(METHODS)}")
     domain = domain or ("symmetric" if method.upper().startswith("EIG") else "general")
-    setup = _setup((libraries.__name__, "own_method", (method, DOMAINS[domain].symmetric)))
+    setup = _setup((adapters.__name__, "own_method", (method, DOMAINS[domain].symmetric)))
     # A first call may have to compile.
     return Target(f"certdet:{method}", "method", setup=setup, domain=domain, case_timeout=120)
 

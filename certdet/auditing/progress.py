@@ -3,7 +3,7 @@
 from certdet.core.budget import Watcher
 
 
-class Relay(Watcher):
+class WithoutProgress(Watcher):
     """Passes on notes and interrupts, and no progress."""
 
     def __init__(self, outer: Watcher) -> None:

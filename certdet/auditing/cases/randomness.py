@@ -11,7 +11,7 @@ import numpy as np
 from certdet.core.rationals import float_nearest
 
 
-class Dice(random.Random):
+class CaseRandom(random.Random):
     """A source of choices that gives the same ones on every platform."""
 
     def pick(self, *options: Any) -> Any:
@@ -39,44 +39,44 @@ class Dice(random.Random):
         return mask.reshape(n, n)
 
 
-Texture = Callable[[Dice, int], np.ndarray]
+MatrixDraw = Callable[[CaseRandom, int], np.ndarray]
 """Fills a square matrix with numbers of one sort."""
 
 
-def units(dice: Dice, n: int) -> np.ndarray:
+def units(rng: CaseRandom, n: int) -> np.ndarray:
     """0 and ±1: ties everywhere."""
-    return dice.integers(dice.pick(-1, -1, 0), 1, n, n).astype(float)
+    return rng.integers(rng.pick(-1, -1, 0), 1, n, n).astype(float)
 
 
-def digits(dice: Dice, n: int) -> np.ndarray:
-    top = dice.pick(2, 3, 9)
-    return dice.integers(-top, top, n, n).astype(float)
+def digits(rng: CaseRandom, n: int) -> np.ndarray:
+    top = rng.pick(2, 3, 9)
+    return rng.integers(-top, top, n, n).astype(float)
 
 
-def eighths(dice: Dice, n: int) -> np.ndarray:
-    return np.ldexp(dice.integers(-24, 24, n, n).astype(float), -3)
+def eighths(rng: CaseRandom, n: int) -> np.ndarray:
+    return np.ldexp(rng.integers(-24, 24, n, n).astype(float), -3)
 
 
-def long_integers(dice: Dice, n: int) -> np.ndarray:
+def long_integers(rng: CaseRandom, n: int) -> np.ndarray:
     """Integers whose products pass 32, 53 or 64 bits."""
-    top = 1 << dice.pick(10, 16, 24, 27, 31, 32, 40, 53)
-    return dice.integers(-top, top, n, n).astype(float)
+    top = 1 << rng.pick(10, 16, 24, 27, 31, 32, 40, 53)
+    return rng.integers(-top, top, n, n).astype(float)
 
 
-def decimals(dice: Dice, n: int) -> np.ndarray:
+def decimals(rng: CaseRandom, n: int) -> np.ndarray:
     """The nearest numbers to tenths, thirds and the like."""
-    return quotients(dice.pick(3, 7, 10, 10, 100, 1000))[dice.integers(-999, 999, n, n)]
+    return quotients(rng.pick(3, 7, 10, 10, 100, 1000))[rng.integers(-999, 999, n, n)]
 
 
-def full(dice: Dice, n: int) -> np.ndarray:
+def full(rng: CaseRandom, n: int) -> np.ndarray:
     """Uniform in [-1, 1], with all 53 bits."""
-    return np.ldexp(dice.integers(-(1 << 53), 1 << 53, n, n).astype(float), -53)
+    return np.ldexp(rng.integers(-(1 << 53), 1 << 53, n, n).astype(float), -53)
 
 
-def near_powers(dice: Dice, n: int) -> np.ndarray:
+def near_powers(rng: CaseRandom, n: int) -> np.ndarray:
     """A few units in the last place from ±1/2, ±1 or ±2, where the spacing changes."""
-    mantissas = ((1 << 52) + dice.integers(-3, 3, n, n)) * dice.signs(n, n)
-    return np.ldexp(mantissas.astype(float), dice.integers(-53, -51, n, n))
+    mantissas = ((1 << 52) + rng.integers(-3, 3, n, n)) * rng.signs(n, n)
+    return np.ldexp(mantissas.astype(float), rng.integers(-53, -51, n, n))
 
 
 @cache
@@ -86,13 +86,13 @@ def quotients(denominator: int) -> np.ndarray:
     return np.array([float_nearest(Fraction(k, denominator)) for k in tops])
 
 
-def generic(dice: Dice, n: int) -> np.ndarray:
+def generic(rng: CaseRandom, n: int) -> np.ndarray:
     """A matrix that is most unlikely to have a zero minor."""
-    return dice.pick(full, full, decimals, long_integers)(dice, n)
+    return rng.pick(full, full, decimals, long_integers)(rng, n)
 
 
-def anything(dice: Dice, n: int) -> np.ndarray:
-    return dice.pick(units, digits, digits, eighths, generic, generic, generic)(dice, n)
+def anything(rng: CaseRandom, n: int) -> np.ndarray:
+    return rng.pick(units, digits, digits, eighths, generic, generic, generic)(rng, n)
 
 
 def nonzero(values: np.ndarray) -> np.ndarray:

@@ -7,10 +7,10 @@ from xml.etree.ElementTree import Element, tostring
 from certdet import __version__
 from certdet.auditing.findings import Finding
 from certdet.auditing.reports import wording
-from certdet.auditing.reports.markup import tag
+from certdet.auditing.reports.elements import tag
 from certdet.auditing.reports.plot import tightness_plot
+from certdet.auditing.reproducers import snippet
 from certdet.auditing.result import AuditResult
-from certdet.auditing.snippets import snippet
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 _BANDS = {"1–2": 2, "3–4": 4, "5–8": 8, "9–16": 16, "17+": math.inf}
@@ -26,7 +26,7 @@ def html_page(result: AuditResult) -> str:
         tag("meta", name_="viewport", content="width=device-width, initial-scale=1"),
         tag("meta", http_equiv="Content-Security-Policy", content=_POLICY),
         tag("title", wording.heading(result)),
-        tag("style", files(__package__).joinpath("page.css").read_text(encoding="utf-8")),
+        tag("style", files(__package__).joinpath("html.css").read_text(encoding="utf-8")),
     )
     mood = {0: "passed", 1: "failed"}.get(result.exit_code, "")
     tiles = [

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from certdet.auditing.boxes import from_matrix
-from certdet.auditing.cases.campaign import Case
+from certdet.auditing.bounds import from_matrix
 from certdet.auditing.cases.domains import DOMAINS
+from certdet.auditing.cases.sequence import Case
 from certdet.auditing.result import FORMAT, VERSION
-from certdet.auditing.targets import BUILT_IN
+from certdet.auditing.targets.resolving import BUILT_IN
 from certdet.core.errors import InputError, excerpt
 from certdet.core.files import StrPath
 from certdet.formats import matrix_from_json, read_json

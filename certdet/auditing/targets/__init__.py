@@ -1,0 +1,1 @@
+"""Starting the implementation that is audited, and talking to it."""
