@@ -9,7 +9,7 @@ from report import publish, table
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
-from certdet.checker.registry import RULES
+from certdet.checker.rules import DETERMINANT_RULES
 from tests.checker.fuzzing import fuzz
 from tests.checker.mutants import campaign
 from tests.checker.originals import originals
@@ -22,7 +22,7 @@ def mutation_section():
     labels = {label for label, _, _ in tally}
     groups = (
         ["all", *sorted(label for label in labels if " " in label)],
-        sorted(labels & set(RULES)),
+        sorted(labels & set(DETERMINANT_RULES)),
     )
     columns = [(False, False), (False, True), (True, False), (True, True)]
     header = ["False, rejected", "False, accepted", "True, rejected", "True, accepted"]

@@ -11,10 +11,16 @@ from functools import partial
 from typing import Any, Literal
 
 from certdet import checker
-from certdet.checker.box import Box
-from certdet.checker.document import Certificate
+from certdet.checker.certificate import Certificate
 from certdet.checker.errors import Invalid, Malformed, OverLimit
 from certdet.checker.limits import Limits, limited
+from certdet.checker.parsing.claims import ClaimedInterval
+from certdet.checker.parsing.matrices import is_compact
+from certdet.checker.rational_box import RationalBox
+from certdet.checker.statements.base import END_NAMES, Statement
+from certdet.checker.statements.claims import Sound, Unsound
+from certdet.checker.statements.hull import Hull
+from certdet.checker.statements.regularity import Regular, Singular
 from certdet.core.errors import InputError, entry_name, excerpt
 from certdet.core.files import StrPath
 from certdet.core.interval import Interval
@@ -119,7 +125,7 @@ def verify(
         with limited(limits):
             found = checker.read_certificate(_content(certificate))
             if matrix is not None:
-                _match_matrix(found.box, matrix)
+                _match_matrix(found.statement.subject, matrix)
             result = _stated(found)
             if wanted is not None:
                 result = _match_claim(result, wanted.interval)
@@ -148,7 +154,7 @@ def _content(certificate: Any) -> Any:
         raise InputError(f"cannot read {excerpt(os.fspath(certificate), 200)}: {cause}") from None
 
 
-def _match_matrix(box: Box, matrix: IntervalMatrix) -> None:
+def _match_matrix(box: RationalBox, matrix: IntervalMatrix) -> None:
     other = "the certificate is about another matrix"
     if box.n != matrix.order:
         raise Invalid(f"{other}: its order is {box.n}, not {matrix.order}")
@@ -182,29 +188,52 @@ def _match_claim(result: VerifyResult, claim: Interval | None) -> VerifyResult:
 
 def _stated(found: Certificate) -> VerifyResult:
     """The result that the certificate earns if it passes."""
-    parts: dict[str, Any] = {"sign": found.sign or None}
-    for sign, (lower, upper, witness) in found.ends.items():
-        rows = None if witness is None else partial(_rows, witness, found.compact)
-        parts["max" if sign > 0 else "min"] = End(_fraction(lower), _fraction(upper), rows)
-    if found.claim is not None:
-        ends = zip(found.claim, (-math.inf, math.inf), strict=True)
-        parts["claim"] = Interval(*(far if x is None else _fraction(x) for x, far in ends))
-    if found.determinant is not None:
-        parts["determinant"] = _fraction(found.determinant)
-    if members := tuple(_rows(point, found.compact) for point in found.witnesses):
-        parts |= {"witness": members[0]} if len(members) == 1 else {"witnesses": members}
-    box = found.box
-    subject = f"the symmetric members of the {box.n}×{box.n} interval matrix"
+    box, compact = found.statement.subject, is_compact(found.root["matrix"])
+    members = "symmetric members" if box.symmetric else "members"
     return VerifyResult(
         "valid",
-        found.statement,
-        **parts,
-        _subject=subject if box.symmetric else subject.replace("symmetric ", ""),
-        _matrix=partial(_matrix, box, found.compact),
+        found.name,
+        **_parts(found.statement, partial(_rows, compact=compact)),
+        _subject=f"the {members} of the {box.n}×{box.n} interval matrix",
+        _matrix=partial(_matrix, box, compact),
     )
 
 
-def _matrix(box: Box, compact: bool) -> IntervalMatrix:
+def _parts(statement: Statement, rows: Callable[[RationalBox], Rows]) -> dict[str, Any]:
+    """The fields of VerifyResult that belong to this kind of statement."""
+    match statement:
+        case Hull(ends=ends):
+            return {
+                END_NAMES[sign]: End(
+                    _fraction(lower), _fraction(upper), partial(rows, witness) if witness else None
+                )
+                for sign, (lower, upper, witness) in ends.items()
+            }
+        case Sound(claim=claim):
+            return {"claim": _interval(claim)}
+        case Unsound(claim=claim, witness=witness, determinant=det):
+            return {
+                "claim": _interval(claim),
+                "witness": rows(witness),
+                "determinant": _fraction(det),
+            }
+        case Regular(sign=sign):
+            return {"sign": sign}
+        case Singular(witnesses=[witness]):
+            return {"witness": rows(witness)}
+        case Singular(witnesses=pair):
+            return {"witnesses": tuple(map(rows, pair))}
+    raise TypeError(f"there is no report for the statement {type(statement).__name__}")
+
+
+def _interval(claim: ClaimedInterval | None) -> Interval | None:
+    if claim is None:
+        return None
+    ends = zip(claim, (-math.inf, math.inf), strict=True)
+    return Interval(*(far if x is None else _fraction(x) for x, far in ends))
+
+
+def _matrix(box: RationalBox, compact: bool) -> IntervalMatrix:
     return IntervalMatrix(_rows(box, compact, 0), _rows(box, compact, 1), box.symmetric)
 
 
@@ -212,7 +241,7 @@ def _fraction(x: Any) -> Fraction:
     return ratio(x.p, x.q)
 
 
-def _rows(box: Box, compact: bool, side: int = 0) -> Rows:
+def _rows(box: RationalBox, compact: bool, side: int = 0) -> Rows:
     """One end of a box; by its diagonals if the certificate's matrix is given so."""
     n = box.n
     if compact and box.is_tridiagonal():

@@ -40,7 +40,9 @@ def test_the_checker_loads_only_flint_and_the_standard_library(path):
     loaded = modules_after(f"import certdet.checker as c\n{run}") - modules_after("import flint")
     foreign = {name for name in loaded if name.partition(".")[0] not in sys.stdlib_module_names}
     assert {name for name in foreign if not name.startswith("certdet.checker")} == {"certdet"}
-    assert "certdet.checker.cofactors" in loaded and "numpy" not in modules_after("import flint")
+    assert "certdet.checker.rules.cofactors" in loaded and "numpy" not in modules_after(
+        "import flint"
+    )
 
 
 def test_the_command_loads_no_solver(path):

@@ -4,6 +4,6 @@ docs/certificates.md specifies what it checks, and lists these files in the orde
 Its names are private: users call `certdet.verify`.
 """
 
-from certdet.checker.document import read_certificate as read_certificate
-from certdet.checker.reading import read_json as read_json
-from certdet.checker.statements import check as check
+from certdet.checker.certificate import check as check
+from certdet.checker.certificate import read_certificate as read_certificate
+from certdet.checker.parsing.json_text import read_json as read_json

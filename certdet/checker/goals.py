@@ -1,15 +1,15 @@
 """What a step must prove, and the form of a rule."""
 
 from collections.abc import Callable, Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flint import arb, fmpq, fmpz
 
-from certdet.checker.box import Box
+from certdet.checker.arithmetic import Span, ends, signed
 from certdet.checker.errors import need
-from certdet.checker.exact import Span, ends, signed
-from certdet.checker.fields import Field
 from certdet.checker.limits import spend
+from certdet.checker.parsing.fields import Field
+from certdet.checker.rational_box import RationalBox
 
 
 class Goal(NamedTuple):
@@ -33,7 +33,7 @@ class Goal(NamedTuple):
         self.close(signed(self.sign, det)[1])
 
 
-def at_most(box: Box, sign: int, t: fmpq) -> Goal:
+def at_most(box: RationalBox, sign: int, t: fmpq) -> Goal:
     """A goal that implies sign · det ≤ t on this box.
 
     With independent entries the maximum is at a vertex, whose determinant is a multiple of 1/D,
@@ -49,8 +49,8 @@ def at_most(box: Box, sign: int, t: fmpq) -> Goal:
     return Goal(sign, fmpq((t * grid).floor() + 1, grid), strict=True)
 
 
-Task = tuple[Box, Goal, Field]
+Task = tuple[RationalBox, Goal, Field]
 """A box, a goal on it, and the step that is to prove that goal."""
 
-Rule = Callable[[Box, Goal, Field], Iterable[Task] | None]
-"""Raises Invalid, or else the goal follows from the tasks that it yields, if it yields any."""
+Rule = Callable[[Any, Any, Field], Iterable[tuple[Any, Any, Field]] | None]
+"""Given a task, it raises Invalid, or else the goal follows from the tasks that it yields."""

@@ -1,38 +1,35 @@
-"""Walking a proof, without recursion."""
+"""Walking a proof, without recursion. The walk is the same for every kind of subject and goal."""
 
 from collections.abc import Iterator
+from typing import Any
 
-from flint import ctx
-
-from certdet.checker.box import Box
 from certdet.checker.errors import Invalid, OverLimit, need
-from certdet.checker.fields import Field
-from certdet.checker.goals import Goal, Task
 from certdet.checker.limits import hold, new_step
-from certdet.checker.registry import RULES
+from certdet.checker.parsing.fields import Field
+from certdet.checker.precision import working_precision
+from certdet.checker.rules import RULES_BY_GOAL
 
-PRECISION = 128
 
-
-def prove(box: Box, goal: Goal, root: Field) -> int:
-    """Check that the step `root` proves the goal on the box. Returns the number of steps."""
+def prove(subject: Any, goal: Any, root: Field) -> int:
+    """Check that the step `root` proves the goal on the subject. Returns the number of steps."""
     step, name, count = root, None, 0
-    pending: list[tuple[Field, str | None, Iterator[Task]]] = [
-        (root, None, iter([(box, goal, root)]))
+    pending: list[tuple[Field, str | None, Iterator[tuple[Any, Any, Field]]]] = [
+        (root, None, iter([(subject, goal, root)]))
     ]
     try:
-        with ctx.workprec(PRECISION):
-            while pending:
+        while pending:
+            with working_precision():  # For one step only, so that other threads get their turn.
                 new_step()
                 step, name, tasks = pending[-1]
                 if (task := next(tasks, None)) is None:
                     pending.pop()
                     continue
-                step, name, count = task[2], None, count + 1
+                subject, goal, step = task
+                name, count, rules = None, count + 1, RULES_BY_GOAL[type(goal)]
                 hold("max_depth", len(pending), "the proof is deeper than the limit of {} levels")
-                need(step["rule"].text() in RULES, "there is no rule of this name")
+                need(step["rule"].text() in rules, "there is no rule of this name")
                 name = step["rule"].text()
-                pending.append((step, name, iter(RULES[name](*task) or ())))
+                pending.append((step, name, iter(rules[name](subject, goal, step) or ())))
     except Invalid as error:
         error.step, error.rule = step.place(), name
         raise

@@ -8,7 +8,7 @@ from collections import Counter
 
 from certdet import InputError, verify
 from certdet.checker.errors import Malformed, OverLimit
-from certdet.checker.reading import read_json
+from certdet.checker.parsing.json_text import read_json
 
 _SCRAPS = [
     *b'[ ] { } , : " \\ - . / e 0 7 [] {} [[ ]] null true NaN -Infinity 1e999999999'.split(),

@@ -13,7 +13,7 @@ import pytest
 
 import certdet.checker
 from certdet.checker.errors import need
-from certdet.checker.fields import Field
+from certdet.checker.parsing.fields import Field
 
 
 def _conditions():

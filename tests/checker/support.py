@@ -4,12 +4,12 @@ from fractions import Fraction
 
 from flint import fmpq
 
-from certdet.checker.box import Box
 from certdet.checker.errors import Invalid
-from certdet.checker.fields import Field
 from certdet.checker.goals import Goal, at_most
 from certdet.checker.limits import Limits, limited
+from certdet.checker.parsing.fields import Field
 from certdet.checker.proofs import prove
+from certdet.checker.rational_box import RationalBox
 
 
 def rational(value):
@@ -22,7 +22,7 @@ def checker_box(matrix):
         {j: (rational(a), rational(b)) for j, (a, b) in enumerate(zip(*row, strict=True)) if a or b}
         for row in zip(matrix.lower, matrix.upper, strict=True)
     ]
-    return Box(rows, matrix.symmetric)
+    return RationalBox(rows, matrix.symmetric)
 
 
 def failure(matrix, sign, t, step, *, strict=False, **limits):

@@ -8,10 +8,10 @@ import pytest
 from flint import arb, ctx, fmpq, fmpq_mat
 
 from certdet import IntervalMatrix
-from certdet.checker.contraction import neumann
+from certdet.checker.arithmetic import ends, identity, parity
 from certdet.checker.errors import Invalid
-from certdet.checker.exact import ends, identity, parity
 from certdet.checker.goals import at_most
+from certdet.checker.neumann_series import neumann
 from tests.checker.support import checker_box, failure
 from tests.support import PAPER_MID, awkward_box, effort, oracle_det, oracle_hull
 

@@ -2,18 +2,15 @@
 
 import gzip
 import json
-import pkgutil
 import random
 import re
 import subprocess
 import sys
-from importlib import import_module
 from pathlib import Path
 
-import certdet.checker
 from certdet import verify
 from certdet.checker.limits import Limits
-from certdet.checker.registry import RULES
+from certdet.checker.rules import DETERMINANT_RULES
 from tests.checker.fuzzing import fuzz
 from tests.checker.mutants import rules
 from tests.checker.samples import STATEMENTS
@@ -31,7 +28,7 @@ def test_version_1_is_still_read():
     assert (result.min.lower, result.max.upper, result.steps) == (48, 82, 5)
     certificates = [json.loads(line) for line in KEPT]
     assert {verify(certificate).statement for certificate in certificates} == set(STATEMENTS)
-    assert set().union(*map(rules, certificates)) >= set(RULES)
+    assert set().union(*map(rules, certificates)) >= set(DETERMINANT_RULES)
 
 
 def test_fuzzed_files():
@@ -39,19 +36,12 @@ def test_fuzzed_files():
     assert set(outcomes) == {"unreadable", "refused", "invalid", "valid"}
 
 
-def test_each_rule_is_registered_once():
-    found = pkgutil.iter_modules(certdet.checker.__path__)
-    modules = [import_module(f"certdet.checker.{module.name}") for module in found]
-    tables = [getattr(module, "RULES", {}) for module in modules]
-    assert sorted(name for table in tables if table is not RULES for name in table) == sorted(RULES)
-
-
 def test_the_specification_has_the_example_the_limits_and_every_rule():
     page = (DOCS / "certificates.md").read_text(encoding="utf-8")
     assert EXAMPLE.read_text() in page and str(verify(EXAMPLE)) in page
     for name, value in vars(Limits()).items():
         assert f"| `--{name.replace('_', '-')}` | {value:,} |" in page
-    for name in RULES:
+    for name in DETERMINANT_RULES:
         (link,) = re.findall(rf"^\| \[.*\]\((rules/.*)\) \|.*`{name}`", page, re.M)
         assert f'"{name}"' in (DOCS / link).read_text(encoding="utf-8")
 

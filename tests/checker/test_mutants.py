@@ -6,7 +6,7 @@ from fractions import Fraction
 import sympy
 
 from certdet import verify
-from certdet.checker.registry import RULES
+from certdet.checker.rules import DETERMINANT_RULES
 from tests.checker.mutants import OF_THE_PROOF, OF_THE_STATEMENT, campaign, rules
 from tests.checker.originals import originals
 from tests.checker.samples import STATEMENTS
@@ -19,7 +19,7 @@ def test_the_originals_are_true_and_valid_and_use_every_rule():
         result = verify(certificate)
         assert result and is_true(certificate), (result, certificate)
     assert {certificate["statement"] for certificate in originals()} == set(STATEMENTS)
-    assert set().union(*map(rules, originals())) >= set(RULES)
+    assert set().union(*map(rules, originals())) >= set(DETERMINANT_RULES)
 
 
 def test_no_false_mutant_is_accepted():

@@ -9,7 +9,7 @@ from fractions import Fraction
 import pytest
 
 from certdet import InputError, IntervalMatrix, verify
-from certdet.checker.literals import parse
+from certdet.checker.parsing.literals import parse
 from certdet.core.rationals import parse_number
 from tests.checker.samples import ALL, sample
 from tests.support import effort

@@ -13,10 +13,10 @@ from types import SimpleNamespace
 import numpy as np
 from flint import arb_mat, ctx, fmpq, fmpq_mat
 
-from certdet.checker import windows as checker
-from certdet.checker.box import Box
-from certdet.checker.fields import Field
 from certdet.checker.goals import Goal
+from certdet.checker.parsing.fields import Field
+from certdet.checker.rational_box import RationalBox
+from certdet.checker.rules import windows as checker
 from certdet.exact.determinant.sign_search import window_bounds
 from certdet.exact.determinant.sign_search.windows import Window
 from tests.checker.support import rational
@@ -242,7 +242,7 @@ def test_the_solver_allows_for_any_error_within_its_slack(rounding_mode):
 def enclosed_by_checker(known):
     centre, radius = exactly(known.centre), exactly(known.radius)
     lines = zip(centre - radius, centre + radius, strict=True)
-    box = Box([dict(enumerate(zip(*line, strict=True))) for line in lines])
+    box = RationalBox([dict(enumerate(zip(*line, strict=True))) for line in lines])
     return checker._enclose(box, *(fmpq_mat(exactly(x).tolist()) for x in known.borders))
 
 
@@ -276,7 +276,7 @@ def test_the_checker_lets_the_series_act_on_the_doubt_in_d():
 def test_the_checker_leaves_an_unmarked_entry_free():
     """Else a checker that proves more signs than the solver would come to another box."""
     free, held = (fmpq(0), fmpq(1)), (fmpq(1), fmpq(1))
-    box = Box([{0: free, 1: free}] * 2)
+    box = RationalBox([{0: free, 1: free}] * 2)
     step = Field({"signs": ["+.", ".+"], "then": {}})
     assert checker._hold(box, box, lambda *_: 1, step).rows == [
         {0: held, 1: free},

@@ -11,9 +11,9 @@ import pytest
 from flint import ctx, fmpq_mat
 
 import certdet
-from certdet.checker import windows as checker
 from certdet.checker.errors import Invalid
 from certdet.checker.goals import Goal
+from certdet.checker.rules import windows as checker
 from certdet.exact.determinant.sign_search import engine, window_bounds
 from certdet.exact.determinant.sign_search.window_bounds import narrow
 from certdet.exact.determinant.sign_search.windows import Window

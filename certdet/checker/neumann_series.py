@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from flint import arb_mat, ctx, fmpq, fmpq_mat
+from flint import arb_mat, fmpq, fmpq_mat
 
+from certdet.checker.arithmetic import ends, height
 from certdet.checker.errors import need
-from certdet.checker.exact import ends, height
 from certdet.checker.limits import spend
+from certdet.checker.precision import working_precision
 
 
 def neumann(g: fmpq_mat, right: fmpq_mat, precision: int | None) -> tuple[Any, fmpq]:
@@ -19,7 +20,7 @@ def neumann(g: fmpq_mat, right: fmpq_mat, precision: int | None) -> tuple[Any, f
         spend(n * n * (n + 8), n * height(g) + height(right))
     else:
         spend(n * n * (n // 8 + 16), precision)
-    with ctx.workprec(precision or 2):
+    with working_precision(precision or 2):
         g = matrix(g)
         total, det = _eliminate(g.tolist(), matrix)
         return total * (g * matrix(right)), det

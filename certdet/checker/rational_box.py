@@ -5,13 +5,13 @@ from functools import cached_property
 
 from flint import fmpq, fmpq_mat, fmpz
 
-from certdet.checker.exact import Span, common_denominator, determinant
+from certdet.checker.arithmetic import Span, common_denominator, determinant
 from certdet.checker.limits import spend
 
 ZERO: Span = (fmpq(0), fmpq(0))
 
 
-class Box:
+class RationalBox:
     """The matrices whose entries lie in their spans; if `symmetric`, only the symmetric ones.
 
     `rows[i]` maps a column to its span. An entry that is absent is zero, so a tridiagonal box
@@ -30,14 +30,14 @@ class Box:
             spend(len(row))
             yield from ((i, j, *span) for j, span in row.items() if span != ZERO)
 
-    def narrowed(self, spans: Mapping[tuple[int, int], Span]) -> "Box":
+    def narrowed(self, spans: Mapping[tuple[int, int], Span]) -> "RationalBox":
         """The box with these entries replaced and, if it is symmetric, their mirror images."""
         changed: dict[int, dict[int, Span]] = {}
         for (i, j), span in spans.items():
             for row, column in ((i, j), (j, i))[: 1 + self.symmetric]:
                 changed.setdefault(row, {})[column] = span
         rows = [{**row, **changed[i]} if i in changed else row for i, row in enumerate(self.rows)]
-        return Box(rows, self.symmetric)
+        return RationalBox(rows, self.symmetric)
 
     def is_tridiagonal(self) -> bool:
         """Whether all entries off the three middle diagonals are zero."""

@@ -2,15 +2,15 @@
 
 from flint import arb_mat, fmpq, fmpq_mat
 
-from certdet.checker.box import Box
+from certdet.checker.arithmetic import absolute, height, identity, product, solution
 from certdet.checker.errors import need
-from certdet.checker.exact import absolute, height, identity, product, solution
-from certdet.checker.fields import Field
-from certdet.checker.goals import Goal, Rule
+from certdet.checker.goals import Goal
 from certdet.checker.limits import new_step, spend
+from certdet.checker.parsing.fields import Field
+from certdet.checker.rational_box import RationalBox
 
 
-def _close_by_sign(box: Box, goal: Goal) -> None:
+def _close_by_sign(box: RationalBox, goal: Goal) -> None:
     """The box is connected and holds no singular matrix, so one member gives the sign of all."""
     need(goal.cutoff >= 0, "regularity bounds the determinant only by zero")
     need(goal.sign * box.lower_determinant() < 0, "the determinant has the other sign")
@@ -23,7 +23,7 @@ def _diagonal(values: list[fmpq]) -> fmpq_mat:
     )
 
 
-def sign_vectors(box: Box, goal: Goal, step: Field) -> None:
+def sign_vectors(box: RationalBox, goal: Goal, step: Field) -> None:
     """Each leaf of a tree of sign vectors y has diag(y) A (x + B diag(y) g) > 0 for all members."""
     n, mid, rad, b = box.n, box.mid(), box.rad(), step["inverse"].matrix(box.n, box.n)
     order = step["order"].indices(n)
@@ -49,7 +49,7 @@ def sign_vectors(box: Box, goal: Goal, step: Field) -> None:
     _close_by_sign(box, goal)
 
 
-def rank_one(box: Box, goal: Goal, step: Field) -> None:
+def rank_one(box: RationalBox, goal: Goal, step: Field) -> None:
     """For R ≤ p qᵀ and G = diag(q) C⁻¹ diag(p), every sign vector y has ‖G y‖₁ < 1."""
     n, rad = box.n, box.rad()
     p = [max(row) for row in rad.tolist()]
@@ -71,7 +71,7 @@ def rank_one(box: Box, goal: Goal, step: Field) -> None:
     _close_by_sign(box, goal)
 
 
-def gram(box: Box, goal: Goal, step: Field) -> None:
+def gram(box: RationalBox, goal: Goal, step: Field) -> None:
     """With rows scaled, ‖R|x|‖² ≤ Σ d x² < ‖C x‖² for every x ≠ 0."""
     n = box.n
     s, u, d = (step[key].vector(n) for key in ("scales", "weights", "diagonal"))
@@ -89,6 +89,3 @@ def gram(box: Box, goal: Goal, step: Field) -> None:
         "the transformed form is not diagonally dominant",
     )
     _close_by_sign(box, goal)
-
-
-RULES: dict[str, Rule] = {"sign-vectors": sign_vectors, "rank-one": rank_one, "gram": gram}

@@ -6,15 +6,15 @@ from math import prod
 
 from flint import fmpq, fmpz
 
-from certdet.checker.box import Box
+from certdet.checker.arithmetic import parity
 from certdet.checker.errors import need
-from certdet.checker.exact import parity
-from certdet.checker.fields import Field
 from certdet.checker.goals import Goal, Task
 from certdet.checker.limits import spend
+from certdet.checker.parsing.fields import Field
+from certdet.checker.rational_box import RationalBox
 
 
-def branch(box: Box, goal: Goal, step: Field) -> Iterator[Task]:
+def branch(box: RationalBox, goal: Goal, step: Field) -> Iterator[Task]:
     """An affine function of one entry is largest at one of the entry's ends."""
     i, j = (index.index(box.n) for index in step["entry"].items(2))
     need(i == j or not box.symmetric, "det is not affine in a tied pair of entries")
@@ -22,7 +22,7 @@ def branch(box: Box, goal: Goal, step: Field) -> Iterator[Task]:
         yield box.narrowed({(i, j): (end, end)}), goal, step[key]
 
 
-def enumerate_vertices(box: Box, goal: Goal, step: Field) -> None:
+def enumerate_vertices(box: RationalBox, goal: Goal, step: Field) -> None:
     """The maximum over all vertices. Symmetry is ignored, which can only raise it."""
     n, free = box.n, [sum(low != high for low, high in row.values()) for row in box.rows]
     if not any(free):
@@ -64,6 +64,3 @@ def _maxima(rows: list[list[set[fmpz]]], sign: int) -> Iterator[fmpz]:
             ]
             stack.append((reduced, image[p], -sign if p % 2 else sign))
         spend(0)
-
-
-RULES = {"branch": branch, "enumerate": enumerate_vertices}

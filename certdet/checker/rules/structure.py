@@ -1,18 +1,22 @@
-"""The rules `blocks` and `zero`, which use a box's zeros, and Hadamard's inequality."""
+"""The rules `blocks` and `zero`, which use a box's zeros."""
 
 from collections.abc import Iterator
 
 from flint import fmpq
 
-from certdet.checker.box import Box
+from certdet.checker.arithmetic import (
+    parity,
+    signed,
+    times,
+)
 from certdet.checker.errors import need
-from certdet.checker.exact import absolute, determinant, magnitude, parity, product, signed, times
-from certdet.checker.fields import Field
 from certdet.checker.goals import Goal, Task, at_most
 from certdet.checker.limits import spend
+from certdet.checker.parsing.fields import Field
+from certdet.checker.rational_box import RationalBox
 
 
-def blocks(box: Box, goal: Goal, step: Field) -> Iterator[Task]:
+def blocks(box: RationalBox, goal: Goal, step: Field) -> Iterator[Task]:
     """The determinant of a block triangular matrix is the product of its diagonal blocks'."""
     parts = step["blocks"].items()
     rows, columns = ([part[key].indices(box.n) for part in parts] for key in ("rows", "columns"))
@@ -31,7 +35,7 @@ def blocks(box: Box, goal: Goal, step: Field) -> Iterator[Task]:
     det = (fmpq(sign), fmpq(sign))
     for part, these_rows, these_columns in zip(parts, rows, columns, strict=True):
         place = {j: k for k, j in enumerate(these_columns)}
-        block = Box(
+        block = RationalBox(
             [{place[j]: x for j, x in box.rows[i].items() if j in place} for i in these_rows],
             box.symmetric and these_rows == these_columns,
         )
@@ -43,31 +47,10 @@ def blocks(box: Box, goal: Goal, step: Field) -> Iterator[Task]:
     goal.close_range(det)
 
 
-def zero(box: Box, goal: Goal, step: Field) -> None:
+def zero(box: RationalBox, goal: Goal, step: Field) -> None:
     """Each term of the Leibniz formula meets a zero submatrix of over n rows and columns."""
     rows, columns = (set(step[key].indices(box.n)) for key in ("rows", "columns"))
     need(len(rows) + len(columns) > box.n, "the submatrix is too small")
     clear = not any(i in rows and j in columns for i, j, _, _ in box.entries())
     need(clear, "the submatrix is not zero")
     goal.close(fmpq(0))
-
-
-def hadamard(box: Box, goal: Goal, step: Field) -> None:
-    """|det A| · |det W| is at most the product of the lengths of the rows of AW."""
-    if "transform" in step:
-        w = step["transform"].matrix(box.n, box.n)
-        det_w = determinant(w)
-        need(det_w != 0, "the transform is singular")
-        rows = (absolute(product(box.mid(), w)) + product(box.rad(), absolute(w))).tolist()
-    else:
-        det_w, rows = fmpq(1), [list(map(magnitude, row.values())) for row in box.rows]
-    square = 1 / det_w**2
-    for row in rows:
-        length = sum((x * x for x in row), fmpq(0))
-        spend(len(row) + square.height_bits() // 4096, length.height_bits())
-        square *= length
-    # t · |t| increases with t, so squares can be compared and no root is taken.
-    goal._replace(cutoff=goal.cutoff * abs(goal.cutoff)).close(square)
-
-
-RULES = {"blocks": blocks, "zero": zero, "hadamard": hadamard}

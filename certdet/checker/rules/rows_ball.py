@@ -6,11 +6,11 @@ from math import prod
 
 from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
 
+from certdet.checker.arithmetic import determinant, height, product
 from certdet.checker.errors import need
-from certdet.checker.exact import determinant, height, product
-from certdet.checker.fields import Field
 from certdet.checker.goals import Goal
 from certdet.checker.limits import spend
+from certdet.checker.parsing.fields import Field
 
 Vertex = tuple[int, ...]
 Lists = list[list[Vertex]]

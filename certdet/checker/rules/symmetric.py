@@ -5,21 +5,21 @@ from collections.abc import Iterator
 
 from flint import fmpq, fmpq_mat
 
-from certdet.checker import exact
-from certdet.checker.box import Box
+from certdet.checker import arithmetic
 from certdet.checker.errors import need
-from certdet.checker.fields import Field
 from certdet.checker.goals import Goal, Task, at_most
 from certdet.checker.limits import spend
+from certdet.checker.parsing.fields import Field
+from certdet.checker.rational_box import RationalBox
 
 
-def relax(box: Box, goal: Goal, step: Field) -> Iterator[Task]:
+def relax(box: RationalBox, goal: Goal, step: Field) -> Iterator[Task]:
     """What holds with independent entries holds for the symmetric members too."""
-    wider = Box(box.rows)
+    wider = RationalBox(box.rows)
     yield wider, goal if goal.strict else at_most(wider, goal.sign, goal.cutoff), step["then"]
 
 
-def tangent(box: Box, goal: Goal, step: Field) -> None:
+def tangent(box: RationalBox, goal: Goal, step: Field) -> None:
     """For positive definite W and A, det W · det A ≤ (tr(WA)/n)ⁿ by the inequality of means."""
     need(box.symmetric, "the box is not symmetric")
     n, flip = box.n, 1 if box[0, 0][0] > 0 else -1
@@ -44,10 +44,10 @@ def tangent(box: Box, goal: Goal, step: Field) -> None:
     hint = step["point" if "point" in step else "dual"].matrix(n, n)
     need(hint == hint.transpose(), "the hint is not symmetric")
     need(_is_definite(hint), "the hint is not positive definite")
-    w, det_w = hint, exact.determinant(hint)
+    w, det_w = hint, arithmetic.determinant(hint)
     if "point" in step:
-        w, det_w = exact.inverse(hint), 1 / det_w
-    spend(n * n, exact.height(w) + box.bits // n)
+        w, det_w = arithmetic.inverse(hint), 1 / det_w
+    spend(n * n, arithmetic.height(w) + box.bits // n)
     terms = zip(w.entries(), mid.entries(), rad.entries(), strict=True)
     mean = sum((x * c + abs(x) * r for x, c, r in terms), fmpq(0)) / n
     spend(8, n * mean.height_bits())
@@ -60,6 +60,3 @@ def _is_definite(a: fmpq_mat) -> bool:
     spend(n**3 // 24 + 1, n * max(x.bit_length() for x in whole.entries()) // 4)
     swaps, _, _, upper = whole.fflu()
     return swaps.is_one() and all(upper[k, k] > 0 for k in range(n))
-
-
-RULES = {"relax": relax, "tangent": tangent}

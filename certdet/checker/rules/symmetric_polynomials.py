@@ -9,21 +9,21 @@ from weakref import WeakKeyDictionary
 
 from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx
 
-from certdet.checker import exact
-from certdet.checker.box import Box
+from certdet.checker import arithmetic
+from certdet.checker.arithmetic import Span
 from certdet.checker.errors import need
-from certdet.checker.exact import Span
-from certdet.checker.fields import Field
 from certdet.checker.goals import Goal, Task
 from certdet.checker.limits import spend
+from certdet.checker.parsing.fields import Field
+from certdet.checker.rational_box import RationalBox
 
 Entry = tuple[int, int]
 _ONE = (fmpq(1), fmpq(1))
-_KNOWN: WeakKeyDictionary[Box, tuple[list[Entry], fmpq_mpoly]] = WeakKeyDictionary()
+_KNOWN: WeakKeyDictionary[RationalBox, tuple[list[Entry], fmpq_mpoly]] = WeakKeyDictionary()
 """Polynomials that equal det on a box. One serves for the box's parts too, which saves work."""
 
 
-def split(box: Box, goal: Goal, step: Field) -> Iterator[Task]:
+def split(box: RationalBox, goal: Goal, step: Field) -> Iterator[Task]:
     """The two halves of an entry's range cover it."""
     entry = _entry(box, step["entry"])
     low, high = box[entry]
@@ -31,7 +31,7 @@ def split(box: Box, goal: Goal, step: Field) -> Iterator[Task]:
     yield _part(box, {entry: ((low + high) / 2, high)}), goal, step["upper"]
 
 
-def convex(box: Box, goal: Goal, step: Field) -> Iterator[Task]:
+def convex(box: RationalBox, goal: Goal, step: Field) -> Iterator[Task]:
     """A function that is convex in one entry is largest at one of the entry's ends.
 
     The second derivative of det in a tied pair is -2 times the minor without their two rows. In
@@ -40,12 +40,12 @@ def convex(box: Box, goal: Goal, step: Field) -> Iterator[Task]:
     entry = i, j = _entry(box, step["entry"])
     rows = [{c: x for c, x in row.items() if c not in entry} for row in box.rows]
     rows[i], rows[j] = {i: _ONE}, {j: _ONE}
-    yield Box(rows, box.symmetric), Goal(goal.sign, fmpq(0), False), step["minor"]
+    yield RationalBox(rows, box.symmetric), Goal(goal.sign, fmpq(0), False), step["minor"]
     for key, end in zip(("lower", "upper"), box[entry], strict=True):
         yield _part(box, {entry: (end, end)}), goal, step[key]
 
 
-def monotone(box: Box, goal: Goal, step: Field) -> Iterator[Task]:
+def monotone(box: RationalBox, goal: Goal, step: Field) -> Iterator[Task]:
     """Hold entries in which sign · det never falls, or never rises, at their better ends."""
     entries, spans, p = _polynomial(box, goal)
     free = [k for k, (low, high) in enumerate(spans) if low != high]
@@ -58,12 +58,12 @@ def monotone(box: Box, goal: Goal, step: Field) -> Iterator[Task]:
     yield _part(box, points), goal, step["then"]
 
 
-def bernstein(box: Box, goal: Goal, step: Field) -> None:
+def bernstein(box: RationalBox, goal: Goal, step: Field) -> None:
     """Close by the greatest Bernstein coefficient."""
     goal.close(_ceiling(*_without_peaks(box, goal, step)))
 
 
-def taylor(box: Box, goal: Goal, step: Field) -> None:
+def taylor(box: RationalBox, goal: Goal, step: Field) -> None:
     """Close by a concave quadratic that lies above the expansion about a point."""
     p, spans = _without_peaks(box, goal, step)
     free = [k for k, (low, high) in enumerate(spans) if low != high]
@@ -72,7 +72,7 @@ def taylor(box: Box, goal: Goal, step: Field) -> None:
     need(all(w > 0 for w in weights), "a weight is not positive")
     for k, x in zip(free, point, strict=True):  # Shift to the point, and scale to |u| ≤ 1.
         sides.append((spans[k][0] - x, spans[k][1] - x))
-        shifted = x + exact.magnitude(sides[-1]) * p.context().gen(k)
+        shifted = x + arithmetic.magnitude(sides[-1]) * p.context().gen(k)
         p = _replaced(p, k, [shifted**m for m in range(p.degrees()[k] + 1)])
     # With one more coordinate that is 1, p + slack · Σ (1 - u²) ≤ -uᵀ · form · u.
     spend(size**2 + len(p) * (size + 8), _bits(p))
@@ -99,7 +99,7 @@ def taylor(box: Box, goal: Goal, step: Field) -> None:
     goal.close(-form[0][0])
 
 
-def _without_peaks(box: Box, goal: Goal, step: Field) -> tuple[fmpq_mpoly, list[Span]]:
+def _without_peaks(box: RationalBox, goal: Goal, step: Field) -> tuple[fmpq_mpoly, list[Span]]:
     """At least sign · det: a parabola that opens downward is below its peak p - p'²/(2p'')."""
     entries, spans, p = _polynomial(box, goal)
     for item in step["peaks"].items() if "peaks" in step else ():
@@ -147,19 +147,19 @@ def _bits(p: fmpq_mpoly) -> int:
     return 0 if p == 0 else max(p.coefficient(k).height_bits() for k in (0, len(p) - 1))
 
 
-def _entry(box: Box, field: Field) -> Entry:
+def _entry(box: RationalBox, field: Field) -> Entry:
     i, j = (index.index(box.n) for index in field.items(2))
     return i, j
 
 
-def _part(box: Box, spans: Mapping[Entry, Span]) -> Box:
+def _part(box: RationalBox, spans: Mapping[Entry, Span]) -> RationalBox:
     part = box.narrowed(spans)
     if box in _KNOWN:
         _KNOWN[part] = _KNOWN[box]
     return part
 
 
-def _polynomial(box: Box, goal: Goal) -> tuple[list[Entry], list[Span], fmpq_mpoly]:
+def _polynomial(box: RationalBox, goal: Goal) -> tuple[list[Entry], list[Span], fmpq_mpoly]:
     """The variables' entries and spans, and sign · det, in which only the free ones occur."""
     need(box.symmetric, "the box is not symmetric")
     if box not in _KNOWN:
@@ -173,7 +173,7 @@ def _polynomial(box: Box, goal: Goal) -> tuple[list[Entry], list[Span], fmpq_mpo
     return entries, spans, goal.sign * det.subs({k: a for k, (a, b) in enumerate(spans) if a == b})
 
 
-def _determinant(box: Box, entries: list[Entry]) -> fmpq_mpoly:
+def _determinant(box: RationalBox, entries: list[Entry]) -> fmpq_mpoly:
     """Take out the block K of constant rows if it is nonsingular, then eliminate (Bareiss)."""
     moving, base = sorted({i for entry in entries for i in entry}), box.lower()
     still = [i for i in range(box.n) if i not in moving]
@@ -181,7 +181,7 @@ def _determinant(box: Box, entries: list[Entry]) -> fmpq_mpoly:
     def block(rows: list[int], columns: list[int]) -> fmpq_mat:
         return fmpq_mat(len(rows), len(columns), [base[i, j] for i in rows for j in columns])
 
-    if (factor := exact.determinant(block(still, still))) == 0:
+    if (factor := arithmetic.determinant(block(still, still))) == 0:
         factor, moving, still = fmpq(1), still + moving, []
     spend(len(still) ** 2 * len(moving), box.bits)
     side = block(still, moving)
@@ -199,12 +199,3 @@ def _determinant(box: Box, entries: list[Entry]) -> fmpq_mpoly:
         rows = [[(pivot * x - a * y) / last for x, y in zip(r, top, strict=True)] for a, *r in rows]
         last = pivot
     return factor * last
-
-
-RULES = {
-    "split": split,
-    "convex": convex,
-    "monotone": monotone,
-    "bernstein": bernstein,
-    "taylor": taylor,
-}

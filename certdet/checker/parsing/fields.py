@@ -5,9 +5,9 @@ from typing import Any
 
 from flint import fmpq, fmpq_mat
 
-from certdet.checker import literals
 from certdet.checker.errors import Invalid
 from certdet.checker.limits import expand, spend
+from certdet.checker.parsing import literals
 
 
 class Field:

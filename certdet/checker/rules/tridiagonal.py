@@ -7,19 +7,19 @@ from math import prod
 
 from flint import arb, fmpq, fmpz
 
-from certdet.checker.box import ZERO, Box
+from certdet.checker.arithmetic import times
 from certdet.checker.errors import need
-from certdet.checker.exact import times
-from certdet.checker.fields import Field
-from certdet.checker.goals import Goal, Rule
+from certdet.checker.goals import Goal
 from certdet.checker.limits import spend
+from certdet.checker.parsing.fields import Field
+from certdet.checker.rational_box import ZERO, RationalBox
 
 Pair = tuple[fmpz, fmpz]
 Row = tuple[Pair, Pair]
 _START = (fmpz(1), fmpz(0))
 
 
-def tridiagonal(box: Box, goal: Goal, step: Field) -> None:
+def tridiagonal(box: RationalBox, goal: Goal, step: Field) -> None:
     """Fix the coefficients in which det is monotone, and carry the convex hull of the states."""
     need(box.is_tridiagonal(), "the box is not tridiagonal")
     n, rows, unit = box.n, _rows(box), fmpq(1, prod(box.scales))
@@ -35,7 +35,7 @@ def tridiagonal(box: Box, goal: Goal, step: Field) -> None:
     goal.close(max(goal.sign * x for x, _ in states) * unit)
 
 
-def _rows(box: Box) -> list[Row]:
+def _rows(box: RationalBox) -> list[Row]:
     rows = []
     for k, scale in enumerate(box.scales):
         p = times(box[k, k - 1], box[k - 1, k]) if k else ZERO
@@ -108,6 +108,3 @@ def _hull(points: list[Pair]) -> list[Pair]:
             chain.append((x, y))
         corners += chain[:-1]
     return corners
-
-
-RULES: dict[str, Rule] = {"tridiagonal": tridiagonal}

@@ -9,15 +9,15 @@ from typing import Any, NamedTuple
 
 from flint import arb, arb_mat, fmpq, fmpq_mat
 
-from certdet.checker import exact
-from certdet.checker.box import Box
-from certdet.checker.contraction import neumann
+from certdet.checker import arithmetic
+from certdet.checker.arithmetic import Span, ends, magnitude, signed, times
 from certdet.checker.errors import need
-from certdet.checker.exact import Span, ends, magnitude, signed, times
-from certdet.checker.fields import Field
 from certdet.checker.goals import Goal, Task
 from certdet.checker.limits import new_step, spend
-from certdet.checker.vertices import branch
+from certdet.checker.neumann_series import neumann
+from certdet.checker.parsing.fields import Field
+from certdet.checker.rational_box import RationalBox
+from certdet.checker.rules.vertices import branch
 
 _Corner = list[Span]
 """Bounds on Z, row by row, where M = [[A, U], [V, 0]] and M⁻¹ = [[P, Q], [W, Z]]."""
@@ -47,7 +47,7 @@ class _Known(NamedTuple):
         return _spans(a * self.z * b, _size(a * self.w) * self.middle * _size(self.q * b))
 
 
-def window(root: Box, goal: Goal, step: Field) -> Iterator[Task]:
+def window(root: RationalBox, goal: Goal, step: Field) -> Iterator[Task]:
     """Suppose that a vertex maximises sign · det on `root` and breaks the goal, and corner it.
 
     It stays in the box and the window of some pending step. Another rule ends the chase, by
@@ -96,7 +96,9 @@ def _narrow(
     return z, lambda row, column: by_row(row)[column] or by_column(column)[row]
 
 
-def _hold(root: Box, box: Box, cofactor: Callable[[int, int], int], step: Field) -> Box | None:
+def _hold(
+    root: RationalBox, box: RationalBox, cofactor: Callable[[int, int], int], step: Field
+) -> RationalBox | None:
     """The box that the vertex is left in, or None if it cannot be here.
 
     An entry whose cofactor has a strict sign is at its better end, or the vertex could be improved.
@@ -111,29 +113,29 @@ def _hold(root: Box, box: Box, cofactor: Callable[[int, int], int], step: Field)
     return box.narrowed({e: (box[e][sign > 0],) * 2 for e in free if (sign := cofactor(*e))})
 
 
-def _enclose(box: Box, u: fmpq_mat, v: fmpq_mat) -> tuple[_Known, Span]:
+def _enclose(box: RationalBox, u: fmpq_mat, v: fmpq_mat) -> tuple[_Known, Span]:
     """Prove that M is nonsingular on the box, as `bound` does with B = M_c⁻¹; and bound det M."""
     n, rad, (r, c) = box.n, box.rad(), _balancing(box)
     spend(n * n * (n + 64), 128)
-    mid = r * arb_mat(exact.bordered(box.mid(), u, v)) * c
+    mid = r * arb_mat(arithmetic.bordered(box.mid(), u, v)) * c
     det = ends(mid.det() / math.prod(r[i, i] * c[i, i] for i in range(n)))
     need(det[0] * det[1] > 0, "the bordered midpoint is not proved nonsingular")
     rows = (c * mid.inv(nonstop=True) * r).tolist()
     parts = product((slice(n), slice(n, None)), repeat=2)
     p, q, w, z = (arb_mat([row[columns] for row in rows[own]]) for own, columns in parts)
     size = fmpq_mat(n, n, [magnitude(ends(x)) for x in p.entries()])
-    left, least = neumann(exact.product(size, rad), exact.identity(n), 128)
+    left, least = neumann(arithmetic.product(size, rad), arithmetic.identity(n), 128)
     middle = arb_mat(rad) + arb_mat(rad) * left
     known = _Known(p, q, w, z, left, middle * arb_mat(size), middle)
     return known, times(det, (least, 1 / least))
 
 
-def _balancing(box: Box) -> list[Any]:
+def _balancing(box: RationalBox) -> list[Any]:
     """Diagonal scales for M's rows and columns, since Arb's inverse is sharp only in norm."""
     sizes = box.dense(lambda low, high: max(-low, high)).tolist()
     rows = [max(line) or fmpq(1) for line in sizes]
     columns = [max(map(truediv, line, rows)) or fmpq(1) for line in zip(*sizes, strict=True)]
-    scales = [arb_mat(exact.identity(box.n + 2)) for _ in range(2)]
+    scales = [arb_mat(arithmetic.identity(box.n + 2)) for _ in range(2)]
     for i in range(box.n):
         scales[0][i, i], scales[1][i, i] = 1 / rows[i], 1 / columns[i]
     return scales
@@ -189,6 +191,3 @@ def _spans(mid: Any, rad: Any) -> _Corner:
 
 def _size(a: Any) -> Any:
     return arb_mat(a.nrows(), a.ncols(), list(map(abs, a.entries())))
-
-
-RULES = {"window": window}

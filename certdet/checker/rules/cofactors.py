@@ -6,14 +6,14 @@ from typing import Any, NamedTuple, TypeVar
 
 from flint import fmpq_mat
 
-from certdet.checker import exact
-from certdet.checker.box import Box
-from certdet.checker.contraction import neumann
+from certdet.checker import arithmetic
+from certdet.checker.arithmetic import Span, absolute, ends, magnitude, product, signed, times
 from certdet.checker.errors import Invalid, need
-from certdet.checker.exact import Span, absolute, ends, magnitude, product, signed, times
-from certdet.checker.fields import Field
 from certdet.checker.goals import Goal, Task
 from certdet.checker.limits import spend
+from certdet.checker.neumann_series import neumann
+from certdet.checker.parsing.fields import Field
+from certdet.checker.rational_box import RationalBox
 
 T = TypeVar("T")
 _SMALL = 10
@@ -23,7 +23,7 @@ _SMALL = 10
 class _Enclosures(NamedTuple):
     """For each member A, and M = A or A with its border: M⁻¹ ∈ B ± spread, and det M ∈ `det`."""
 
-    box: Box
+    box: RationalBox
     b: fmpq_mat
     spread: Any
     det: Span
@@ -54,23 +54,25 @@ class _Enclosures(NamedTuple):
         return centre - radius, centre + radius
 
 
-def bound(box: Box, goal: Goal, step: Field) -> None:
+def bound(box: RationalBox, goal: Goal, step: Field) -> None:
     """Close by the enclosure of det, or else by the mean value theorem about the midpoint."""
 
     def close(known: _Enclosures) -> None:
         if not goal.allows(signed(goal.sign, known.determinant())[1]):
             free = ((i, j, (b - a) / 2) for i, j, a, b in box.entries() if a != b)
             change = sum(magnitude(known.cofactor(i, j)) * radius for i, j, radius in free)
-            goal.close(goal.sign * exact.determinant(box.mid()) + change * magnitude(known.det))
+            goal.close(
+                goal.sign * arithmetic.determinant(box.mid()) + change * magnitude(known.det)
+            )
 
     _with_enclosures(box, step, close)
 
 
-def fix(box: Box, goal: Goal, step: Field) -> Iterator[Task]:
+def fix(box: RationalBox, goal: Goal, step: Field) -> Iterator[Task]:
     """Hold entries in which sign · det is monotone at their better ends."""
     marks = [row.text(box.n, "+-.") for row in step["signs"].items(box.n)]
 
-    def held(known: _Enclosures) -> Box:
+    def held(known: _Enclosures) -> RationalBox:
         points, sign = {}, goal.sign if known.det[0] > 0 else -goal.sign
         for i, j, low, high in box.entries():
             if marks[i][j] != "." and low != high:
@@ -83,18 +85,18 @@ def fix(box: Box, goal: Goal, step: Field) -> Iterator[Task]:
     yield _with_enclosures(box, step, held), goal, step["then"]
 
 
-def _with_enclosures(box: Box, step: Field, use: Callable[[_Enclosures], T]) -> T:
+def _with_enclosures(box: RationalBox, step: Field, use: Callable[[_Enclosures], T]) -> T:
     """Call `use` with the enclosures that the hints give, at rising precision until it passes."""
     mid, rad = box.mid(), box.rad()
     if "border" in step:
         u = fmpq_mat(box.n, 1, step["border"]["column"].vector(box.n))
         v = fmpq_mat(1, box.n, step["border"]["row"].vector(box.n))
-        mid, rad = exact.bordered(mid, u, v), exact.bordered(rad, 0 * u, 0 * v)
+        mid, rad = arithmetic.bordered(mid, u, v), arithmetic.bordered(rad, 0 * u, 0 * v)
     m = mid.nrows()
-    b = step["inverse"].matrix(m, m) if "inverse" in step else exact.inverse(mid)
-    scale = exact.determinant(b) if "inverse" in step else 1 / exact.determinant(mid)
+    b = step["inverse"].matrix(m, m) if "inverse" in step else arithmetic.inverse(mid)
+    scale = arithmetic.determinant(b) if "inverse" in step else 1 / arithmetic.determinant(mid)
     size = absolute(b)
-    g = absolute(exact.identity(m) - product(b, mid)) + product(size, rad)
+    g = absolute(arithmetic.identity(m) - product(b, mid)) + product(size, rad)
 
     def attempt(precision: int | None) -> T:
         # For a member M, F = I - BM has |F| ≤ G. So M⁻¹ = Σ FᵏB is within (I - G)⁻¹G|B| of B,
@@ -105,10 +107,7 @@ def _with_enclosures(box: Box, step: Field, use: Callable[[_Enclosures], T]) -> 
     with suppress(Invalid):
         return attempt(128)
     if "inverse" in step and m > _SMALL:
-        return attempt(128 + 2 * exact.height(b))
+        return attempt(128 + 2 * arithmetic.height(b))
     with suppress(Invalid):
         return attempt(128 + 2 * box.bits)
     return attempt(None)
-
-
-RULES = {"bound": bound, "fix": fix}

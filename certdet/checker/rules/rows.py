@@ -5,26 +5,26 @@ from collections.abc import Iterator, Sequence
 
 from flint import fmpq, fmpz, fmpz_mat
 
-from certdet.checker.box import Box
 from certdet.checker.errors import need
-from certdet.checker.fields import Field
 from certdet.checker.goals import Goal, Task
 from certdet.checker.limits import new_step, spend
-from certdet.checker.rows_ball import Lists, Vertex, outside_ball
+from certdet.checker.parsing.fields import Field
+from certdet.checker.rational_box import RationalBox
+from certdet.checker.rules.rows_ball import Lists, Vertex, outside_ball
 
 
-class _Listed(Box):
+class _Listed(RationalBox):
     """A box in which the goal is known for every vertex that has a row outside that row's list.
 
     A listed row is times its number in `units`, which makes it integers.
     """
 
-    def __init__(self, box: Box, goal: Goal, lists: Lists, units: Sequence[fmpz]) -> None:
+    def __init__(self, box: RationalBox, goal: Goal, lists: Lists, units: Sequence[fmpz]) -> None:
         super().__init__(box.rows)
         self.goal, self.lists, self.units = goal, lists, units
 
 
-def rows(box: Box, goal: Goal, step: Field) -> Iterator[Task]:
+def rows(box: RationalBox, goal: Goal, step: Field) -> Iterator[Task]:
     """Each move shortens the lists. The maximum is at a vertex, so an empty list ends the proof."""
     n, box = box.n, box if isinstance(box, _Listed) and box.goal == goal else _listed(box, goal)
     lists, units = list(box.lists), box.units
@@ -37,7 +37,7 @@ def rows(box: Box, goal: Goal, step: Field) -> Iterator[Task]:
             i = move["row"].index(n)
             ends = [box[i, j][end == "+"] for j, end in enumerate(move["ends"].text(n, "+-"))]
             vertex = tuple(int((x * units[i]).p) for x in ends)
-            child = Box(box.rows).narrowed({(i, j): (x, x) for j, x in enumerate(ends)})
+            child = RationalBox(box.rows).narrowed({(i, j): (x, x) for j, x in enumerate(ends)})
             below = [[vertex] if k == i else listed for k, listed in enumerate(lists)]
             yield _Listed(child, goal, below, units), goal, move["proof"]
             swaps = [_swap(box, swap) for swap in move["swaps"].items()] if "swaps" in move else []
@@ -59,7 +59,7 @@ def rows(box: Box, goal: Goal, step: Field) -> Iterator[Task]:
         need(not all(lists), "some vertices are left when the moves end")
 
 
-def _listed(box: Box, goal: Goal) -> _Listed:
+def _listed(box: RationalBox, goal: Goal) -> _Listed:
     """Every row's vertices. Symmetry is ignored, which can only raise the maximum."""
     lists, units = [], box.scales
     for i in range(box.n):
@@ -70,7 +70,7 @@ def _listed(box: Box, goal: Goal) -> _Listed:
     return _Listed(box, goal, lists, units)
 
 
-def _swap(box: Box, field: Field) -> tuple[int, int, int, int]:
+def _swap(box: RationalBox, field: Field) -> tuple[int, int, int, int]:
     """Rows (axis 0) or columns i and j exchanged and times a sign. This negates det."""
     items = field.items(4)
     axis, sign = items[0].index(2), items[3].sign()
@@ -102,6 +102,3 @@ def _orbit(
                 seen.add(found)
                 pending.append(found)
     return seen
-
-
-RULES = {"rows": rows}

@@ -1,0 +1,44 @@
+"""Every rule of the format, by name. docs/rules specifies them."""
+
+from certdet.checker.goals import Goal, Rule
+from certdet.checker.rules import (
+    cofactors,
+    hadamard,
+    m_matrices,
+    regularity,
+    rows,
+    structure,
+    symmetric,
+    symmetric_polynomials,
+    tridiagonal,
+    vertices,
+    windows,
+)
+
+DETERMINANT_RULES: dict[str, Rule] = {
+    "branch": vertices.branch,
+    "enumerate": vertices.enumerate_vertices,
+    "blocks": structure.blocks,
+    "zero": structure.zero,
+    "hadamard": hadamard.hadamard,
+    "bound": cofactors.bound,
+    "fix": cofactors.fix,
+    "window": windows.window,
+    "rows": rows.rows,
+    "comparison": m_matrices.comparison,
+    "inverse-stable": m_matrices.inverse_stable,
+    "tridiagonal": tridiagonal.tridiagonal,
+    "sign-vectors": regularity.sign_vectors,
+    "rank-one": regularity.rank_one,
+    "gram": regularity.gram,
+    "relax": symmetric.relax,
+    "tangent": symmetric.tangent,
+    "split": symmetric_polynomials.split,
+    "convex": symmetric_polynomials.convex,
+    "monotone": symmetric_polynomials.monotone,
+    "bernstein": symmetric_polynomials.bernstein,
+    "taylor": symmetric_polynomials.taylor,
+}
+
+RULES_BY_GOAL: dict[type, dict[str, Rule]] = {Goal: DETERMINANT_RULES}
+"""A step may use only a rule for its kind of goal. A rule may yield tasks of any kind."""

@@ -1,0 +1,12 @@
+"""Every statement of the format, by name. docs/certificates.md specifies them."""
+
+from certdet.checker.statements import claims, hull, regularity
+from certdet.checker.statements.base import Statement
+
+STATEMENTS: dict[str, type[Statement]] = {
+    "hull": hull.Hull,
+    "sound": claims.Sound,
+    "unsound": claims.Unsound,
+    "regular": regularity.Regular,
+    "singular": regularity.Singular,
+}
