@@ -10,7 +10,7 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from certdet.auditing import audit
-    from certdet.core.errors import CertdetError, InputError, Undecided
+    from certdet.core.errors import CertdetError, InputError, NotSaved, Undecided
     from certdet.core.interval import Interval
     from certdet.core.matrix import IntervalMatrix
     from certdet.core.results import CheckResult, End, HullResult, RegularityResult
@@ -30,6 +30,7 @@ _HOMES = {
     "InputError": "core.errors",
     "Interval": "core.interval",
     "IntervalMatrix": "core.matrix",
+    "NotSaved": "core.errors",
     "RegularityResult": "core.results",
     "Tridiagonal": "core.tridiagonal",
     "Undecided": "core.errors",
@@ -52,6 +53,7 @@ __all__ = [
     "InputError",
     "Interval",
     "IntervalMatrix",
+    "NotSaved",
     "RegularityResult",
     "Tridiagonal",
     "Undecided",

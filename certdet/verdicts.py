@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from certdet.core.budget import DEFAULT_TIME_LIMIT, Budget, current_watcher
 from certdet.core.errors import InputError
-from certdet.core.files import StrPath, require_writable
+from certdet.core.files import StrPath, require_writable, save_all
 from certdet.core.interval import Interval
 from certdet.core.matrix import IntervalMatrix, require_matrix
 from certdet.core.results import CheckResult, RegularityResult
@@ -35,7 +35,8 @@ def check(
     The claim is a string, a pair, an Interval, or an interval of python-flint, mpmath, codac,
     pyibex, intvalpy or Sage. `numbers` and `format` say how its text is read, as for `load`.
     The verdict is `undecided` at a limit, and where it depends on how long decimals are read or
-    on digits that a printout left out. `certificate` names a file for the proof.
+    on digits that a printout left out. `certificate` names a file for the proof; if that
+    cannot be written, the NotSaved that is raised holds the verdict as its `result`.
     """
     require_matrix(A)
     claimed = as_claim(claim, numbers=numbers, format=format)
@@ -101,7 +102,7 @@ def _save(
     elif path is not None:
         from certdet.exact.certificates import save_certificate
 
-        save_certificate(path, A, result, claim)
+        save_all(result, lambda: save_certificate(path, A, result, claim))
 
 
 def _readings(A: IntervalMatrix, claim: Claim) -> list[Reading]:

@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from certdet.cli.answering import answer
 from certdet.cli.options import certificate_option, json_option, limit_options, worker_options
 from certdet.cli.output import EXIT_CODES, member_text, number_text, print_json, worst
 from certdet.cli.reading import matrix_options
@@ -64,12 +65,8 @@ def command(
     if path is None or claim is None:
         raise click.UsageError("give a MATRIX and a CLAIM, or --batch FILE")
     matrix, claimed = reading.matrix(path), reading.claim(claim.strip())
-    with attended():
-        result = check(matrix, claimed, **options)
-    if as_json:
-        print_json(result.to_json())
-    else:
-        click.echo(_summary(result, claimed.readings[0].interval))
+    text = partial(_summary, claim=claimed.readings[0].interval)
+    result = answer(lambda: check(matrix, claimed, **options), text, as_json)
     return EXIT_CODES[result.verdict]
 
 

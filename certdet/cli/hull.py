@@ -4,10 +4,10 @@ from typing import Any
 
 import click
 
+from certdet.cli.answering import answer
 from certdet.cli.options import certificate_option, json_option, limit_options, worker_options
-from certdet.cli.output import EXIT_CODES, member_text, number_text, print_json
+from certdet.cli.output import EXIT_CODES, member_text, number_text
 from certdet.cli.reading import matrix_options
-from certdet.cli.terminal import attended
 from certdet.core.interval import Interval
 from certdet.core.results import End, HullResult
 from certdet.exact.hull import hull
@@ -45,12 +45,7 @@ def command(path: str, reading: Any, as_json: bool, **options: Any) -> int:
     MATRIX is a file, or - for standard input.
     """
     matrix = reading.matrix(path)
-    with attended():
-        result = hull(matrix, **options)
-    if as_json:
-        print_json(result.to_json())
-    else:
-        click.echo(_summary(result, options["end"]))
+    result = answer(lambda: hull(matrix, **options), lambda r: _summary(r, options["end"]), as_json)
     return EXIT_CODES[result.status]
 
 

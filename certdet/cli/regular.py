@@ -1,11 +1,13 @@
 """`certdet regular`: is every member nonsingular?"""
 
+from typing import Any
+
 import click
 
+from certdet.cli.answering import answer
 from certdet.cli.options import certificate_option, json_option, limit_options, worker_options
-from certdet.cli.output import EXIT_CODES, member_text, number_text, print_json
+from certdet.cli.output import EXIT_CODES, member_text, number_text
 from certdet.cli.reading import Reading, matrix_options
-from certdet.cli.terminal import attended
 from certdet.core.integerbox import determinant
 from certdet.core.results import RegularityResult
 from certdet.verdicts import regularity
@@ -18,35 +20,15 @@ from certdet.verdicts import regularity
 @worker_options
 @certificate_option
 @json_option
-def command(
-    path: str,
-    reading: Reading,
-    time_limit: float,
-    node_limit: int | None,
-    jobs: int,
-    scheduler: str | None,
-    certificate: str | None,
-    as_json: bool,
-) -> int:
+def command(path: str, reading: Reading, as_json: bool, **options: Any) -> int:
     """Decide whether every member of MATRIX is nonsingular.
 
     Entries vary independently, unless the box is symmetric. A singular verdict comes with an
     exactly singular member or, for a symmetric box, with two whose determinants differ in sign.
     """
     matrix = reading.matrix(path)
-    with attended():
-        result = regularity(
-            matrix,
-            time_limit=time_limit,
-            node_limit=node_limit,
-            certificate=certificate,
-            jobs=jobs,
-            scheduler=scheduler,
-        )
-    if as_json:
-        print_json(result.to_json())
-    else:
-        click.echo(_text(result, "symmetric member" if matrix.symmetric else "member"))
+    member = "symmetric member" if matrix.symmetric else "member"
+    result = answer(lambda: regularity(matrix, **options), lambda r: _text(r, member), as_json)
     return EXIT_CODES[result.verdict]
 
 

@@ -33,7 +33,7 @@ class _Terminal(Watcher):
 
 
 @contextmanager
-def attended() -> Iterator[Watcher]:
+def attended() -> Iterator[_Terminal]:
     """Show the progress of searches in this block. Ctrl-C ends them with what they have.
 
     A second Ctrl-C raises KeyboardInterrupt.

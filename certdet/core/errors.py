@@ -1,5 +1,7 @@
 """The exceptions that certdet raises."""
 
+from typing import Any
+
 
 class CertdetError(Exception):
     """The base of certdet's own exceptions."""
@@ -11,6 +13,14 @@ class InputError(CertdetError, ValueError):
 
 class NotApplicable(InputError):
     """A method's hypothesis fails for this matrix, or could not be proved."""
+
+
+class NotSaved(InputError):
+    """The work is done, but a file for it could not be written. `result` is the call's result."""
+
+    def __init__(self, message: str, result: Any = None) -> None:
+        super().__init__(message)
+        self.result = result
 
 
 class Undecided(CertdetError):

@@ -6,10 +6,10 @@ import os
 import secrets
 import shutil
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from certdet.core.errors import InputError
+from certdet.core.errors import InputError, NotSaved
 
 StrPath = str | os.PathLike[str]
 
@@ -39,6 +39,21 @@ def write_whole(path: StrPath, content: str | bytes) -> None:
             _replace(Path(os.path.realpath(path)), data)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror or error}") from None
+
+
+def save_all(result: object, *writes: Callable[[], object]) -> None:
+    """Make the writes that follow long work. Each is tried, even if an earlier one fails.
+
+    Raises NotSaved, which carries `result` and names every failure, if any raises InputError.
+    """
+    failures = []
+    for write in writes:
+        try:
+            write()
+        except InputError as error:
+            failures.append(str(error))
+    if failures:
+        raise NotSaved("; ".join(failures), result)
 
 
 def _replace(target: Path, data: bytes) -> None:

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from certdet.core.budget import DEFAULT_TIME_LIMIT, Budget
 from certdet.core.errors import InputError, excerpt
-from certdet.core.files import StrPath, require_writable
+from certdet.core.files import StrPath, require_writable, save_all
 from certdet.core.integerbox import determinant
 from certdet.core.matrix import IntervalMatrix, require_matrix
 from certdet.core.rationals import to_rational
@@ -47,6 +47,10 @@ def hull(
         jobs: The number of processes to search with.
         checkpoint: A file that the search is saved to as it goes, and resumed from if it exists.
         scheduler: The address of a Dask scheduler, whose workers then do the search.
+
+    Raises:
+        InputError: For bad input. If only the certificate or the checkpoint could not be written,
+            it is a NotSaved, whose `result` is the hull.
     """
     require_matrix(matrix)
     if not isinstance(end, str | None) or end not in _SIGNS:
@@ -66,12 +70,12 @@ def hull(
 
         request = replace(request, checkpoint=Checkpoint(checkpoint, matrix, request.prove))
     result = _result(matrix, request, *solve(matrix, request, method))
-    if request.checkpoint is not None:
-        request.checkpoint.save()
+    writes = [] if request.checkpoint is None else [request.checkpoint.save]
     if certificate is not None:
         from certdet.exact.certificates import save_certificate
 
-        save_certificate(certificate, matrix, result)
+        writes.append(partial(save_certificate, certificate, matrix, result))
+    save_all(result, *writes)
     return result
 
 
