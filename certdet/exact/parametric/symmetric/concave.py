@@ -10,10 +10,11 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 import numpy as np
-from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
+from flint import arb, arb_mat, fmpq, fmpq_mat
 
 from certdet.core.budget import Budget
 from certdet.core.integerbox import determinant
+from certdet.core.precision import ball_precision
 from certdet.core.printing import exact_text
 from certdet.core.rationals import times_power_of_two
 from certdet.core.results import Step
@@ -68,7 +69,7 @@ class Maximiser:
         bits, bracket, stalls, least = _SPARE_BITS, None, 0, None
         while stalls < 4:
             budget.spend()
-            with ctx.workprec(bits):
+            with ball_precision(bits):
                 inverse = _inverse(self.point)
             if inverse is None:
                 break
@@ -83,7 +84,7 @@ class Maximiser:
                 for guess in self._guesses(slopes, inside, accuracy):
                     if not budget.out_of_time and (exact := self._if_optimal(guess)):
                         return exact
-                with ctx.workprec(2 * bits):
+                with ball_precision(2 * bits):
                     bracket = self._bracket(np.where(inside, fmpq(0), slopes)) or bracket
                 if self.settled or budget.exhausted:
                     break
@@ -178,7 +179,7 @@ class Maximiser:
 
     def _if_optimal(self, point: np.ndarray) -> Bracket | None:
         """The exact answer, if no entry of this member can move uphill."""
-        with ctx.workprec(_SPARE_BITS):
+        with ball_precision(_SPARE_BITS):
             balls = _inverse(point)
             if balls is not None:
                 inside = self._unblocked(point, balls)

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from flint import arb_mat, ctx, fmpq, fmpq_mat
+from flint import arb_mat, fmpq, fmpq_mat
 
 from certdet.core.budget import Budget
 from certdet.core.errors import NotApplicable
 from certdet.core.matrix import IntervalMatrix
+from certdet.core.precision import ball_precision
 from certdet.exact.parametric.symmetric.polynomial import binary_exponent
 
 MOST_ENUMERATED = 14
@@ -122,7 +123,7 @@ def _weights(centre: np.ndarray, radius: np.ndarray, scale: np.ndarray) -> Itera
 def is_definite(point: np.ndarray) -> bool:
     """Whether a symmetric array of rationals is positive definite. Balls first, then exactly."""
     rows = point.tolist()
-    with ctx.workprec(256):
+    with ball_precision(256):
         verdict = _by_halves(rows, arb_mat) if len(rows) > 16 else None
     return bool(_by_halves(rows, fmpq_mat)) if verdict is None else verdict
 
