@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from certdet.core.errors import CertdetError, InputError, NotSaved, Undecided
     from certdet.core.interval import Interval
     from certdet.core.matrix import IntervalMatrix
+    from certdet.core.models.matrix import ParametricMatrix
     from certdet.core.results import CheckResult, End, HullResult, RegularityResult
     from certdet.core.tridiagonal import Tridiagonal
     from certdet.enclosures import enclose
@@ -31,6 +32,7 @@ _HOMES = {
     "Interval": "core.interval",
     "IntervalMatrix": "core.matrix",
     "NotSaved": "core.errors",
+    "ParametricMatrix": "core.models.matrix",
     "RegularityResult": "core.results",
     "Tridiagonal": "core.tridiagonal",
     "Undecided": "core.errors",
@@ -54,6 +56,7 @@ __all__ = [
     "Interval",
     "IntervalMatrix",
     "NotSaved",
+    "ParametricMatrix",
     "RegularityResult",
     "Tridiagonal",
     "Undecided",

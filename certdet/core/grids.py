@@ -38,7 +38,7 @@ def as_grid(value: Any, name: str) -> np.ndarray | Tridiagonal:
         usable = value.ndim == 2 and 0 < value.shape[0] == value.shape[1]
         if usable and not hasattr(value, "mask") and np.isfinite(value).all():
             return frozen(np.array(value, dtype=np.float64, order="C"))
-    rows = _square_rows(value, name)
+    rows = square_rows(value, name)
     grid = np.empty((len(rows), len(rows)), dtype=object)
     for i, row in enumerate(rows):
         for j, entry in enumerate(row):
@@ -49,7 +49,8 @@ def as_grid(value: Any, name: str) -> np.ndarray | Tridiagonal:
     return frozen(grid)
 
 
-def _square_rows(value: Any, name: str) -> list[Sequence[Any]]:
+def square_rows(value: Any, name: str) -> list[Sequence[Any]]:
+    """The rows of a square matrix that is not empty. Its entries are not looked at."""
     given = _listed(value)
     if given is None:
         raise InputError(f"{name} must be a list of rows, not {excerpt(value)}")
