@@ -7,6 +7,7 @@ import numpy as np
 from certdet.auditing.bounds import from_matrix
 from certdet.core.budget import DEFAULT_TIME_LIMIT
 from certdet.core.errors import Undecided
+from certdet.core.floating_state import guarded
 from certdet.core.matrix import IntervalMatrix, require_matrix
 from certdet.core.printing import decimal_down, exact_text
 from certdet.core.tridiagonal import rows_to_json
@@ -20,6 +21,7 @@ class _NoVerdict(Undecided, AssertionError):
     """A failed assertion to a test runner, and Undecided to a caller who tells them apart."""
 
 
+@guarded
 def assert_encloses(
     A: IntervalMatrix,
     claim: Any,
@@ -51,6 +53,7 @@ def assert_encloses(
     raise AssertionError("\n".join(lines))
 
 
+@guarded
 def binary64_bounds(A: IntervalMatrix) -> tuple[np.ndarray, np.ndarray]:
     """The lower and upper ends as new float64 arrays. Raises InputError rather than round."""
     lower, upper = from_matrix(require_matrix(A))

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 from certdet.core.budget import DEFAULT_TIME_LIMIT, Budget, current_watcher
 from certdet.core.errors import InputError
 from certdet.core.files import StrPath, require_writable, save_all
+from certdet.core.floating_state import guarded
 from certdet.core.interval import Interval
 from certdet.core.matrix import IntervalMatrix, require_matrix
 from certdet.core.results import CheckResult, RegularityResult
@@ -18,6 +19,7 @@ from certdet.formats.source import source_of
 _Result = TypeVar("_Result", CheckResult, RegularityResult)
 
 
+@guarded
 def check(
     A: IntervalMatrix,
     claim: Any,
@@ -59,6 +61,7 @@ def check(
     return result
 
 
+@guarded
 def regularity(
     A: IntervalMatrix,
     *,

@@ -44,6 +44,29 @@ def rounding(mode):
         libm.fesetround(before)
 
 
+FLUSH_BITS = {"FTZ": 0x8000, "DAZ": 0x40, "both": 0x8040}
+
+
+def set_flushing(bits):
+    """Set this thread's flush bits, as loading a library built with -ffast-math does."""
+    if platform.machine() != "x86_64" or platform.libc_ver()[0] != "glibc":
+        pytest.skip("the layout of the floating environment is known only for glibc on x86-64")
+    libm, state = ctypes.CDLL(_LIBM_NAME), (ctypes.c_uint32 * 8)()
+    assert libm.fegetenv(state) == 0
+    state[7] = state[7] & ~FLUSH_BITS["both"] | bits
+    assert libm.fesetenv(state) == 0
+
+
+@contextmanager
+def flushing(kind="both"):
+    """Run a block with subnormal results (FTZ), operands (DAZ) or both taken as zero."""
+    set_flushing(FLUSH_BITS[kind])
+    try:
+        yield
+    finally:
+        set_flushing(0)
+
+
 def run_cli(*arguments, stdin=None, cwd=None, timeout=300):
     """Run the real command in a process of its own."""
     command = [sys.executable, "-m", "certdet", *map(str, arguments)]

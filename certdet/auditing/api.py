@@ -19,11 +19,13 @@ from certdet.auditing.targets.resolving import resolve
 from certdet.core.budget import DEFAULT_TIME_LIMIT, Budget
 from certdet.core.errors import InputError, excerpt
 from certdet.core.files import StrPath
+from certdet.core.floating_state import guarded
 
 DEFAULT_MAX_SIZE = 30
 _LARGEST_SIZE = 500
 
 
+@guarded
 def audit(
     target: str | Callable[..., Any] | None = None,
     *,

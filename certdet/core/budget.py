@@ -19,6 +19,7 @@ from certdet.core.errors import InputError, Undecided, excerpt
 DEFAULT_TIME_LIMIT = 60.0
 GRACE_SECONDS = 1.0
 """How long after the time limit, or an interrupt, a long step may go on."""
+_QUICK_ORDER = 64
 
 
 class OutOfBudget(Undecided):
@@ -162,6 +163,15 @@ def limited(time_limit: Any = math.inf, node_limit: Any = None) -> Iterator[Budg
 def current_budget() -> Budget:
     """The budget in force, or an endless one."""
     return _in_force.get() or Budget()
+
+
+def require_time_for(order: int) -> None:
+    """Raise OutOfBudget if the time is up, unless a matrix of this order is soon done anyway.
+
+    It allows no grace, so it suits work that is optional, such as one enclosure method of many.
+    """
+    if order > _QUICK_ORDER:
+        current_budget().require_time()
 
 
 def check_deadline() -> None:

@@ -23,6 +23,10 @@ class NotSaved(InputError):
         self.result = result
 
 
+class SubnormalsFlushed(InputError):
+    """The process flushes subnormal numbers to zero, so certdet will not compute with floats."""
+
+
 class Undecided(CertdetError):
     """A definite answer was demanded of a result that has none."""
 

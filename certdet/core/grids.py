@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from certdet.core.errors import InputError, entry_name, excerpt
+from certdet.core.floating_state import require_subnormals
 from certdet.core.rationals import to_rational
 from certdet.core.tridiagonal import Tridiagonal
 
@@ -90,4 +91,7 @@ def dense(grid: np.ndarray | Tridiagonal) -> np.ndarray:
 
 def exact(grid: np.ndarray) -> np.ndarray:
     """The grid's entries as Fractions."""
-    return grid if grid.dtype == object else _fractions(grid)
+    if grid.dtype == object:
+        return grid
+    require_subnormals()
+    return _fractions(grid)

@@ -5,6 +5,7 @@ from typing import Any, Self
 import numpy as np
 
 from certdet.core.errors import InputError, entry_name
+from certdet.core.floating_state import guarded
 from certdet.core.grids import as_grid, dense, exact, is_matrix
 from certdet.core.rationals import float_down, to_rational
 from certdet.core.tridiagonal import Rows, Tridiagonal, rows_to_json
@@ -22,10 +23,12 @@ class IntervalMatrix:
     _source: Any = None
     """What the reader of a file knew beyond the numbers. No solver looks at it."""
 
+    @guarded
     def __init__(self, lower: Any, upper: Any, symmetric: bool = False) -> None:
         self._hold(as_grid(lower, "lower"), as_grid(upper, "upper"), False, symmetric)
 
     @classmethod
+    @guarded
     def from_midrad(cls, mid: Any, rad: Any, symmetric: bool = False) -> Self:
         """The box `mid ± rad`, never rounded. `rad` is a matrix, or one number for all entries.
 
@@ -110,6 +113,7 @@ class IntervalMatrix:
         content = {"lower": rows_to_json(self.lower), "upper": rows_to_json(self.upper)}
         return content | ({"symmetric": True} if self._symmetric else {}) | {"numbers": "exact"}
 
+    @guarded
     def __contains__(self, member: Any) -> bool:
         """Whether a point matrix is a member, exactly."""
         point = as_grid(member, "the member")

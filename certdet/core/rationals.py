@@ -14,6 +14,7 @@ import gmpy2
 import numpy as np
 
 from certdet.core.errors import InputError, excerpt
+from certdet.core.floating_state import LEAST_NORMAL, require_readable, require_subnormals
 
 Extended = Fraction | float
 """A rational, or ±math.inf."""
@@ -39,19 +40,26 @@ _UP = _binary64(gmpy2.RoundUp)
 _NEAREST = _binary64(gmpy2.RoundToNearest)
 
 
+def _rounded(value: Fraction | int, context: Any) -> float:
+    result = float(gmpy2.mpfr(gmpy2.mpq(value), 0, context))
+    if abs(result) < LEAST_NORMAL and value:
+        require_subnormals()
+    return result
+
+
 def float_down(value: Fraction | int) -> float:
     """The largest binary64 number that is at most `value`, or -inf."""
-    return float(gmpy2.mpfr(gmpy2.mpq(value), 0, _DOWN))
+    return _rounded(value, _DOWN)
 
 
 def float_up(value: Fraction | int) -> float:
     """The smallest binary64 number that is at least `value`, or inf."""
-    return float(gmpy2.mpfr(gmpy2.mpq(value), 0, _UP))
+    return _rounded(value, _UP)
 
 
 def float_nearest(value: Fraction | int) -> float:
     """The binary64 number nearest to `value`, ties to even; ±inf beyond the range."""
-    return float(gmpy2.mpfr(gmpy2.mpq(value), 0, _NEAREST))
+    return _rounded(value, _NEAREST)
 
 
 def ratio(numerator: Any, denominator: Any = 1) -> Fraction:
@@ -158,6 +166,8 @@ def to_rational(value: Any) -> Fraction:
         if mantissa == 0 and exponent != 0:  # mpmath's mark of inf and nan
             return parse_number(str(value))
         return _dyadic(-mantissa if sign else mantissa, exponent)
+    if isinstance(value, float | np.floating):
+        require_readable(value)
     if hasattr(value, "as_integer_ratio"):
         try:
             return ratio(*value.as_integer_ratio())

@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from certdet.core.errors import InputError, entry_name
+from certdet.core.floating_state import guarded
 from certdet.core.printing import exact_text
 from certdet.core.rationals import to_rational
 
@@ -21,6 +22,7 @@ class Tridiagonal(Sequence[Sequence[Fraction]]):
     diag: tuple[Fraction, ...]
     super: tuple[Fraction, ...]
 
+    @guarded
     def __init__(self, sub: Iterable[Any], diag: Iterable[Any], super: Iterable[Any]) -> None:
         object.__setattr__(self, "sub", _band("sub", sub, 1, 0))
         object.__setattr__(self, "diag", _band("diag", diag, 0, 0))

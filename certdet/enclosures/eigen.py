@@ -3,11 +3,11 @@
 from certdet.core.errors import NotApplicable
 from certdet.core.matrix import IntervalMatrix
 from certdet.enclosures.scaling import mirrored, uniform
-from certdet.rigorous.spans import Span, product
+from certdet.rigorous.mpfr_intervals import MpfrInterval, product
 from certdet.rigorous.spectra import eigenvalues
 
 
-def eigen(matrix: IntervalMatrix) -> Span:
+def eigen(matrix: IntervalMatrix) -> MpfrInterval:
     """The k-th eigenvalue of a symmetric member is within ρ(R) of the midpoint's (Weyl).
 
     Only for a box declared symmetric: the bound can fail for other members of the same bounds.

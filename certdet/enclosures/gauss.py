@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from certdet.enclosures.pacing import stop_if_asked
-from certdet.rigorous.arrays import Box
+from certdet.core.budget import require_time_for
+from certdet.rigorous.arrays import IntervalArray
+from certdet.rigorous.mpfr_intervals import MpfrInterval, product
 from certdet.rigorous.rounding import Breakdown
-from certdet.rigorous.spans import Span, product
 
 
-def gauss(box: Box) -> Span:
+def gauss(box: IntervalArray) -> MpfrInterval:
     """The signed product of the pivots, each the entry of its column that is farthest from 0.
 
     The same row exchanges and steps, made on any member, stay inside the intervals. Breaks down
@@ -16,9 +16,9 @@ def gauss(box: Box) -> Span:
     Cost: O(n³). Source: Horáček, Hladík and Matějka, section 5.1.
     """
     n, sign = len(box), 1
-    work = Box(np.array(box.lower), np.array(box.upper))
+    work = IntervalArray(np.array(box.lower), np.array(box.upper))
     for k in range(n - 1):
-        stop_if_asked(n)
+        require_time_for(n)
         distances = work[k:, k].mignitude
         best = k + int(distances.argmax())
         if not distances[best - k] > 0:

@@ -8,16 +8,17 @@ from typing import Any
 import numpy as np
 
 from certdet.core.errors import InputError, NotApplicable, Undecided, excerpt
+from certdet.core.floating_state import guarded
 from certdet.core.grids import as_grid
 from certdet.core.interval import Interval
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.rationals import float_down, float_up, times_power_of_two, to_rational
 from certdet.enclosures.auto import auto
 from certdet.enclosures.scaling import equilibrated, mirrored, uniform
-from certdet.rigorous.arrays import Ball, Box, sharp_times, times
-from certdet.rigorous.regular import Preconditioned
+from certdet.rigorous.arrays import Ball, IntervalArray, sharp_times, times
+from certdet.rigorous.mpfr_intervals import DOWN, ONE, UP, MpfrInterval
+from certdet.rigorous.preconditioning import Preconditioned
 from certdet.rigorous.rounding import Breakdown
-from certdet.rigorous.spans import DOWN, ONE, UP, Span
 from certdet.rigorous.spectra import eigenvalues, perron_bounds
 
 _SQUARINGS = 12
@@ -25,12 +26,14 @@ _SQUARINGS = 12
 _shifted = np.frompyfunc(times_power_of_two, 2, 1)
 
 
+@guarded
 def point_determinant(A: Any) -> Interval:
     """Enclose the determinant of a point matrix: exactly, where that is cheap or floats fail."""
     with _verified():
         return Interval(*auto(_point(A)))
 
 
+@guarded
 def inverse(A: Any) -> IntervalMatrix:
     """A box that holds every member's inverse. Raises Undecided unless A is proved regular.
 
@@ -39,12 +42,13 @@ def inverse(A: Any) -> IntervalMatrix:
     """
     matrix = _box(A)
     with _verified():
-        box = Preconditioned(equilibrated(matrix)[0].ball(), sharp=True).inverse.box()
+        box = Preconditioned(equilibrated(matrix)[0].ball(), sharp=True).inverse.ends()
     return IntervalMatrix(
         *_exact(box, -matrix.views.scaled.columns[:, None] - matrix.views.scaled.rows)
     )
 
 
+@guarded
 def solve(A: Any, b: Sequence[Any]) -> tuple[Interval, ...]:
     """Enclose each unknown of Ax = b, over all members. Raises Undecided as `inverse` does.
 
@@ -59,14 +63,17 @@ def solve(A: Any, b: Sequence[Any]) -> tuple[Interval, ...]:
         top = Fraction(np.abs(ends).max())
         exponent = top.numerator.bit_length() - top.denominator.bit_length()
         lower, upper = _shifted(ends, -exponent).T
-        right = Box(np.array([*map(float_down, lower)]), np.array([*map(float_up, upper)])).ball()
+        right = IntervalArray(
+            np.array([*map(float_down, lower)]), np.array([*map(float_up, upper)])
+        ).ball()
         system = Preconditioned(ball, sharp=True)
         guess = system.multiplier.mid @ right.mid[:, None]
         residual = right[:, None] + -sharp_times(guess.T, ball.T).T
-        box = (Ball.point(guess) + system.dominant.solve(system.multiplier @ residual)).box()
+        box = (Ball.point(guess) + system.h_matrix.solve(system.multiplier @ residual)).ends()
     return tuple(map(Interval, *_exact(box[:, 0], exponent - matrix.views.scaled.columns)))
 
 
+@guarded
 def symmetric_eigenvalues(A: Any) -> tuple[Interval, ...]:
     """Enclose the k-th smallest eigenvalue of every member, for each k, by Weyl's inequality.
 
@@ -80,6 +87,7 @@ def symmetric_eigenvalues(A: Any) -> tuple[Interval, ...]:
         return tuple(map(Interval, *_exact(eigenvalues(mirrored(box).ball()), exponent)))
 
 
+@guarded
 def spectral_radius(A: Any) -> Interval:
     """Enclose the spectral radius of every member. Cost: O(n³).
 
@@ -91,16 +99,16 @@ def spectral_radius(A: Any) -> Interval:
         box, exponent = uniform(matrix)
         nonnegative = bool((box.lower >= 0).all())
         low, high = perron_bounds(box.mignitude, box.magnitude)
-        span = Span(low if nonnegative else 0.0, high)
+        bound = MpfrInterval(low if nonnegative else 0.0, high)
         if _is_symmetric(matrix):
             values = eigenvalues(mirrored(box).ball())
-            span &= Span(float(values.mignitude.max()), float(values.magnitude.max()))
+            bound &= MpfrInterval(float(values.mignitude.max()), float(values.magnitude.max()))
         elif not nonnegative:
-            span &= _by_powers(box.ball(), span)
-        return Interval(*span.scaled(exponent).fractions())
+            bound &= _by_powers(box.ball(), bound)
+        return Interval(*bound.scaled(exponent).fractions())
 
 
-def _by_powers(power: Ball, span: Span) -> Span:
+def _by_powers(power: Ball, bound: MpfrInterval) -> MpfrInterval:
     n, scale = len(power), ONE
     ones = np.ones((1, n))
     with suppress(Breakdown):
@@ -109,20 +117,19 @@ def _by_powers(power: Ball, span: Span) -> Span:
             shift = int(np.frexp(power.magnitude.max())[1])
             power = times(np.ldexp(np.eye(n), -shift), power)
             power, scale = power @ power, (scale * scale).scaled(2 * shift)
-            trace = times(ones, power[np.diag_indices(n)][:, None]).box().mignitude.item()
+            trace = times(ones, power[np.diag_indices(n)][:, None]).ends().mignitude.item()
             norm = times(ones, Ball.point(power.magnitude)).magnitude.max().item()
-            bound = Span(DOWN.div(trace, n), norm) * scale
+            root = MpfrInterval(DOWN.div(trace, n), norm) * scale
             for _ in range(count):
-                bound = Span(DOWN.sqrt(bound.lower), UP.sqrt(bound.upper))
-            span &= bound
-    return span
+                root = MpfrInterval(DOWN.sqrt(root.lower), UP.sqrt(root.upper))
+            bound &= root
+    return bound
 
 
 @contextmanager
 def _verified() -> Iterator[None]:
     try:
-        with np.errstate(all="ignore"):
-            yield
+        yield
     except Breakdown as error:
         raise Undecided(f"no enclosure was proved: {error}") from None
 
@@ -167,5 +174,5 @@ def _vector(values: Any, order: int) -> np.ndarray:
     return np.array(ends, dtype=object)
 
 
-def _exact(box: Box, exponents: np.ndarray | int) -> tuple[np.ndarray, np.ndarray]:
+def _exact(box: IntervalArray, exponents: np.ndarray | int) -> tuple[np.ndarray, np.ndarray]:
     return _shifted(box.lower, exponents), _shifted(box.upper, exponents)

@@ -4,14 +4,14 @@ from contextlib import suppress
 
 import numpy as np
 
-from certdet.enclosures.pacing import stop_if_asked
-from certdet.rigorous.arrays import Box
-from certdet.rigorous.regular import Preconditioned
+from certdet.core.budget import OutOfBudget, require_time_for
+from certdet.rigorous.arrays import IntervalArray
+from certdet.rigorous.mpfr_intervals import MpfrInterval
+from certdet.rigorous.preconditioning import Preconditioned
 from certdet.rigorous.rounding import Breakdown
-from certdet.rigorous.spans import Span
 
 
-def monotone(box: Box, regular: Preconditioned, rounds: int) -> Span:
+def monotone(box: IntervalArray, regular: Preconditioned, rounds: int) -> MpfrInterval:
     """Tighten `regular`, the enclosures of a regular box's determinant and inverse.
 
     The derivative of det in entry (i, j) is det A · (A⁻¹)ⱼᵢ. Where it keeps one sign, some extreme
@@ -19,22 +19,22 @@ def monotone(box: Box, regular: Preconditioned, rounds: int) -> Span:
     Cost: O(n³) a round. Source: Horáček, Hladík and Matějka, section 5.5.
     """
     low, high = (_towards(sign, box, regular, rounds) for sign in (-1, 1))
-    return Span(low.lower, high.upper)
+    return MpfrInterval(low.lower, high.upper)
 
 
-def _towards(sign: int, box: Box, regular: Preconditioned, rounds: int) -> Span:
+def _towards(sign: int, box: IntervalArray, regular: Preconditioned, rounds: int) -> MpfrInterval:
     """An interval that holds the determinant at which sign · det is greatest."""
     best = regular.determinant
     direction = sign if best.lower > 0 else -sign
-    with suppress(Breakdown):
+    with suppress(Breakdown, OutOfBudget):
         for _ in range(rounds):
-            stop_if_asked(len(box))
+            require_time_for(len(box))
             inverse = regular.inverse.T
             known = (np.abs(inverse.mid) >= inverse.rad) & (box.lower < box.upper)
             if not known.any():
                 break
             ends = np.where(direction * inverse.mid > 0, box.upper, box.lower)
-            box = Box(np.where(known, ends, box.lower), np.where(known, ends, box.upper))
+            box = IntervalArray(np.where(known, ends, box.lower), np.where(known, ends, box.upper))
             regular = Preconditioned(box.ball())
             best &= regular.determinant
     return best

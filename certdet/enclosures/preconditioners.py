@@ -18,39 +18,39 @@ from certdet.enclosures.scaling import (
     uniform,
 )
 from certdet.rigorous import factors
-from certdet.rigorous.arrays import Box, times
-from certdet.rigorous.regular import Preconditioned, triangulated
+from certdet.rigorous.arrays import IntervalArray, times
+from certdet.rigorous.mpfr_intervals import ONE, MpfrInterval
+from certdet.rigorous.preconditioning import Preconditioned, triangulated
 from certdet.rigorous.rounding import Breakdown
-from certdet.rigorous.spans import ONE, Span
 from certdet.rigorous.spectra import eigenvalues
 
-Preconditioner = Callable[[IntervalMatrix], tuple[Box, Span]]
+Preconditioner = Callable[[IntervalMatrix], tuple[IntervalArray, MpfrInterval]]
 """Returns a box and a divisor: det A is a determinant of the box over a number in the divisor."""
 
 _ASYMMETRIC = "ldl needs a symmetric midpoint"
 
 
-def plain(matrix: IntervalMatrix) -> tuple[Box, Span]:
+def plain(matrix: IntervalMatrix) -> tuple[IntervalArray, MpfrInterval]:
     """No preconditioning."""
     box, exponent = as_given(matrix)
     return box, ONE.scaled(-exponent)
 
 
-def inverse(matrix: IntervalMatrix) -> tuple[Box, Span]:
+def inverse(matrix: IntervalMatrix) -> tuple[IntervalArray, MpfrInterval]:
     """`inv`: B is near the midpoint's inverse. Breaks down if the midpoint is singular."""
     box, exponent = as_given(matrix)
     result = Preconditioned(box.ball())
-    return result.box.box(), result.scale.scaled(-exponent)
+    return result.box.ends(), result.scale.scaled(-exponent)
 
 
-def lu(matrix: IntervalMatrix) -> tuple[Box, Span]:
+def lu(matrix: IntervalMatrix) -> tuple[IntervalArray, MpfrInterval]:
     """`lu`: B ≈ L⁻¹P, which makes the midpoint nearly triangular."""
     box, exponent = as_given(matrix)
     result, sign = triangulated(box.ball())
     return result, sign.scaled(-exponent)
 
 
-def ldl(matrix: IntervalMatrix) -> tuple[Box, Span]:
+def ldl(matrix: IntervalMatrix) -> tuple[IntervalArray, MpfrInterval]:
     """`ldl`: B ≈ L⁻¹ and C = Bᵀ, where mid ≈ LDLᵀ. B is exactly a unit triangle: det B = 1.
 
     Refused unless the midpoint is symmetric and positive definite.
@@ -63,7 +63,7 @@ def ldl(matrix: IntervalMatrix) -> tuple[Box, Span]:
     ball = box.ball()
     root = factors.cholesky(ball.mid)
     left = factors.unit_lower_inverse(root / root.diagonal())
-    return times(left, times(left, ball).T).T.box(), ONE.scaled(-2 * int(halves.sum()))
+    return times(left, times(left, ball).T).T.ends(), ONE.scaled(-2 * int(halves.sum()))
 
 
 def _require_definite(matrix: IntervalMatrix, halves: np.ndarray) -> None:
@@ -101,18 +101,18 @@ def from_pair(pair: Any, order: int) -> Preconditioner:
         raise InputError("preconditioner must be inv, lu, ldl or a pair of matrices (B, C)")
     left, right = (_factor(value, name, order) for value, name in zip(pair, "BC", strict=True))
 
-    def apply(matrix: IntervalMatrix) -> tuple[Box, Span]:
+    def apply(matrix: IntervalMatrix) -> tuple[IntervalArray, MpfrInterval]:
         box, exponent = uniform(matrix)
         ball, divisor = box.ball(), ONE
         for factor, name in ((left, "B"), (right, "C")):
             if factor is not None:
-                determinant = Span.of(*auto(factor))
+                determinant = MpfrInterval.of(*auto(factor))
                 if determinant.holds_zero:
                     raise Breakdown(f"the preconditioner {name} may be singular")
                 point, shift = uniform(factor)
                 ball = point.ball() @ ball if name == "B" else ball @ point.ball()
                 divisor, exponent = divisor * determinant, exponent + shift
-        return ball.box(), divisor.scaled(-exponent * order)
+        return ball.ends(), divisor.scaled(-exponent * order)
 
     return apply
 

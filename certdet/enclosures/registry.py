@@ -7,9 +7,9 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-import numpy as np
-
+from certdet.core.budget import OutOfBudget, require_time_for
 from certdet.core.errors import InputError, excerpt
+from certdet.core.floating_state import guarded
 from certdet.core.interval import Interval
 from certdet.core.matrix import IntervalMatrix, require_matrix
 from certdet.enclosures import preconditioners
@@ -20,14 +20,13 @@ from certdet.enclosures.gauss import gauss
 from certdet.enclosures.gerschgorin import gerschgorin
 from certdet.enclosures.hadamard import hadamard
 from certdet.enclosures.monotone import monotone
-from certdet.enclosures.pacing import stop_if_asked
 from certdet.enclosures.preconditioners import Preconditioner
 from certdet.enclosures.rump import rump
 from certdet.enclosures.scaling import equilibrated
-from certdet.rigorous.arrays import Box
-from certdet.rigorous.regular import Preconditioned
+from certdet.rigorous.arrays import IntervalArray
+from certdet.rigorous.mpfr_intervals import MpfrInterval
+from certdet.rigorous.preconditioning import Preconditioned
 from certdet.rigorous.rounding import Breakdown
-from certdet.rigorous.spans import Span
 
 Ends = tuple[Fraction, Fraction]
 
@@ -54,15 +53,17 @@ class Enclosure(Interval):
         return {"method": self.method} | super().to_json() | reason
 
 
-def _combined(base: Callable[[Box], Span], prepare: Preconditioner, matrix: IntervalMatrix) -> Ends:
-    stop_if_asked(matrix.order)
+def _combined(
+    base: Callable[[IntervalArray], MpfrInterval], prepare: Preconditioner, matrix: IntervalMatrix
+) -> Ends:
+    require_time_for(matrix.order)
     box, divisor = prepare(matrix)
     return (base(box) / divisor).fractions()
 
 
 def _mono(matrix: IntervalMatrix) -> Ends:
     """Where the box is not proved regular no entry can be fixed, and `auto` stands in."""
-    stop_if_asked(matrix.order)
+    require_time_for(matrix.order)
     with suppress(Breakdown):
         box, exponent = equilibrated(matrix)
         return monotone(box, Preconditioned(box.ball()), _MONO_ROUNDS).scaled(exponent).fractions()
@@ -101,6 +102,7 @@ def method_name(method: Any) -> str:
     raise InputError(f"unknown method {excerpt(method)}; choose {CHOICES}")
 
 
+@guarded
 def enclose(A: IntervalMatrix, method: str = "auto", *, preconditioner: Any = None) -> Enclosure:
     """An interval that holds the determinant of every member of A, in polynomial time.
 
@@ -121,7 +123,8 @@ def enclose(A: IntervalMatrix, method: str = "auto", *, preconditioner: Any = No
         prepare = preconditioners.from_pair(preconditioner, matrix.order)
         function = partial(_combined, _BASES[name], prepare)
     try:
-        with np.errstate(all="ignore"):
-            return Enclosure(*function(matrix), name)
+        return Enclosure(*function(matrix), name)
+    except OutOfBudget:
+        return Enclosure(-math.inf, math.inf, name, "it was stopped before it could finish")
     except Breakdown as error:
         return Enclosure(-math.inf, math.inf, name, str(error))

@@ -1,11 +1,11 @@
 """RUMP: the plain product of the Gerschgorin discs."""
 
 from certdet.enclosures.gerschgorin import discs
-from certdet.rigorous.arrays import Box
-from certdet.rigorous.spans import Span, product
+from certdet.rigorous.arrays import IntervalArray
+from certdet.rigorous.mpfr_intervals import MpfrInterval, product
 
 
-def rump(box: Box) -> Span:
+def rump(box: IntervalArray) -> MpfrInterval:
     """The determinant lies in the product of the discs' diameters, whether they overlap or not.
 
     Never wider than GERSCH, but for rounding. Cost: O(n²).

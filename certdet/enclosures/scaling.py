@@ -4,7 +4,7 @@ import numpy as np
 
 from certdet.core.floatbox import FloatBox
 from certdet.core.matrix import IntervalMatrix
-from certdet.rigorous.arrays import Box
+from certdet.rigorous.arrays import IntervalArray
 from certdet.rigorous.rounding import TINY, Breakdown
 
 _MODERATE = 40
@@ -20,13 +20,13 @@ def _view(matrix: IntervalMatrix) -> FloatBox:
     return matrix.views.scaled
 
 
-def equilibrated(matrix: IntervalMatrix) -> tuple[Box, int]:
+def equilibrated(matrix: IntervalMatrix) -> tuple[IntervalArray, int]:
     """A box with entries of at most 1, and e: each determinant is 2^e times one of that box."""
     scaled = _view(matrix)
-    return Box(scaled.lower, scaled.upper), scaled.exponent
+    return IntervalArray(scaled.lower, scaled.upper), scaled.exponent
 
 
-def as_given(matrix: IntervalMatrix) -> tuple[Box, int]:
+def as_given(matrix: IntervalMatrix) -> tuple[IntervalArray, int]:
     """As `equilibrated`, but scaled only if need be, since scaling changes pivots and discs."""
     scaled = _view(matrix)
     if max(np.abs(scaled.rows).max(), np.abs(scaled.columns).max()) > _MODERATE:
@@ -34,7 +34,7 @@ def as_given(matrix: IntervalMatrix) -> tuple[Box, int]:
     return rescaled(matrix, 0), 0
 
 
-def rescaled(matrix: IntervalMatrix, exponents: np.ndarray | int) -> Box:
+def rescaled(matrix: IntervalMatrix, exponents: np.ndarray | int) -> IntervalArray:
     """Enclose the box whose entries are the matrix's times 2^-exponents."""
     scaled = _view(matrix)
     shifts = np.clip(scaled.rows[:, None] + scaled.columns - exponents, -4000, 4000)
@@ -43,10 +43,10 @@ def rescaled(matrix: IntervalMatrix, exponents: np.ndarray | int) -> Box:
         moved = np.ldexp(ends, shifts)  # exact, unless it underflows
         return np.where(np.abs(moved) < TINY, -TINY * (ends < 0), moved)
 
-    return Box(lower_end(scaled.lower), -lower_end(-scaled.upper))
+    return IntervalArray(lower_end(scaled.lower), -lower_end(-scaled.upper))
 
 
-def uniform(matrix: IntervalMatrix) -> tuple[Box, int]:
+def uniform(matrix: IntervalMatrix) -> tuple[IntervalArray, int]:
     """A box with entries of at most 1, and e: each member is 2^e times one of that box."""
     sizes = entry_exponents(matrix)
     exponent = int(sizes.max()) if equilibrated(matrix)[0].magnitude.any() else 0
@@ -60,6 +60,6 @@ def entry_exponents(matrix: IntervalMatrix) -> np.ndarray:
     return np.where(size > 0, np.frexp(size)[1] + scaled.rows[:, None] + scaled.columns, -(2**40))
 
 
-def mirrored(box: Box) -> Box:
+def mirrored(box: IntervalArray) -> IntervalArray:
     """The symmetric box that has the same symmetric members."""
-    return Box(np.maximum(box.lower, box.lower.T), np.minimum(box.upper, box.upper.T))
+    return IntervalArray(np.maximum(box.lower, box.lower.T), np.minimum(box.upper, box.upper.T))

@@ -8,6 +8,7 @@ from typing import Any, Literal
 from certdet.core.budget import DEFAULT_TIME_LIMIT, Budget
 from certdet.core.errors import InputError, excerpt
 from certdet.core.files import StrPath, require_writable, save_all
+from certdet.core.floating_state import guarded
 from certdet.core.integerbox import determinant
 from certdet.core.matrix import IntervalMatrix, require_matrix
 from certdet.core.rationals import to_rational
@@ -20,6 +21,7 @@ from certdet.exact.witnesses import as_given
 _SIGNS = {None: (-1, 1), "min": (-1,), "max": (1,)}
 
 
+@guarded
 def hull(
     matrix: IntervalMatrix,
     *,

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal
 
-from certdet.core.budget import DEFAULT_TIME_LIMIT, Budget, Watcher, watched_by
+from certdet.core.budget import DEFAULT_TIME_LIMIT, Budget, limited
 from certdet.core.errors import NotApplicable
+from certdet.core.floating_state import guarded
 from certdet.core.matrix import IntervalMatrix, require_matrix
 from certdet.core.printing import decimal_up
 from certdet.core.results import HullResult
@@ -51,17 +52,7 @@ class Comparison:
         return {"hull": self.hull.to_json(), "methods": methods, "refused": self.refused}
 
 
-class _Deadline(Watcher):
-    """Stops the enclosure methods when a budget's time is up."""
-
-    def __init__(self, budget: Budget) -> None:
-        self._budget = budget
-
-    @property
-    def interrupted(self) -> bool:  # type: ignore[override]
-        return self._budget.out_of_time
-
-
+@guarded
 def compare(
     A: IntervalMatrix, *, time_limit: float = DEFAULT_TIME_LIMIT, node_limit: int | None = None
 ) -> Comparison:
@@ -73,17 +64,16 @@ def compare(
     """
     matrix, budget = require_matrix(A), Budget(time_limit, node_limit)
     enclose(matrix, "HAD")  # rounds the box, so that no method's time includes that
-    allowance = Budget(max(budget.seconds_left * _METHODS_SHARE, _LEAST_SECONDS))
     runs: dict[str, tuple[Enclosure, float]] = {}
     refused = {}
-    for name in sorted(METHODS, key=_turn):
-        budget.watcher.progress(f"enclosing by {name}")
-        start = time.perf_counter()
-        try:
-            with watched_by(_Deadline(allowance)):
+    with limited(max(budget.seconds_left * _METHODS_SHARE, _LEAST_SECONDS)):
+        for name in sorted(METHODS, key=_turn):
+            budget.watcher.progress(f"enclosing by {name}")
+            start = time.perf_counter()
+            try:
                 runs[name] = enclose(matrix, name), time.perf_counter() - start
-        except NotApplicable as refusal:
-            refused[name] = str(refusal)
+            except NotApplicable as refusal:
+                refused[name] = str(refusal)
     timed = [runs[name] for name in METHODS if name in runs]
     result, verdicts = judge(matrix, [enclosure for enclosure, _ in timed], budget)
     entries = []

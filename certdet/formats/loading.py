@@ -10,6 +10,7 @@ from typing import Any
 
 from certdet.core.errors import InputError
 from certdet.core.files import StrPath
+from certdet.core.floating_state import guarded
 from certdet.core.matrix import IntervalMatrix
 from certdet.formats import decoding, jsonfile
 from certdet.formats.building import build
@@ -43,6 +44,7 @@ _JSON = re.compile(
 _SAVED_TEXT = re.compile(r"^[#%] name: .*\n[#%] type: ", re.M)
 
 
+@guarded
 def load(
     path: StrPath,
     *,
@@ -71,6 +73,7 @@ def load(
     return read_file(path, options)
 
 
+@guarded
 def matrix_from_json(
     content: Any, *, numbers: str | None = None, symmetric: bool = False
 ) -> IntervalMatrix:

@@ -12,6 +12,7 @@ import numpy as np
 
 from certdet.core.errors import InputError, entry_name
 from certdet.core.files import StrPath, write_whole
+from certdet.core.floating_state import guarded
 from certdet.core.matrix import IntervalMatrix, require_matrix
 from certdet.core.printing import exact_text
 from certdet.core.rationals import float_down, float_up, times_power_of_two
@@ -28,6 +29,7 @@ SUFFIXES = {
 _MIDPOINT_BITS, _RADIUS_BITS = 64, 30
 
 
+@guarded
 def write_matrix(path: StrPath, matrix: IntervalMatrix, format: str | None = None) -> bool:
     """Write a box, whole or not at all. Returns False if it had to be rounded outward.
 

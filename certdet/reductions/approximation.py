@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import Any, Self
 
 from certdet.core.errors import InputError, excerpt
+from certdet.core.floating_state import guarded
 from certdet.core.interval import Interval
 from certdet.core.printing import exact_text
 from certdet.formats import as_claim
@@ -68,6 +69,7 @@ class ApproximationReduction(CutReduction):
         )
 
 
+@guarded
 def relative(
     graph: Graph, cut: Any, epsilon: Any, *, lifted: bool = False, binary64: bool = False
 ) -> ApproximationReduction:
@@ -75,6 +77,7 @@ def relative(
     return ApproximationReduction._build(graph, cut, None, epsilon, True, lifted, binary64)
 
 
+@guarded
 def absolute(
     graph: Graph, cut: Any, epsilon: Any, *, lifted: bool = False, binary64: bool = False
 ) -> ApproximationReduction:

@@ -17,6 +17,7 @@ import numpy as np
 from flint import fmpq, fmpq_mat, fmpz_mat
 
 from certdet.core.errors import InputError, excerpt
+from certdet.core.floating_state import guarded
 from certdet.core.grids import as_grid, dense, exact
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.printing import exact_text
@@ -76,6 +77,7 @@ class CutReduction(Instance):
         return frozenset(v for v in range(self.graph.order) if basis[skipped + v, 0] < 0)
 
 
+@guarded
 def maxcut(graph: Graph, cut: Any, *, lifted: bool = False, binary64: bool = False) -> CutReduction:
     """The box A ± E that is singular exactly when `graph` has a cut of weight `cut` or more.
 

@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any
 
 from certdet.core.errors import InputError, excerpt
+from certdet.core.floating_state import guarded
 from certdet.core.printing import exact_text
 from certdet.reductions import arguments, classes, random_boxes, recipes
 from certdet.reductions.boundary import near_singular
@@ -71,6 +72,7 @@ _CHECKS: dict[str, Callable[[str, Any], Any]] = {
 _GIVEN_DATA = ("graph", "weights")
 
 
+@guarded
 def generate(
     family: str, *, size: int | None = None, seed: int = 0, binary64: bool = False, **options: Any
 ) -> Instance:

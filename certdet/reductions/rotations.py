@@ -15,6 +15,7 @@ from fractions import Fraction
 from typing import Any
 
 from certdet.core.errors import InputError, excerpt
+from certdet.core.floating_state import guarded
 from certdet.core.integerbox import determinant
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.printing import exact_text
@@ -78,6 +79,7 @@ def _bands(member: Any) -> Tridiagonal:
     return Tridiagonal(*([rows[k + i][k + j] for k in range(n - i - j)] for i, j in shifts))
 
 
+@guarded
 def partition(weights: Iterable[int], *, binary64: bool = False) -> PartitionReduction:
     """The tridiagonal box of order 4k − 2 for k positive integer weights, with its threshold.
 

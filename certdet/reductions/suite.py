@@ -7,6 +7,7 @@ from typing import Any
 
 from certdet.core.errors import InputError
 from certdet.core.files import StrPath, write_whole
+from certdet.core.floating_state import guarded
 from certdet.reductions.families import generate
 from certdet.reductions.instance import file_text
 
@@ -38,6 +39,7 @@ _PLAN: tuple[tuple[str, str, dict[str, Any], tuple[int, int, int]], ...] = (
 )
 
 
+@guarded
 def write_suite(folder: StrPath, *, seed: int = 0, binary64: bool = False) -> dict[str, Any]:
     """Write the graded suite and its `index.json` to a folder, and return the index.
 

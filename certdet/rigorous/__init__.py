@@ -1,5 +1,15 @@
-"""Rigorous vectorised binary64 kernels, valid in every rounding mode. Private to certdet.
+"""Floating arithmetic whose results are proved, in every rounding mode. Private to certdet.
 
-Callers run them under `np.errstate(all="ignore")`. A kernel that cannot give a finite bound
-raises `Breakdown`.
+| Module | What it gives |
+|---|---|
+| `rounding` | The model of rounding error, on which all the others rest |
+| `arrays`, `mpfr_intervals` | Arrays of intervals, and scalar intervals with any exponent |
+| `series` | Bounds on G + G² + … |
+| `inverses` | The error of an approximate inverse |
+| `factors`, `preconditioning` | The determinant and inverse of a regular box |
+| `spectra` | Eigenvalues of symmetric boxes, and the Perron root |
+| `cofactors`, `float_cofactors`, `exact_cofactors` | The cofactors over a part of a box |
+
+Callers run these under `np.errstate(all="ignore")`, as `core.floating_state.guarded` arranges.
+A function that cannot give a finite bound raises `Breakdown`, or returns None if it says so.
 """

@@ -1,4 +1,4 @@
-"""Arrays of intervals, by their ends (Box) or by midpoint and radius (Ball)."""
+"""Arrays of intervals, by their ends (IntervalArray) or by midpoint and radius (Ball)."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -10,13 +10,15 @@ from certdet.rigorous.rounding import (
     down,
     in_range,
     inflate,
+    matmul,
+    product_error,
     up,
     upper_product,
 )
 
 
 @dataclass(frozen=True)
-class Box:
+class IntervalArray:
     """The arrays between `lower` and `upper`. Operators act entry by entry, and broadcast."""
 
     lower: np.ndarray
@@ -25,23 +27,23 @@ class Box:
     def __len__(self) -> int:
         return len(self.lower)
 
-    def __getitem__(self, index: Any) -> "Box":
-        return Box(self.lower[index], self.upper[index])
+    def __getitem__(self, index: Any) -> "IntervalArray":
+        return IntervalArray(self.lower[index], self.upper[index])
 
-    def __sub__(self, other: "Box") -> "Box":
-        return Box(down(self.lower - other.upper), up(self.upper - other.lower))
+    def __sub__(self, other: "IntervalArray") -> "IntervalArray":
+        return IntervalArray(down(self.lower - other.upper), up(self.upper - other.lower))
 
-    def __mul__(self, other: "Box") -> "Box":
+    def __mul__(self, other: "IntervalArray") -> "IntervalArray":
         return self._corners(np.multiply, other)
 
-    def __truediv__(self, other: "Box") -> "Box":
+    def __truediv__(self, other: "IntervalArray") -> "IntervalArray":
         """The caller makes sure that no divisor holds 0."""
         return self._corners(np.divide, other)
 
-    def _corners(self, operation: np.ufunc, other: "Box") -> "Box":
+    def _corners(self, operation: np.ufunc, other: "IntervalArray") -> "IntervalArray":
         a, b = operation(self.lower, other.lower), operation(self.lower, other.upper)
         c, d = operation(self.upper, other.lower), operation(self.upper, other.upper)
-        return Box(
+        return IntervalArray(
             down(np.minimum(np.minimum(a, b), np.minimum(c, d))),
             up(np.maximum(np.maximum(a, b), np.maximum(c, d))),
         )
@@ -101,19 +103,14 @@ class Ball:
     def widened(self, extra: np.ndarray) -> "Ball":
         return Ball(self.mid, inflate(self.rad + extra, 1))
 
-    def box(self) -> Box:
-        return Box(down(self.mid - self.rad), up(self.mid + self.rad))
+    def ends(self) -> IntervalArray:
+        return IntervalArray(down(self.mid - self.rad), up(self.mid + self.rad))
 
 
 def times(point: np.ndarray, ball: Ball) -> Ball:
-    """Enclose `point @ ball`.
-
-    An inner product of length n errs by at most (n + 1)·UNIT times that of the absolute values,
-    in any order of summation. The radius is in range only if no partial sum overflowed.
-    """
-    error = (point.shape[-1] + 1) * UNIT
-    spread = inflate(ball.rad + error * np.abs(ball.mid), 2)
-    return Ball(point @ ball.mid, upper_product(np.abs(point), spread))
+    """Enclose `point @ ball`. The radius is in range only if no partial sum overflowed."""
+    spread = inflate(ball.rad + product_error(point.shape[-1]) * np.abs(ball.mid), 2)
+    return Ball(matmul(point, ball.mid), upper_product(np.abs(point), spread))
 
 
 def sharp_times(point: np.ndarray, ball: Ball) -> Ball:
@@ -126,7 +123,7 @@ def sharp_times(point: np.ndarray, ball: Ball) -> Ball:
     bits = (53 - point.shape[-1].bit_length()) // 2
     left, right = _head(point, bits, axis=1), _head(ball.mid, bits, axis=0)
     tails = times(point, Ball(ball.mid - right, ball.rad)) + times(point - left, Ball.point(right))
-    return Ball.point(left @ right) + tails
+    return Ball.point(matmul(left, right)) + tails
 
 
 def _head(values: np.ndarray, bits: int, axis: int) -> np.ndarray:

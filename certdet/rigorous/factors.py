@@ -5,7 +5,7 @@ NumPy has no LU, and importing SciPy would take far longer than most enclosures.
 
 import numpy as np
 
-from certdet.rigorous.rounding import HUGE, Breakdown
+from certdet.rigorous.rounding import HUGE, Breakdown, matmul
 
 _PANEL = 64
 _SINGULAR = "the midpoint is singular in binary64"
@@ -29,7 +29,7 @@ def lu(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray, int]:
         if stop < n:
             panel = slice(start, stop)
             work[panel, stop:] = unit_lower_inverse(work[panel, panel]) @ work[panel, stop:]
-            work[stop:, stop:] -= work[stop:, panel] @ work[panel, stop:]
+            work[stop:, stop:] -= matmul(work[stop:, panel], work[panel, stop:])
     return work, np.array(order), sign
 
 
@@ -41,7 +41,8 @@ def upper_inverse(matrix: np.ndarray) -> np.ndarray:
         inverse = np.zeros((n, n))
         inverse[head, head] = upper_inverse(matrix[head, head])
         inverse[tail, tail] = upper_inverse(matrix[tail, tail])
-        inverse[head, tail] = -(inverse[head, head] @ matrix[head, tail]) @ inverse[tail, tail]
+        right = matmul(inverse[head, head], matrix[head, tail])
+        inverse[head, tail] = -matmul(right, inverse[tail, tail])
     else:
         inside = ~np.tri(n, k=-1, dtype=bool)
         try:

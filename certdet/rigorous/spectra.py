@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from certdet.rigorous.arrays import Ball, Box, times
+from certdet.rigorous.arrays import Ball, IntervalArray, times
 from certdet.rigorous.rounding import TINY, Breakdown, down, inflate, up, upper_product
 
 
@@ -28,7 +28,7 @@ def perron_bounds(lower: np.ndarray, upper: np.ndarray) -> tuple[float, float]:
     for vector in trials:
         high = min(high, float(up(upper_product(upper, vector) / vector).max()))
         for support in (vector > 0, vector > 2.0**-20):
-            image = times(lower, Ball.point(vector * support)).box().lower
+            image = times(lower, Ball.point(vector * support)).ends().lower
             low = max(low, float(down(image / vector)[support].min()))
     return low, high
 
@@ -38,7 +38,7 @@ def _norm_bound(size: np.ndarray) -> np.ndarray:
     return inflate(np.maximum(size.sum(axis=0).max(), size.sum(axis=1).max()), len(size))
 
 
-def eigenvalues(box: Ball) -> Box:
+def eigenvalues(box: Ball) -> IntervalArray:
     """Enclose the k-th smallest eigenvalue of every symmetric member, for each k.
 
     `box.mid` must be symmetric. Let Q and a sorted Λ be computed, with ‖QᵀQ - I‖₂ ≤ α < 1 and
@@ -58,4 +58,4 @@ def eigenvalues(box: Ball) -> Box:
     if not alpha < 1:
         raise Breakdown("the eigenvectors of the midpoint are not orthogonal")
     spread = perron_bounds(box.rad, box.rad)[1] if box.rad.max() > TINY else _norm_bound(box.rad)
-    return Ball(values, inflate(alpha * np.abs(values) + beta + spread, 3)).box()
+    return Ball(values, inflate(alpha * np.abs(values) + beta + spread, 3)).ends()

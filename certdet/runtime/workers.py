@@ -7,11 +7,13 @@ import time
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import contextmanager
+from functools import partial
 from itertools import islice
 from typing import Any, NamedTuple, Self, TypeVar
 
 from certdet.core.budget import current_watcher
 from certdet.core.errors import InputError, excerpt
+from certdet.core.floating_state import guarded
 from certdet.runtime.cluster import Cluster, is_loss
 
 Item = TypeVar("Item")
@@ -58,7 +60,7 @@ class Workers:
         return len(self._running)
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> None:
-        self._start(_Call(function, arguments))
+        self._start(_Call(partial(_run_guarded, function), arguments))
 
     def collect(self, seconds: float) -> Iterator[tuple[tuple[Any, ...], Any]]:
         """The arguments and results of the calls that have ended, waiting so long for the first."""
@@ -109,6 +111,12 @@ class Workers:
             self._cluster.close()
         if self._executor is not None:
             self._executor.shutdown(wait=True, kill_workers=True)
+
+
+@guarded
+def _run_guarded(function: Callable[..., Result], *arguments: Any) -> Result:
+    """A worker has a floating state of its own, which other users of a cluster may have set."""
+    return function(*arguments)
 
 
 def _processes(jobs: int) -> Any:

@@ -9,6 +9,7 @@ import importlib
 import numbers
 import os
 import pickle
+import struct
 import sys
 from collections.abc import Callable
 from functools import reduce
@@ -78,13 +79,19 @@ def _written(value: Any) -> str:
         value = tuple(value)
     if isinstance(value, tuple | list) and len(value) == 2:
         if all(isinstance(end, float) for end in value):
-            return " ".join(end.hex() for end in value)
+            return " ".join(map(_hexadecimal, value))
         if any(end != end for end in value):
             return "nan nan"
         # mpmath gives the ends of an interval as point intervals.
         return _exact(_interval(x)[k] if hasattr(x, "_mpi_") else x for k, x in enumerate(value))
     ends = _interval(value)
     return _exact(ends) if ends else "empty"
+
+
+def _hexadecimal(end: float) -> str:
+    """`float.hex`, which would write 0 for a subnormal if the target has set them to be flushed."""
+    negative, size = divmod(int.from_bytes(struct.pack(">d", end)), 1 << 63)
+    return f"{'-' * negative}0x0.{size:013x}p-1022" if 0 < size < 1 << 52 else end.hex()
 
 
 def _interval(value: Any) -> tuple[Any, ...]:

@@ -5,17 +5,19 @@ from fractions import Fraction
 
 import numpy as np
 
+from certdet.core.budget import OutOfBudget
 from certdet.core.matrix import IntervalMatrix
-from certdet.enclosures.auto import precise
+from certdet.enclosures.auto import exact_midpoint
 from certdet.enclosures.auto.floating import floating
 from certdet.enclosures.auto.tridiagonal import is_tridiagonal, tridiagonal
 from certdet.enclosures.eigen import eigen
+from certdet.enclosures.hadamard import hadamard
 from certdet.enclosures.scaling import equilibrated
-from certdet.rigorous.regular import Preconditioned
+from certdet.rigorous.mpfr_intervals import MpfrInterval
+from certdet.rigorous.preconditioning import Preconditioned
 from certdet.rigorous.rounding import Breakdown
-from certdet.rigorous.spans import Span
 
-# Limits on exact work, as `precise` counts it: a few milliseconds, and about a second.
+# Limits on exact work, as `exact_midpoint` counts it: a few milliseconds, and about a second.
 _CHEAP, _DEAR = 2e6, 5e9
 _CHEAP_POINT, _DEAR_POINT = 4e7, 2e11  # a determinant costs far less than an inverse
 _ENOUGH_BITS = 30
@@ -27,29 +29,35 @@ def auto(matrix: IntervalMatrix, work: float = _DEAR) -> tuple[Fraction, Fractio
     """Finite bounds on every member's determinant.
 
     Cost: O(n³) time and O(n²) memory, or O(n) for a box in the tridiagonal form. Exact arithmetic
-    is used only up to a fixed amount of `work`, which its recursion shares.
+    is used only up to a fixed amount of `work`, which its recursion shares. If the budget in force
+    ends, the result is the best bound so far, and at worst Hadamard's.
     """
     if matrix.order == 1:
         return matrix.lower[0][0], matrix.upper[0][0]
     if matrix.views.compact and matrix.order > _DENSE_ORDER:
         return tridiagonal(matrix).fractions()
     point = not matrix.views.free.any()
-    if point and precise.affordable(matrix, _CHEAP_POINT):
+    if point and exact_midpoint.affordable(matrix, _CHEAP_POINT):
         return _exactly(matrix)
-    span, noise = _in_floats(matrix, sharp=point)
-    if not span.is_narrow(10) and is_tridiagonal(matrix):
-        span &= tridiagonal(matrix)
-    poor = noise > 1 and not span.is_narrow(_ENOUGH_BITS)
+    try:
+        bound, noise = _in_floats(matrix, sharp=point)
+    except OutOfBudget:
+        box, exponent = equilibrated(matrix)
+        return hadamard(box).scaled(exponent).fractions()
+    if not bound.is_narrow(10) and is_tridiagonal(matrix):
+        bound &= tridiagonal(matrix)
+    poor = noise > 1 and not bound.is_narrow(_ENOUGH_BITS)
     if point:
-        if poor and precise.affordable(matrix, _DEAR_POINT):
+        if poor and exact_midpoint.affordable(matrix, _DEAR_POINT):
             return _exactly(matrix)
     elif noise > _NOTICEABLE:
-        for bound in precise.bounds(matrix, work if poor else min(work, _CHEAP), auto):
-            span &= bound
-    if matrix.symmetric and not span.is_narrow(0):
-        with suppress(Breakdown):
-            span &= eigen(matrix)
-    return span.fractions()
+        with suppress(OutOfBudget):
+            for other in exact_midpoint.bounds(matrix, work if poor else min(work, _CHEAP), auto):
+                bound &= other
+    if matrix.symmetric and not bound.is_narrow(0):
+        with suppress(Breakdown, OutOfBudget):
+            bound &= eigen(matrix)
+    return bound.fractions()
 
 
 def _exactly(point: IntervalMatrix) -> tuple[Fraction, Fraction]:
@@ -57,7 +65,7 @@ def _exactly(point: IntervalMatrix) -> tuple[Fraction, Fraction]:
     return determinant, determinant
 
 
-def _in_floats(matrix: IntervalMatrix, sharp: bool) -> tuple[Span, float]:
+def _in_floats(matrix: IntervalMatrix, sharp: bool) -> tuple[MpfrInterval, float]:
     """The binary64 enclosure, and an estimate of its width from rounding over that from radii."""
     box, exponent = equilibrated(matrix)
     ball = box.ball()

@@ -9,7 +9,7 @@ import numpy as np
 
 from certdet.core.matrix import IntervalMatrix
 from certdet.enclosures.scaling import equilibrated
-from certdet.rigorous.spans import DOWN, ONE, UP, ZERO, Span
+from certdet.rigorous.mpfr_intervals import DOWN, ONE, UP, ZERO, MpfrInterval
 
 
 def is_tridiagonal(matrix: IntervalMatrix) -> bool:
@@ -22,7 +22,7 @@ def is_tridiagonal(matrix: IntervalMatrix) -> bool:
     )
 
 
-def tridiagonal(matrix: IntervalMatrix) -> Span:
+def tridiagonal(matrix: IntervalMatrix) -> MpfrInterval:
     """Carry three enclosures of the minors along, each of which tightens the others.
 
     The recurrence itself suits wide boxes. The pivots Dₖ/Dₖ₋₁ = aₖ - pₖ/(Dₖ₋₁/Dₖ₋₂) suit
@@ -44,23 +44,27 @@ def tridiagonal(matrix: IntervalMatrix) -> Span:
     return last if matrix.views.compact else last.scaled(equilibrated(matrix)[1])
 
 
-def _coefficients(matrix: IntervalMatrix) -> tuple[list[Span], list[Span]]:
-    def band(name: str, offset: int) -> list[Span]:
+def _coefficients(matrix: IntervalMatrix) -> tuple[list[MpfrInterval], list[MpfrInterval]]:
+    def band(name: str, offset: int) -> list[MpfrInterval]:
         if matrix.views.compact:
-            return list(map(Span.of, getattr(matrix.lower, name), getattr(matrix.upper, name)))
+            return list(
+                map(MpfrInterval.of, getattr(matrix.lower, name), getattr(matrix.upper, name))
+            )
         box = equilibrated(matrix)[0]
-        return list(map(Span, *(ends.diagonal(offset).tolist() for ends in (box.lower, box.upper))))
+        return list(
+            map(MpfrInterval, *(ends.diagonal(offset).tolist() for ends in (box.lower, box.upper)))
+        )
 
     products = [b * c for b, c in zip(band("sub", -1), band("super", 1), strict=True)]
     if matrix.symmetric:
-        products = [Span(max(square.lower, 0.0), square.upper) for square in products]
+        products = [MpfrInterval(max(square.lower, 0.0), square.upper) for square in products]
     return band("diag", 0), [ZERO, *products]
 
 
-def _split(span: Span) -> tuple[Any, Any]:
+def _split(bound: MpfrInterval) -> tuple[Any, Any]:
     """A midpoint and a radius. The midpoint is rounded down, so the upper end is the farther."""
-    mid = DOWN.div(DOWN.add(span.lower, span.upper), 2.0)
-    return mid, UP.sub(span.upper, mid)
+    mid = DOWN.div(DOWN.add(bound.lower, bound.upper), 2.0)
+    return mid, UP.sub(bound.upper, mid)
 
 
 class _Ellipse:
@@ -70,15 +74,22 @@ class _Ellipse:
         self.x, self.y = 1.0, 0.0
         self.xx = self.xy = self.yy = 0.0
 
-    def advance(self, a: Span, p: Span, last: Span, before: Span, weight: Any) -> Span:
+    def advance(
+        self,
+        a: MpfrInterval,
+        p: MpfrInterval,
+        last: MpfrInterval,
+        before: MpfrInterval,
+        weight: Any,
+    ) -> MpfrInterval:
         """Take one step, given enclosures of the last two minors, and enclose the new one.
 
         The midpoints of a and p map the ellipse to an ellipse. Their radii move the new minor by
         at most some w more, and (√q + w)² ≤ (1 + t)q + (1 + 1/t)w² for every t > 0.
         """
         (a_mid, a_rad), (p_mid, p_rad) = _split(a), _split(p)
-        a, p = Span(a_mid, a_mid), Span(p_mid, p_mid)
-        x, y, xx, xy, yy = (Span(v, v) for v in (self.x, self.y, self.xx, self.xy, self.yy))
+        a, p = MpfrInterval(a_mid, a_mid), MpfrInterval(p_mid, p_mid)
+        x, y, xx, xy, yy = (MpfrInterval(v, v) for v in (self.x, self.y, self.xx, self.xy, self.yy))
         self.y = self.x
         self.x, push = _split(a * x - p * y)
         push = UP.fma(a_rad, last.magnitude, UP.fma(p_rad, before.magnitude, push))
@@ -91,7 +102,7 @@ class _Ellipse:
             size = push
         if push > 0 and size > 0:
             t = UP.div(push, size)  # the choice that keeps xx + weight · yy least
-            growth = Span.around(1.0, 0.0) + Span(t, t)
+            growth = MpfrInterval.around(1.0, 0.0) + MpfrInterval(t, t)
             xx, xy, yy = xx * growth, xy * growth, yy * growth
             extra = UP.add(extra, UP.div(extra, t))
         # An error d in xy is covered by adding d·s to xx and d/s to yy, for any s > 0.
@@ -100,4 +111,4 @@ class _Ellipse:
         if error > 0:
             s = UP.sqrt(UP.div(self.xx, self.yy)) if self.xx > 0 and self.yy > 0 else 1.0
             self.xx, self.yy = UP.fma(error, s, self.xx), UP.add(self.yy, UP.div(error, s))
-        return Span.around(self.x, reach)
+        return MpfrInterval.around(self.x, reach)

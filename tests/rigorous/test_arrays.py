@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 from flint import fmpq, fmpq_mat
 
-from certdet.rigorous.arrays import Ball, Box, sharp_times, times
-from certdet.rigorous.closure import closure
+from certdet.rigorous.arrays import Ball, IntervalArray, sharp_times, times
 from certdet.rigorous.factors import lu
+from certdet.rigorous.mpfr_intervals import MpfrInterval
 from certdet.rigorous.rounding import Breakdown, upper_norms, upper_product
-from certdet.rigorous.spans import Span
+from certdet.rigorous.series import series_and_pivots
 from tests.enclosures.boxes import uniform
 from tests.support import effort
 
@@ -53,7 +53,7 @@ def test_the_sharp_product_is_sharper():
 
 
 def test_ball_operations_hold_their_corners(rounding_mode):
-    a, b = (Box(mid, mid + abs(uniform(5, 3))) for mid in (uniform(5, 1), uniform(5, 2)))
+    a, b = (IntervalArray(mid, mid + abs(uniform(5, 3))) for mid in (uniform(5, 1), uniform(5, 2)))
     for x in (a.lower, a.upper):
         for y in (b.lower, b.upper):
             assert holds(a.ball() + b.ball(), exact(x) + exact(y))
@@ -62,8 +62,8 @@ def test_ball_operations_hold_their_corners(rounding_mode):
 
 @pytest.mark.parametrize("operation", [operator.sub, operator.mul, operator.truediv])
 def test_box_operations_hold_their_corners(rounding_mode, operation):
-    a = Box(uniform(6, 1) - 1, uniform(6, 1) + 2**-60)
-    b = Box(*np.sort([uniform(6, 2), uniform(6, 2) * 3], axis=0))
+    a = IntervalArray(uniform(6, 1) - 1, uniform(6, 1) + 2**-60)
+    b = IntervalArray(*np.sort([uniform(6, 2), uniform(6, 2) * 3], axis=0))
     result = operation(a, b)
     for x in (a.lower, a.upper):
         for y in (b.lower, b.upper):
@@ -80,18 +80,20 @@ def test_overflow_is_a_breakdown_also_where_it_rounds_to_a_finite_number(roundin
 @pytest.mark.parametrize("n", [1, 6, 66])
 def test_closure_bounds_the_neumann_series_and_the_pivots(rounding_mode, n):
     bound = np.round(abs(uniform(n)) * 200 / n) / 256
-    walks, loops = closure(bound)
+    series_bound, pivot_radii = series_and_pivots(bound)
     matrix = fmpq_mat([[fmpq(*x.as_integer_ratio()) for x in row] for row in np.eye(n) - bound])
     inverse = np.array([[Fraction(int(x.p), int(x.q)) for x in r] for r in matrix.inv().tolist()])
     series = inverse - np.eye(n, dtype=int)
-    assert ((series <= exact(walks)) & (exact(walks) <= series + Fraction(1, 10**11))).all()
+    assert (
+        (series <= exact(series_bound)) & (exact(series_bound) <= series + Fraction(1, 10**11))
+    ).all()
     truth = Fraction(int(matrix.det().p), int(matrix.det().q))
-    assert truth * (1 - Fraction(1, 10**11)) <= (1 - exact(loops)).prod() <= truth
+    assert truth * (1 - Fraction(1, 10**11)) <= (1 - exact(pivot_radii)).prod() <= truth
 
 
 def test_closure_refuses_a_spectral_radius_of_one(rounding_mode):
     with pytest.raises(Breakdown):
-        closure(np.full((4, 4), 0.25))
+        series_and_pivots(np.full((4, 4), 0.25))
 
 
 @pytest.mark.parametrize("n", [2, 7, 130])
@@ -112,7 +114,7 @@ def test_spans_hold_their_corners_whatever_the_users_context(rounding_mode):
             a, b = ends(), ends()
             divide = [operator.truediv] * (b[0] * b[1] > 0)
             for operation in (operator.add, operator.sub, operator.mul, *divide):
-                result = operation(-Span.of(*a), Span.of(*b)).scaled(-3000)
+                result = operation(-MpfrInterval.of(*a), MpfrInterval.of(*b)).scaled(-3000)
                 corners = [operation(-x, y) / 2**3000 for x in a for y in b]
                 lower, upper = (
                     Fraction(*x.as_integer_ratio()) for x in (result.lower, result.upper)

@@ -9,15 +9,15 @@ from functools import partial
 import numpy as np
 from flint import fmpz_mat
 
+from certdet.core.budget import require_time_for
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.rationals import float_up, ratio, times_power_of_two
 from certdet.enclosures.auto.floating import NARROW, singular_triples
-from certdet.enclosures.pacing import stop_if_asked
 from certdet.enclosures.scaling import equilibrated
-from certdet.rigorous.closure import closure
-from certdet.rigorous.regular import pivot_product
+from certdet.rigorous.mpfr_intervals import MpfrInterval
+from certdet.rigorous.preconditioning import pivot_product
 from certdet.rigorous.rounding import TINY, Breakdown, inflate, upper_product
-from certdet.rigorous.spans import Span
+from certdet.rigorous.series import series_and_pivots
 
 _BORDER_BITS = 20
 _KEPT_BITS = 400
@@ -47,7 +47,7 @@ def _midpoint(matrix: IntervalMatrix) -> tuple[np.ndarray, np.ndarray]:
     return doubled // divisors, divisors
 
 
-def bounds(matrix: IntervalMatrix, limit: float, enclose: Enclose) -> Iterator[Span]:
+def bounds(matrix: IntervalMatrix, limit: float, enclose: Enclose) -> Iterator[MpfrInterval]:
     """Enclosures from 0, 1, 2, 4, … borders, until one is narrow or the work limit is reached.
 
     With M the bordered midpoint and G = |M⁻¹|R, each member is M(I + E) with |E| ≤ G. That bounds
@@ -68,15 +68,15 @@ def bounds(matrix: IntervalMatrix, limit: float, enclose: Enclose) -> Iterator[S
     ]
     for count in sorted({0, n - 1, *(1 << k for k in range((n - 1).bit_length()))}):
         with suppress(Breakdown):
-            stop_if_asked(n)
+            require_time_for(n)
             bordered = _bordered(matrix, mid, rows, count) if count else mid
             whole = fmpz_mat(bordered.tolist())
             if determinant := int(whole.det()):
                 limit -= len(bordered) ** 3 * _length(bordered)
                 share = max(limit, 0) * _BLOCK_SHARE
                 limit -= share
-                span, spread = _around(whole, rad, places, partial(enclose, work=share))
-                yield span * Span.of(determinant * unit, determinant * unit)
+                bound, spread = _around(whole, rad, places, partial(enclose, work=share))
+                yield bound * MpfrInterval.of(determinant * unit, determinant * unit)
                 if spread <= NARROW:
                     return
         if limit <= 0:
@@ -94,7 +94,9 @@ def _bordered(matrix: IntervalMatrix, mid: np.ndarray, rows: np.ndarray, count: 
     return np.block([[mid, column], [row, np.zeros((count, count), dtype=object)]])
 
 
-def _around(whole: fmpz_mat, rad: np.ndarray, places: int, enclose: Enclose) -> tuple[Span, float]:
+def _around(
+    whole: fmpz_mat, rad: np.ndarray, places: int, enclose: Enclose
+) -> tuple[MpfrInterval, float]:
     """Enclose det A / det M, and tell the bordered box's relative radius."""
     n = len(rad)
     numerators, denominator = whole.inv().numer_denom()
@@ -102,19 +104,19 @@ def _around(whole: fmpz_mat, rad: np.ndarray, places: int, enclose: Enclose) -> 
     size, denominator = np.abs(inverse), int(denominator)
     # The borders are points, so only the leading block of G lies on cycles.
     reach = _product(size[:, :n], rad)
-    bound, exponent = _floats(reach[:n], denominator << places)
+    g, exponent = _floats(reach[:n], denominator << places)
     # An exponent above 600 is cut, which still breaks down as an overflow.
-    walks, loops = closure(inflate(np.ldexp(bound, max(min(exponent, 600), -2000)), 0))
-    span = pivot_product(loops)
+    series, pivot_radii = series_and_pivots(inflate(np.ldexp(g, max(min(exponent, 600), -2000)), 0))
+    bound = pivot_product(pivot_radii)
     if len(inverse) > n:
         # |Z - Z₀| ≤ G₂₁(I + S)|M⁻¹|₁₂
         before, first = _floats(reach[n:], denominator << places)
         after, second = _floats(size[:n, n:], denominator)
-        moved = upper_product(before, inflate(after + upper_product(walks, after), 1))
+        moved = upper_product(before, inflate(after + upper_product(series, after), 1))
         radius = [[times_power_of_two(x, first + second) for x in row] for row in moved.tolist()]
         centre = [[ratio(x, denominator) for x in row] for row in inverse[n:, n:]]
-        span *= Span.of(*enclose(IntervalMatrix.from_midrad(centre, radius)))
-    return span, float(loops.sum())
+        bound *= MpfrInterval.of(*enclose(IntervalMatrix.from_midrad(centre, radius)))
+    return bound, float(pivot_radii.sum())
 
 
 def _product(a: np.ndarray, b: np.ndarray) -> np.ndarray:

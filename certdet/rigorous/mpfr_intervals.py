@@ -11,7 +11,7 @@ import gmpy2
 import numpy as np
 
 from certdet.core.rationals import ratio
-from certdet.rigorous.arrays import Box
+from certdet.rigorous.arrays import IntervalArray
 from certdet.rigorous.rounding import Breakdown
 
 PRECISION = 192
@@ -20,45 +20,45 @@ UP = gmpy2.context(precision=PRECISION, round=gmpy2.RoundUp)
 
 
 @dataclass(frozen=True, slots=True)
-class Span:
+class MpfrInterval:
     """The reals from `lower` to `upper`, which are finite floats or MPFR numbers."""
 
     lower: Any
     upper: Any
 
     @classmethod
-    def of(cls, lower: Fraction, upper: Fraction) -> "Span":
+    def of(cls, lower: Fraction, upper: Fraction) -> "MpfrInterval":
         return cls(gmpy2.mpfr(gmpy2.mpq(lower), 0, DOWN), gmpy2.mpfr(gmpy2.mpq(upper), 0, UP))
 
     @classmethod
-    def around(cls, mid: Any, rad: Any) -> "Span":
+    def around(cls, mid: Any, rad: Any) -> "MpfrInterval":
         return cls(DOWN.sub(mid, rad), UP.add(mid, rad))
 
-    def __neg__(self) -> "Span":
-        return Span(DOWN.minus(self.upper), UP.minus(self.lower))
+    def __neg__(self) -> "MpfrInterval":
+        return MpfrInterval(DOWN.minus(self.upper), UP.minus(self.lower))
 
-    def __add__(self, other: "Span") -> "Span":
-        return Span(DOWN.add(self.lower, other.lower), UP.add(self.upper, other.upper))
+    def __add__(self, other: "MpfrInterval") -> "MpfrInterval":
+        return MpfrInterval(DOWN.add(self.lower, other.lower), UP.add(self.upper, other.upper))
 
-    def __sub__(self, other: "Span") -> "Span":
-        return Span(DOWN.sub(self.lower, other.upper), UP.sub(self.upper, other.lower))
+    def __sub__(self, other: "MpfrInterval") -> "MpfrInterval":
+        return MpfrInterval(DOWN.sub(self.lower, other.upper), UP.sub(self.upper, other.lower))
 
-    def __mul__(self, other: "Span") -> "Span":
+    def __mul__(self, other: "MpfrInterval") -> "MpfrInterval":
         a, b, c, d = self.lower, self.upper, other.lower, other.upper
         if c >= 0:
-            return Span(DOWN.mul(a, c if a >= 0 else d), UP.mul(b, d if b >= 0 else c))
+            return MpfrInterval(DOWN.mul(a, c if a >= 0 else d), UP.mul(b, d if b >= 0 else c))
         if d <= 0:
-            return Span(DOWN.mul(b, c if b >= 0 else d), UP.mul(a, d if a >= 0 else c))
-        return Span(min(DOWN.mul(a, d), DOWN.mul(b, c)), max(UP.mul(a, c), UP.mul(b, d)))
+            return MpfrInterval(DOWN.mul(b, c if b >= 0 else d), UP.mul(a, d if a >= 0 else c))
+        return MpfrInterval(min(DOWN.mul(a, d), DOWN.mul(b, c)), max(UP.mul(a, c), UP.mul(b, d)))
 
-    def __truediv__(self, other: "Span") -> "Span":
+    def __truediv__(self, other: "MpfrInterval") -> "MpfrInterval":
         if other.holds_zero:
             raise Breakdown("a divisor holds 0")
-        return self * Span(DOWN.div(1.0, other.upper), UP.div(1.0, other.lower))
+        return self * MpfrInterval(DOWN.div(1.0, other.upper), UP.div(1.0, other.lower))
 
-    def __and__(self, other: "Span") -> "Span":
+    def __and__(self, other: "MpfrInterval") -> "MpfrInterval":
         """The common part of two enclosures of one set."""
-        return Span(max(self.lower, other.lower), min(self.upper, other.upper))
+        return MpfrInterval(max(self.lower, other.lower), min(self.upper, other.upper))
 
     @property
     def holds_zero(self) -> bool:
@@ -68,37 +68,37 @@ class Span:
     def magnitude(self) -> Any:
         return max(UP.minus(self.lower), self.upper)
 
-    def scaled(self, exponent: int) -> "Span":
-        """The span times 2^exponent."""
+    def scaled(self, exponent: int) -> "MpfrInterval":
+        """The interval times 2^exponent."""
         power = (UP.mul_2exp if exponent >= 0 else UP.div_2exp)(1.0, abs(exponent))
-        return self * Span(power, power)
+        return self * MpfrInterval(power, power)
 
     def is_narrow(self, bits: int) -> bool:
         """Whether the width is at most 2^-bits of the magnitude."""
         return bool(UP.mul_2exp(UP.sub(self.upper, self.lower), bits) <= self.magnitude)
 
     def fractions(self) -> tuple[Fraction, Fraction]:
-        """The ends, rounded outward to 53 bits unless that would widen the span noticeably."""
+        """The ends, rounded outward to 53 bits unless that would widen it noticeably."""
         bits = PRECISION if self.is_narrow(40) else 53
         ends = gmpy2.mpfr(self.lower, bits, DOWN), gmpy2.mpfr(self.upper, bits, UP)
         lower, upper = (ratio(*end.as_integer_ratio()) for end in ends)
         return lower, upper
 
 
-ZERO = Span(0.0, 0.0)
-ONE = Span(1.0, 1.0)
+ZERO = MpfrInterval(0.0, 0.0)
+ONE = MpfrInterval(1.0, 1.0)
 
 
-def product(factors: Box) -> Span:
+def product(factors: IntervalArray) -> MpfrInterval:
     """Enclose the product of a vector of intervals."""
     if not np.isfinite(factors.magnitude).all():
         raise Breakdown("a bound overflowed")
     total = ONE
     for lower, upper in zip(factors.lower.tolist(), factors.upper.tolist(), strict=True):
-        total *= Span(lower, upper)
+        total *= MpfrInterval(lower, upper)
     return total
 
 
-def point_product(factors: np.ndarray) -> Span:
+def point_product(factors: np.ndarray) -> MpfrInterval:
     """Enclose the product of a vector of floats."""
-    return product(Box(factors, factors))
+    return product(IntervalArray(factors, factors))
