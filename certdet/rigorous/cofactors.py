@@ -11,14 +11,14 @@ from typing import Any
 
 import numpy as np
 
-from certdet.core.rationals import float_up, ratio
 from certdet.core.results import Step
-
-EPS = 2.0**-52
-MARGIN = 1 + 2.0**-20
-"""Covers the rounding of a sum of nonnegative terms, and leaves the checker room for its own."""
+from certdet.rigorous.mpfr_intervals import exactly, exp_up
+from certdet.rigorous.rounding import MARGIN, UNIT
 
 Pair = tuple[Fraction, Fraction]
+
+MOST_DRIFT = 200
+"""With more, the bounds on the determinant say nothing of use."""
 
 
 @dataclass
@@ -26,6 +26,7 @@ class Inverse:
     """What is known of M over a part of the box."""
 
     centre: np.ndarray
+    """It may be two roundings away from what `deviation` is measured from."""
     deviation: np.ndarray
     """M⁻¹ is within this of `centre`."""
     drift: Any
@@ -35,7 +36,7 @@ class Inverse:
     centre_det: Pair
     """Bounds on the determinant of the part's centre, in the original box's units."""
     tiny: float
-    """The allowance for underflow."""
+    """The allowance for underflow: TINY for floats, and 0 for MPFR numbers."""
     hints: Callable[[], Step]
 
 
@@ -46,7 +47,7 @@ class Cofactors:
         self.inverse, self.hints = inverse, inverse.hints
         n = len(radius)
         self.bordered = len(inverse.centre) > n
-        deviation = inverse.deviation * MARGIN + abs(inverse.centre) * (4 * EPS)
+        deviation = inverse.deviation * MARGIN + abs(inverse.centre) * (4 * UNIT)
         low, high = inverse.centre - deviation, inverse.centre + deviation
         self._factor = Fraction(1), Fraction(1)
         if self.bordered:
@@ -86,21 +87,4 @@ def interval_product(a: Any, b: Any, tiny: float) -> tuple[Any, Any]:
     p, q, r, s = a[0] * b[0], a[0] * b[1], a[1] * b[0], a[1] * b[1]
     low = np.minimum(np.minimum(p, q), np.minimum(r, s))
     high = np.maximum(np.maximum(p, q), np.maximum(r, s))
-    return low - (abs(low) * (8 * EPS) + tiny), high + (abs(high) * (8 * EPS) + tiny)
-
-
-def exactly(value: Any) -> Fraction:
-    """A float or an MPFR number as a Fraction."""
-    return ratio(*value.as_integer_ratio())
-
-
-def exp_up(x: Any) -> Fraction:
-    """An upper bound on e^x for 0 ≤ x ≤ 256, from e^y ≤ 1 + y + y² on [0, 1], and squaring."""
-    exact = exactly(x)  # An MPFR number would compute in the caller's context.
-    if 256 * exact < 1:
-        return 1 + exact * Fraction((1 + float_up(exact)) * MARGIN)
-    y = float_up(exact) / 256
-    value = (1 + y * (1 + y)) * (1 + 8 * EPS)
-    for _ in range(8):
-        value = value * value * (1 + 4 * EPS)
-    return Fraction(value * MARGIN)
+    return low - (abs(low) * (8 * UNIT) + tiny), high + (abs(high) * (8 * UNIT) + tiny)

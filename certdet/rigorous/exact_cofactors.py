@@ -13,8 +13,10 @@ from flint import fmpq, fmpq_mat
 
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.rationals import ratio, times_power_of_two
-from certdet.rigorous.cofactors import MARGIN, Cofactors, Inverse
-from certdet.rigorous.float_cofactors import MOST_DRIFT, Border, border_hint
+from certdet.rigorous.cofactors import MOST_DRIFT, Cofactors, Inverse
+from certdet.rigorous.float_cofactors import Border, border_hint
+from certdet.rigorous.rounding import MARGIN, Breakdown
+from certdet.rigorous.series import eliminate
 
 _quotients = np.frompyfunc(fmpq, 2, 1)
 _rounded = np.frompyfunc(lambda x: gmpy2.mpfr(gmpy2.mpz(int(x.p)), 53) / int(x.q), 1, 1)
@@ -43,10 +45,14 @@ def precise_cofactors(
         size = abs(inverse) * MARGIN
         g = np.full(inverse.shape, gmpy2.mpfr(0))
         g[:, :n] = size[:, :n] @ radius
-        closed = _series(g)
-        if closed is None:
+        try:
+            series, radii = eliminate(g)
+        except Breakdown:
             return None
-        series, drift = closed
+        # The pivots of I - G are 1 - r, and -log(1 - r) ≤ r / (1 - r). Every step rounds it up.
+        drift = (radii / -(radii - 1)).sum()
+        if drift > MOST_DRIFT:
+            return None
         known = Inverse(
             inverse,
             series @ size,
@@ -87,18 +93,3 @@ def _fraction(value: Any) -> Fraction:
 def _unscaled(vector: np.ndarray, exponents: np.ndarray) -> list[Any]:
     values = map(times_power_of_two, vector.tolist(), exponents.tolist())
     return [fmpq(x.numerator, x.denominator) for x in values]
-
-
-def _series(g: np.ndarray) -> tuple[np.ndarray, Any] | None:
-    """Upper bounds on G + G² + … and on -log det(I - G), by Kleene's elimination, rounding up.
-
-    The pivots 1 - gₖₖ are those of I - G, so they are positive just when ρ(G) < 1.
-    """
-    drift = gmpy2.mpfr(0)
-    for k in range(len(g)):
-        if g[k, k] >= 1:
-            return None
-        loops = 1 / -(g[k, k] - 1)
-        drift += g[k, k] * loops  # -log(1 - x) ≤ x / (1 - x)
-        g = g + np.outer(g[:, k] * loops, g[k])
-    return (g, drift) if drift <= MOST_DRIFT else None

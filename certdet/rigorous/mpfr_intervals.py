@@ -12,11 +12,12 @@ import numpy as np
 
 from certdet.core.rationals import ratio
 from certdet.rigorous.arrays import IntervalArray
-from certdet.rigorous.rounding import Breakdown
+from certdet.rigorous.rounding import MARGIN, Breakdown
 
 PRECISION = 192
 DOWN = gmpy2.context(precision=PRECISION, round=gmpy2.RoundDown)
 UP = gmpy2.context(precision=PRECISION, round=gmpy2.RoundUp)
+_SHORT_UP = gmpy2.context(precision=53, round=gmpy2.RoundUp)
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,8 +82,7 @@ class MpfrInterval:
         """The ends, rounded outward to 53 bits unless that would widen it noticeably."""
         bits = PRECISION if self.is_narrow(40) else 53
         ends = gmpy2.mpfr(self.lower, bits, DOWN), gmpy2.mpfr(self.upper, bits, UP)
-        lower, upper = (ratio(*end.as_integer_ratio()) for end in ends)
-        return lower, upper
+        return exactly(ends[0]), exactly(ends[1])
 
 
 ZERO = MpfrInterval(0.0, 0.0)
@@ -102,3 +102,13 @@ def product(factors: IntervalArray) -> MpfrInterval:
 def point_product(factors: np.ndarray) -> MpfrInterval:
     """Enclose the product of a vector of floats."""
     return product(IntervalArray(factors, factors))
+
+
+def exactly(value: Any) -> Fraction:
+    """A float or an MPFR number as a Fraction."""
+    return ratio(*value.as_integer_ratio())
+
+
+def exp_up(x: Any) -> Fraction:
+    """An upper bound on e^x for x ≥ 0, with room for the checker, and sharp however small x is."""
+    return 1 + exactly(_SHORT_UP.mul(_SHORT_UP.expm1(x), MARGIN))

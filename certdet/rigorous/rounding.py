@@ -28,8 +28,8 @@ TINY = math.ldexp(1, -450)
 """It exceeds 2^100 underflows, each then multiplied by as much as HUGE. It is this large so that
 products of bounds stay normal: BLAS is many times slower on subnormal numbers."""
 HUGE = math.ldexp(1, 450)
-MODERATE = math.ldexp(1, 100)
-"""Sums of products of four such numbers stay below HUGE."""
+MODERATE = math.ldexp(1, 200)
+"""Sums of products of two such numbers stay below HUGE, and of four do not overflow."""
 MARGIN = 1 + math.ldexp(1, -20)
 """Half of the excess covers 2^30 roundings of a sum of nonnegative terms. The other half is room
 for the balls in which the certificate checker works out the same bound."""

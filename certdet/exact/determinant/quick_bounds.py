@@ -1,6 +1,5 @@
 """Quick outer bounds that a certificate can carry, for an end that no search has closed."""
 
-import math
 from fractions import Fraction
 from typing import Any
 
@@ -13,8 +12,10 @@ from certdet.core.matrix import IntervalMatrix
 from certdet.core.rationals import times_power_of_two
 from certdet.exact.request import Bracket, Brackets
 from certdet.rigorous.faces import FloatFaces, root_state
+from certdet.rigorous.inverses import product_radius
+from certdet.rigorous.mpfr_intervals import MpfrInterval, point_product
+from certdet.rigorous.rounding import MARGIN, MODERATE, matmul, upper_norms
 
-_MARGIN = 1 + 2.0**-20
 _LARGEST_WRITTEN_OUT = 100
 
 
@@ -50,8 +51,10 @@ def hadamard_bracket(matrix: IntervalMatrix) -> Bracket:
     top = int(box.columns.max())
     with np.errstate(under="ignore"):
         size = size * np.ldexp(1.0, np.maximum(box.columns - top, -400))
-    exponent = int(box.rows.sum()) + top * len(size)
-    return Bracket(times_power_of_two(_lengths(size), exponent), proof={"rule": "hadamard"})
+        shifts = np.frexp(size.max(axis=1, keepdims=True))[1]
+        volume = _volume(np.ldexp(size, -shifts))
+    exponent = int(box.rows.sum()) + int(shifts.sum()) + top * len(size)
+    return Bracket(_upper(volume, exponent), proof={"rule": "hadamard"})
 
 
 def _banded_hadamard(lower: Any, upper: Any) -> Bracket:
@@ -63,7 +66,7 @@ def _banded_hadamard(lower: Any, upper: Any) -> Bracket:
         for i, (low, high) in enumerate(ends, first_row):
             size = gmpy2.mpq(max(-low, high))
             squares[i] = up.add(squares[i], gmpy2.mpfr(size * size, 0, up))
-    bound, exponent = gmpy2.mpfr(_MARGIN, 0, up), 0
+    bound, exponent = gmpy2.mpfr(MARGIN, 0, up), 0
     for square in squares:
         shift, bound = up.frexp(up.mul(bound, up.sqrt(square)))
         exponent += shift
@@ -75,21 +78,22 @@ def _whitened(box: FloatBox, centre: np.ndarray, radius: np.ndarray, prove: bool
     with np.errstate(all="ignore"):
         spread = np.diag(np.sqrt((radius * radius).sum(axis=0)) + 2.0**-50)
         w = np.triu(np.linalg.inv(np.linalg.qr(np.vstack([centre, spread]), mode="r")))
-        if not (np.abs(w).max() < 2.0**100 and w.diagonal().all()):
+        if not (np.abs(w).max() < MODERATE and w.diagonal().all()):
             return None
-        rounding = (len(w) + 8) * 2.0**-51 * np.abs(centre)
-        size = np.abs(centre @ w) + (radius + rounding) @ np.abs(w)
-    det = math.prod(map(Fraction, np.abs(w.diagonal()).tolist()), start=Fraction(1))
+        size = np.abs(matmul(centre, w)) + matmul(product_radius(centre, radius), np.abs(w))
+        volume = _volume(size) / point_product(w.diagonal())
     proof = {"rule": "hadamard", "transform": hex_rows(w, -box.columns)} if prove else None
-    return Bracket(times_power_of_two(_lengths(size) / det, box.exponent), proof=proof)
+    return Bracket(_upper(volume, box.exponent), proof=proof)
 
 
-def _lengths(size: np.ndarray) -> Fraction:
-    """An upper bound on the product of the rows' lengths, with room for underflow."""
-    with np.errstate(under="ignore"):
-        lengths = np.sqrt((size * size).sum(axis=1) + 2.0**-900) * _MARGIN
-    product, exponent = 1.0, 0
-    for length in lengths.tolist():
-        product, shift = math.frexp(product * length)
-        exponent += shift
-    return times_power_of_two(product, exponent)
+def _volume(size: np.ndarray) -> MpfrInterval:
+    """Its upper end bounds the product of the rows' lengths, with room for the checker.
+
+    The margin also covers the rounding of the sums that `size` came from.
+    """
+    return point_product(upper_norms(size, axis=1) * MARGIN)
+
+
+def _upper(volume: MpfrInterval, exponent: int) -> Fraction:
+    """A short number that is at least the volume's magnitude times 2^exponent."""
+    return times_power_of_two(MpfrInterval(0.0, volume.magnitude).fractions()[1], exponent)

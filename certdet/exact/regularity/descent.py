@@ -10,15 +10,16 @@ from certdet.core.budget import Budget
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.results import RegularityResult
 from certdet.exact.regularity.evidence import annihilating, doubled, integer_column, null_vector
-from certdet.exact.regularity.rounded import inverse_of, midpoint_and_radius, signs_of
+from certdet.exact.regularity.rounded import midpoint_and_radius, signs_of
 from certdet.exact.request import Request
+from certdet.rigorous.inverses import approximate_inverse, product_radius
 
 _NEARLY_ZERO = 2.0**-30
 
 
 def singular_midpoint(matrix: IntervalMatrix, request: Request) -> RegularityResult | None:
     """Singular if the midpoint is. Only one that binary64 cannot invert well is tried exactly."""
-    inverse = inverse_of(midpoint_and_radius(matrix)[0])
+    inverse = approximate_inverse(midpoint_and_radius(matrix)[0])
     if inverse is not None and np.abs(inverse).max() * _NEARLY_ZERO < 1:
         return None
     x = null_vector(doubled(matrix)[0])
@@ -34,7 +35,7 @@ def descent(matrix: IntervalMatrix, request: Request, starts: int) -> Regularity
         if request.budget.out_of_time or tried == 3:
             break
         point = np.choose(state + 1, (box.lower, middle, box.upper))
-        if (inverse := inverse_of(point)) is None:
+        if (inverse := approximate_inverse(point)) is None:
             found = _from_floats(matrix, np.linalg.svd(point)[2][-1])
         elif (row := _descend(matrix, state, point, inverse, request.budget)) is not None:
             found, tried = _from_floats(matrix, inverse[:, row]), tried + 1
@@ -52,7 +53,7 @@ def _starts(middle: np.ndarray, radius: np.ndarray, count: int) -> Iterator[np.n
     n = len(middle)
     yield np.zeros((n, n), dtype=np.int64)
     random = np.random.default_rng(0) if count > 1 else None
-    inverse = inverse_of(middle) if random else None
+    inverse = approximate_inverse(middle) if random else None
     for k in range(1, count):
         assert random is not None
         y, z = signs_of(random.standard_normal((2, n)))
@@ -97,7 +98,7 @@ def _from_floats(matrix: IntervalMatrix, x: np.ndarray) -> RegularityResult | No
     shifts = (box.columns.max() - box.columns).astype(object)
     for bits in (0, 4, 12, 28, 52):
         short = np.floor(x / size * 2.0**bits + 0.5)
-        if (np.abs(middle @ short) <= radius @ np.abs(short)).all():
+        if (np.abs(middle @ short) <= product_radius(middle, radius) @ np.abs(short)).all():
             integers = short.astype(np.int64).astype(object) << shifts
             if (found := annihilating(matrix, integers, "descent")) is not None:
                 return found

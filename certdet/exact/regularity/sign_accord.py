@@ -8,7 +8,8 @@ from flint import fmpz_mat
 from certdet.core.budget import Budget, OutOfBudget
 from certdet.core.matrix import IntervalMatrix
 from certdet.exact.regularity.evidence import doubled, integer_column, null_vector
-from certdet.exact.regularity.rounded import LARGEST, signs_of
+from certdet.exact.regularity.rounded import signs_of
+from certdet.rigorous.rounding import MODERATE
 
 _NEWTON_STEPS = 4
 
@@ -23,7 +24,7 @@ def approximate_accord(
             xs = np.linalg.solve(middle - ys[:, :, None] * radius * zs[:, None, :], ys[:, :, None])
         except np.linalg.LinAlgError:
             break
-        xs = np.where(np.abs(xs) < LARGEST, xs, 0)[:, :, 0]
+        xs = np.where(np.abs(xs) < MODERATE, xs, 0)[:, :, 0]
         if (zs * xs >= 0).all():
             break
     return xs

@@ -18,15 +18,11 @@ from certdet.core.matrix import IntervalMatrix
 from certdet.core.printing import exact_text
 from certdet.core.results import RegularityResult, Step
 from certdet.exact.regularity.evidence import annihilating, regular
-from certdet.exact.regularity.rounded import (
-    TINY,
-    allowance,
-    inverse_of,
-    midpoint_and_radius,
-    signs_of,
-)
+from certdet.exact.regularity.rounded import midpoint_and_radius, signs_of
 from certdet.exact.regularity.sign_accord import approximate_accord, sign_accord
 from certdet.exact.request import Request
+from certdet.rigorous.inverses import approximate_inverse, product_radius, residual_bound
+from certdet.rigorous.rounding import TINY, inflate, matmul
 
 _LARGEST_UNPRUNED = 20
 _BLOCK_ENTRIES = 1 << 14
@@ -80,10 +76,11 @@ class _Bounds:
 
     def __init__(self, matrix: IntervalMatrix) -> None:
         self.middle, self.radius = midpoint_and_radius(matrix)
-        inverse = inverse_of(self.middle)
+        inverse = approximate_inverse(self.middle)
         self.inverse = 0 * self.middle if inverse is None else inverse
-        self.leak = np.abs(self.middle @ self.inverse - np.eye(matrix.order))
-        self.gain = self.leak + self.radius @ np.abs(self.inverse) + TINY
+        self.leak = np.abs(matmul(self.middle, self.inverse) - np.eye(matrix.order))
+        self.gain = residual_bound(self.inverse.T, self.middle.T, self.radius.T).T
+        self.slope = product_radius(self.middle, self.radius)
         right = left = np.ones(matrix.order)
         for _ in range(4):
             right, left = _normalised(self.gain @ right), _normalised(left @ self.gain)
@@ -103,12 +100,13 @@ class _Bounds:
     def test(self, ys: np.ndarray, xs: np.ndarray, spreads: np.ndarray) -> tuple[Any, Any]:
         """How far each image can fall short, and whether it still keeps the signs of y."""
         images = xs @ self.middle.T
-        reach = np.abs(xs) @ self.radius.T + spreads @ self.gain.T + np.abs(images) * (ys == 0)
-        enough = ys * images + spreads > reach * (1 + allowance(len(self.middle))) + TINY
+        reach = np.abs(xs) @ self.slope.T + spreads @ self.gain.T + np.abs(images) * (ys == 0)
+        enough = ys * images + spreads > inflate(reach, len(self.middle) + 4)
         return reach, enough.all(axis=1)
 
 
 def _normalised(weights: np.ndarray) -> np.ndarray:
+    # No error term: any positive weights are sound.
     return weights / (weights.max(axis=-1, keepdims=True) + TINY) + 2.0**-30
 
 

@@ -8,11 +8,13 @@ from certdet.core.hexadecimal import hex_rows
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.results import RegularityResult, Step
 from certdet.exact.regularity.evidence import regular
-from certdet.exact.regularity.rounded import TINY, allowance, inverse_of, midpoint_and_radius
+from certdet.exact.regularity.rounded import midpoint_and_radius
 from certdet.exact.request import Request
+from certdet.rigorous.inverses import approximate_inverse, residual_bound
+from certdet.rigorous.rounding import TINY, matmul, padded, product_error, upper_product
 
-_MARGIN = 1 - 2.0**-24
-"""Covers the rounding of sums of nonnegative terms, and leaves room for the checker's balls."""
+_LARGEST_RADIUS = 1 - 2.0**-24
+"""A spectral radius must be below about this, so that the checker's balls can tell it from 1."""
 
 
 @np.errstate(all="ignore")
@@ -22,14 +24,13 @@ def spectral_radius(matrix: IntervalMatrix, request: Request) -> RegularityResul
     Every member has |I - BA| ≤ G. A vector u > 0 with G u < u bounds ρ(G).
     """
     (middle, radius), box = midpoint_and_radius(matrix), matrix.views.scaled
-    if (inverse := inverse_of(middle)) is None:
+    if (inverse := approximate_inverse(middle)) is None:
         return None
-    identity = np.eye(matrix.order)
-    spread = np.abs(identity - inverse @ middle) + np.abs(inverse) @ radius + TINY
-    if (resolvent := inverse_of(_MARGIN * identity - spread)) is None:
+    g = residual_bound(inverse, middle, radius)
+    if (resolvent := approximate_inverse(_LARGEST_RADIUS * np.eye(len(g)) - g)) is None:
         return None
     u = resolvent.sum(axis=1)
-    if not ((u > 0.5).all() and (spread @ u * (1 + allowance(len(u))) < u).all()):
+    if not ((u > 0.5).all() and (upper_product(g, u) < u).all()):
         return None
     return regular(
         matrix,
@@ -46,7 +47,8 @@ def singular_values(matrix: IntervalMatrix, request: Request) -> RegularityResul
     for undone in (1, 0):
         left, right = (np.maximum(x - x.max(), -100) * undone for x in (box.rows, box.columns))
         factors = np.ldexp(1.0, left[:, None] + right)
-        if (hints := _gram_hints(factors * middle, factors * radius + TINY)) is not None:
+        # A scaled entry may underflow. The gap of 1/4 in the test covers that, as W is moderate.
+        if (hints := _gram_hints(factors * middle, factors * radius)) is not None:
             proof = partial(_gram_proof, *hints, left - box.rows, right - box.columns)
             return regular(matrix, request, "singular-values", proof)
     return None
@@ -75,17 +77,18 @@ def _gram_hints(
     n = len(middle)
     u = np.ones(n)
     for _ in range(12):
-        u = radius.T @ (radius @ u) + TINY
+        u = radius.T @ (radius @ u) + TINY  # No error term: it only keeps u from being 0.
         u = u / u.max() + 2.0**-30
-    d = (radius.T @ (radius @ u) + TINY) / u / _MARGIN
-    form = middle.T @ middle - np.diag(d)
+    d = padded(radius.T @ (radius @ u)) / u
+    form = matmul(middle.T, middle) - np.diag(d)
     try:
-        transform = inverse_of(np.linalg.cholesky(form).T)
+        transform = approximate_inverse(np.linalg.cholesky(form).T)
     except np.linalg.LinAlgError:
         return None
     if transform is None:
         return None
     size, reach = np.abs(middle), np.abs(transform).sum(axis=1)
-    error = np.abs(transform).T @ (size.T @ (size @ reach) + d * reach) * 2 * allowance(n)
-    gap = np.abs(transform.T @ form @ transform - np.eye(n)).sum(axis=1) + error
+    # Three nested products, and 32 roundings of room: the checker starts from the exact midpoint.
+    error = np.abs(transform).T @ (size.T @ (size @ reach) + d * reach) * product_error(3 * n + 32)
+    gap = np.abs(matmul(matmul(transform.T, form), transform) - np.eye(n)).sum(axis=1) + error
     return (u, d, transform) if (gap < 0.25).all() else None

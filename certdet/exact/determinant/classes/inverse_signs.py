@@ -8,34 +8,18 @@ from flint import fmpz_mat
 from certdet.core.budget import Budget
 from certdet.core.errors import NotApplicable
 from certdet.core.matrix import IntervalMatrix
-
-_EPSILON = 2.0**-52
-_LARGEST_INVERSE = 2.0**60
+from certdet.rigorous.inverses import approximate_inverse, inverse_error
 
 
 def evident_signs(matrix: IntervalMatrix, vertex: np.ndarray | bool) -> np.ndarray:
-    """The signs that binary64 can prove, and 0 elsewhere.
-
-    Let B be any matrix and g ≥ ‖I - BA‖∞, with g < 1/2. From A⁻¹ - B = (I - BA) A⁻¹, each
-    entry of A⁻¹ - B is at most 2g times the largest entry of B in that column. The scaled
-    entries of A are at most 1, so (n + 2) n ε ‖B‖∞ covers the rounding and underflow of BA.
-    """
-    box, n = matrix.views.scaled, matrix.order
+    """The signs that binary64 can prove, and 0 elsewhere."""
+    box = matrix.views.scaled
     point = np.where(vertex, box.upper, box.lower)
     with np.errstate(all="ignore"):
-        try:
-            inverse = np.linalg.inv(point)
-        except np.linalg.LinAlgError:
-            return np.zeros((n, n), dtype=np.int64)
-        size = np.abs(inverse)
-        norm = size.sum(axis=1).max()
-        residual = inverse @ point
-        residual.flat[:: n + 1] -= 1
-        gap = np.abs(residual).sum(axis=1).max()
-        gap += n * norm * ((n + 2) * _EPSILON + box.slack.max())
-        if not (gap < 0.25 and norm < _LARGEST_INVERSE):
-            return np.zeros((n, n), dtype=np.int64)
-        return np.where(size > 4 * gap * size.max(axis=0), np.sign(inverse), 0).astype(np.int64)
+        inverse = approximate_inverse(point)
+        if inverse is None or (error := inverse_error(inverse, point, box.slack)) is None:
+            return np.zeros(point.shape, dtype=np.int64)
+        return np.where(np.abs(inverse) > error, np.sign(inverse), 0).astype(np.int64)
 
 
 def exact_columns(

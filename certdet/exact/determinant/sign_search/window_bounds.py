@@ -1,7 +1,7 @@
 """What a window says of the members whose Z lies in it. The proofs are in docs/sign-search.md.
 
-Everything is in binary64, in any rounding mode. The inverse and the series are held below 2^40, so
-nothing overflows, and TINY covers all underflow.
+Everything is in binary64, under the model of `rigorous.rounding`. The inverse and the series are
+held below 2^40, so nothing overflows.
 """
 
 import math
@@ -15,8 +15,11 @@ from certdet.core.hexadecimal import hex_text
 from certdet.core.rationals import float_down, times_power_of_two
 from certdet.core.results import Step
 from certdet.exact.determinant.sign_search.windows import Window
-from certdet.rigorous.cofactors import EPS, MARGIN, exp_up
-from certdet.rigorous.float_cofactors import MOST_DRIFT, TINY, gamma, invert, series_bound
+from certdet.rigorous.cofactors import MOST_DRIFT
+from certdet.rigorous.inverses import inverse_and_determinant, inverse_error
+from certdet.rigorous.mpfr_intervals import exp_up
+from certdet.rigorous.rounding import MARGIN, TINY, UNIT, matmul, padded
+from certdet.rigorous.series import series_bound
 
 _Bounds = tuple[np.ndarray, np.ndarray]
 
@@ -129,25 +132,24 @@ def _inverse(
     point: np.ndarray, radius: np.ndarray
 ) -> tuple[_Inverse, tuple[Fraction, Fraction], Fraction] | None:
     """With it, bounds on det M_c, and one on det M / det M_c and its reciprocal."""
-    factored, n = invert(point), len(radius)
+    factored, n = inverse_and_determinant(point), len(radius)
     if factored is None:
         return None
     b, det = factored
-    size = np.abs(b)
-    residual = np.abs(np.eye(n + 2) - b @ point) + gamma(point) * (size @ np.abs(point))
-    norm, largest = float(residual.sum(axis=1).max()) + TINY, float(size.max())
-    if not (norm < 2.0**-10 and largest < _LARGE):
+    size, errors = np.abs(b), inverse_error(b, point, most=2.0**-10)
+    if errors is None or not (largest := float(size.max())) < _LARGE:
         return None
-    error = 2 * norm * largest + TINY  # The Neumann series in the maximum norm.
+    error = float(errors.max())
     size = (size[:n, :n] + error) * MARGIN
-    g = size @ radius * MARGIN + TINY
+    g = padded(matmul(size, radius))
     left = series_bound(g)
     if left is None or left.max() > _LARGE or (drift := (g + left).trace() / 2) > MOST_DRIFT:
         return None
-    middle = (radius + radius @ left) * MARGIN + TINY
-    right, slack = middle @ size * MARGIN + TINY, 4 * (error + 64 * EPS * largest)
+    middle = padded(radius + matmul(radius, left))
+    right, slack = padded(matmul(middle, size)), 4 * (error + 64 * UNIT * largest)
     known = _Inverse(b[:n, :n], b[:n, n:], b[n:, :n], b[n:, n:], slack, size, left, right, middle)
-    return known, det, exp_up(drift * MARGIN)
+    # The margin in `left` covers the rounding of the trace, and `exp_up` adds its own.
+    return known, det, exp_up(drift)
 
 
 def _singular_angles(z: np.ndarray) -> tuple[float, float]:
@@ -172,7 +174,7 @@ def _det_range(
     """Bounds on turn · det Z, from Z and from Sᵀ Z T. They are crossed if there is no such Z."""
     s, t = map(_frame, slopes)
     mid = s.T @ (z[0] + z[1]) @ t / 2
-    rad = np.abs(s.T) @ ((z[1] - z[0]) / 2 + 16 * EPS * np.abs(z).max()) @ np.abs(t) * MARGIN + TINY
+    rad = padded(np.abs(s.T) @ ((z[1] - z[0]) / 2 + 16 * UNIT * np.abs(z).max()) @ np.abs(t))
     whole = known.corner(s, t)
     low, high = np.maximum(mid - rad, whole[0]), np.minimum(mid + rad, whole[1])
     if (low > high).any():
@@ -186,7 +188,7 @@ def _corner_det(low: np.ndarray, high: np.ndarray, turn: int) -> tuple[float, fl
     """Bounds on turn · det, with room for one more rounding."""
     (a, b, c, d) = zip(low.ravel().tolist(), high.ravel().tolist(), strict=True)
     plus, minus = ([x * y for x in p for y in q] for p, q in ((a, d), (b, c))[::turn])
-    rounding = max(map(abs, plus + minus)) * (16 * EPS) + TINY
+    rounding = max(map(abs, plus + minus)) * (16 * UNIT) + TINY
     return min(plus) - max(minus) - rounding, max(plus) - min(minus) + rounding
 
 

@@ -3,7 +3,7 @@
 import itertools
 from fractions import Fraction
 
-from certdet.rigorous.cofactors import exactly
+from certdet.rigorous.mpfr_intervals import exactly
 from tests.support import oracle_det
 
 
