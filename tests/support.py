@@ -7,6 +7,7 @@ import os
 import platform
 import subprocess
 import sys
+import time
 from contextlib import contextmanager
 from fractions import Fraction
 
@@ -73,6 +74,14 @@ def run_cli(*arguments, stdin=None, cwd=None, timeout=300):
     return subprocess.run(
         command, input=stdin, cwd=cwd, timeout=timeout, capture_output=True, encoding="utf-8"
     )
+
+
+def eventually(condition):
+    """Wait until another process has made the condition true."""
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
 
 
 def oracle_det(rows):

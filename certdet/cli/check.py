@@ -11,6 +11,7 @@ from certdet.cli.answering import answer
 from certdet.cli.options import certificate_option, json_option, limit_options, worker_options
 from certdet.cli.output import EXIT_CODES, member_text, number_text, print_json, worst
 from certdet.cli.reading import matrix_options
+from certdet.cli.streams import output_lost
 from certdet.cli.terminal import attended
 from certdet.core.budget import Budget
 from certdet.core.errors import InputError
@@ -97,7 +98,7 @@ def _run_batch(reading: Any, path: str, jobs: int, scheduler: str | None, **limi
             for code, line, interrupted in lines:
                 print_json(line)
                 codes.add(code)
-                if interrupted:
+                if interrupted or output_lost():
                     raise KeyboardInterrupt
     except KeyboardInterrupt:
         codes.add(3)

@@ -10,7 +10,7 @@ from certdet.cli.options import json_option, limit_options, worker_options
 from certdet.cli.output import print_json
 from certdet.cli.terminal import attended
 from certdet.core.budget import Budget
-from certdet.core.errors import InputError, excerpt
+from certdet.core.errors import InputError, NotSaved, excerpt
 from certdet.core.rationals import parse_number
 from certdet.experiments import paper
 from certdet.experiments.running import prepare_folder, run, write_results
@@ -78,13 +78,18 @@ def command(
     with attended() as watcher:
         trials = run(plan, jobs, scheduler)
         summary = summarise(trials)
-        files = [str(path) for path in write_results(output, trials, summary)] if trials else []
-    counts = totals(summary)
+        try:
+            written, unsaved = write_results(output, trials, summary) if trials else [], None
+        except NotSaved as error:
+            written, unsaved = error.result, error
+    counts, files = totals(summary), list(map(str, written))
     if as_json:
         print_json(counts | {"complete": not watcher.interrupted, "files": files, "rows": summary})
     else:
         click.echo(report(summary))
         click.echo(f"{'Interrupted. ' * watcher.interrupted}Wrote {', '.join(files) or 'nothing'}.")
+    if unsaved is not None:
+        raise unsaved
     return 1 if counts["unsound"] else 3 if watcher.interrupted or counts["undecided"] else 0
 
 

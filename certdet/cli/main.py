@@ -1,8 +1,7 @@
 """The entry point: finds the subcommand, and turns every outcome into an exit code."""
 
 import errno
-import io
-import os
+import signal
 import sys
 import traceback
 from collections.abc import Sequence
@@ -12,7 +11,10 @@ from typing import NoReturn
 import click
 
 from certdet import __version__
+from certdet.cli import streams
+from certdet.cli.terminal import abort
 from certdet.core.errors import InputError
+from certdet.runtime.interrupts import INTERRUPTS, ignore_interrupts
 
 _COMMANDS = (
     "hull",
@@ -45,7 +47,7 @@ def _certdet() -> None:
     Exit codes:
       0  exact, converged, sound, regular or valid
       1  unsound, singular or invalid
-      2  bad input or usage
+      2  bad input or usage, or a failure to write
       3  stopped or undecided
       4  certdet itself failed
     """
@@ -54,11 +56,9 @@ def _certdet() -> None:
 def run(arguments: Sequence[str]) -> int:
     """Run one command line. A subcommand returns its exit code."""
     try:
-        # Click's own main loop exits with 1, which is a verdict here, on a closed pipe.
+        # Click's own main loop exits with 1, which is a verdict here, on an interrupt.
         with _certdet.make_context("certdet", list(arguments)) as context:
-            code = _certdet.invoke(context) or 0
-        sys.stdout.flush()
-        return int(code)
+            return int(_certdet.invoke(context) or 0)
     except click.exceptions.Exit as done:
         return done.exit_code
     except click.ClickException as error:
@@ -75,12 +75,10 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def _failed(error: Exception) -> int:
-    if isinstance(error, OSError) and error.errno in (errno.EPIPE, errno.ENOSPC):
-        # Python would try to write the rest again as it exits.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if error.errno == errno.EPIPE:
-            return 3
-        click.echo(f"certdet: cannot write the output: {error.strerror}", err=True)
+    if isinstance(error, OSError) and error.errno == errno.ENOSPC:
+        click.echo(
+            f"certdet: cannot write {error.filename or 'a file'}: {error.strerror}", err=True
+        )
         return 2
     traceback.print_exception(error)
     click.echo("certdet: internal failure; this is not a verdict", err=True)
@@ -88,8 +86,14 @@ def _failed(error: Exception) -> int:
 
 
 def main() -> NoReturn:
-    """The `certdet` command."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
-    sys.exit(run(sys.argv[1:]))
+    """The `certdet` command. Unlike `run`, it takes over the process's streams and signals."""
+    streams.guard()
+    try:
+        for number in INTERRUPTS:
+            signal.signal(number, abort)
+        code = streams.settle(run(sys.argv[1:]))
+        ignore_interrupts()  # The answer is out, and Python takes a moment to end.
+    except KeyboardInterrupt:
+        ignore_interrupts()
+        code = 3
+    sys.exit(code)

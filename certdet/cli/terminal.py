@@ -1,14 +1,32 @@
-"""Progress on standard error, and Ctrl-C as a request to stop."""
+"""Progress on standard error, and Ctrl-C or SIGTERM as a request to stop."""
 
+import math
 import shutil
-import signal
 import sys
-import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from certdet.core.budget import Watcher, watched_by
+from certdet.runtime.interrupts import interrupts_handled
+
+
+class _Interrupts:
+    """Launchers such as `timeout` send one interrupt twice: to the process, and to its group."""
+
+    _ECHO_SECONDS = 0.2
+    _last = -math.inf
+
+    def is_new(self) -> bool:
+        """Whether the interrupt that has just come is more than an echo of the one before."""
+        now = time.monotonic()
+        if now - self._last < self._ECHO_SECONDS:
+            return False
+        self._last = now
+        return True
+
+
+_interrupts = _Interrupts()
 
 
 class _Terminal(Watcher):
@@ -34,29 +52,26 @@ class _Terminal(Watcher):
 
 @contextmanager
 def attended() -> Iterator[_Terminal]:
-    """Show the progress of searches in this block. Ctrl-C ends them with what they have.
+    """Show the progress of searches in this block. An interrupt ends them with what they have.
 
-    A second Ctrl-C raises KeyboardInterrupt.
+    A second interrupt raises KeyboardInterrupt.
     """
     terminal = _Terminal()
 
-    def interrupt(*_: object) -> None:
-        if terminal.interrupted:
-            raise KeyboardInterrupt
-        terminal.interrupted = True
+    def interrupt(_: int) -> None:
+        if _interrupts.is_new():
+            if terminal.interrupted:
+                raise KeyboardInterrupt
+            terminal.interrupted = True
 
-    # A worker process ignores Ctrl-C and must go on doing so.
-    in_charge = threading.current_thread() is threading.main_thread() and not _in_worker()
-    before = signal.signal(signal.SIGINT, interrupt) if in_charge else None
     try:
-        with watched_by(terminal):
+        with interrupts_handled(interrupt), watched_by(terminal):
             yield terminal
     finally:
         terminal.clear()
-        if in_charge:
-            signal.signal(signal.SIGINT, before)
 
 
-def _in_worker() -> bool:
-    processes = sys.modules.get("multiprocessing")
-    return processes is not None and processes.parent_process() is not None
+def abort(*_: object) -> None:
+    """Handle an interrupt that comes outside `attended`, where there is no search to stop."""
+    if _interrupts.is_new():
+        raise KeyboardInterrupt

@@ -1,12 +1,13 @@
 """Running a plan, and writing its results."""
 
+from collections.abc import Callable
 from contextlib import closing
 from functools import partial
 from pathlib import Path
 
 from certdet.core.budget import current_watcher
 from certdet.core.errors import InputError
-from certdet.core.files import require_writable, write_whole
+from certdet.core.files import require_writable, save_all, write_whole
 from certdet.experiments.figures import new_figure, save
 from certdet.experiments.summary import Record, csv_text, trial_records
 from certdet.experiments.summary_plots import time_figure, width_figure
@@ -45,16 +46,24 @@ def prepare_folder(folder: Path) -> None:
 
 
 def write_results(folder: Path, trials: list[Trial], summary: list[Record]) -> list[Path]:
-    """Write the tables, and the plots if Matplotlib is there. Returns the files written."""
-    paths = [folder / name for name in _FILES]
+    """Write the tables, and the plots if Matplotlib is there. Returns the files written.
+
+    If some cannot be written, it raises NotSaved, whose `result` lists those that were.
+    """
+    written: list[Path] = []
+
+    def write(path: Path, writer: Callable[[Path], None]) -> None:
+        writer(path)
+        written.append(path)
+
     texts = csv_text(trial_records(trials)), csv_text(summary), report(summary)
-    for path, text in zip(paths, texts, strict=False):
-        write_whole(path, text)
+    writers = [partial(write_whole, content=text) for text in texts]
     try:
         new_figure(1, 1)
     except InputError as missing:
         current_watcher().note(str(missing))
-        return paths[: len(texts)]
-    for path, draw in zip(paths[len(texts) :], (width_figure, time_figure), strict=True):
-        save(draw(summary), path)
-    return paths
+    else:
+        writers += [partial(save, draw(summary)) for draw in (width_figure, time_figure)]
+    named = zip(_FILES, writers, strict=False)
+    save_all(written, *(partial(write, folder / name, writer) for name, writer in named))
+    return written

@@ -1,1 +1,1 @@
-"""Worker processes, clusters and compilation."""
+"""Worker processes, clusters, interrupts and compilation."""

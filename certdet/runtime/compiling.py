@@ -17,33 +17,30 @@ import numba
 from numba.core import event
 
 from certdet.core.budget import Budget
+from certdet.runtime.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def compiled(function: Function) -> Function:
-    """Compile on the first call, with strict IEEE arithmetic, and keep the result on disk."""
-    return _cached(function, fastmath=False)
+    """Compile on the first call, with strict IEEE arithmetic, and keep the result on disk.
 
-
-def vectorised(function: Function) -> Function:
-    """As `compiled`, for a loop that meets no NaN, and whose sums may be taken in any order."""
-    return _cached(function, fastmath={"reassoc", "contract", "nsz", "nnan"})
-
-
-def _cached(function: Function, fastmath: bool | set[str]) -> Function:
-    """Numba caches beside the source or else in the user's cache folder. Where neither can be
-    written, a private temporary folder serves, and failing that nothing is kept.
+    It is compiled again after a change to its module, or to one of certdet's that this imports.
     """
-    options = {"nogil": True, "error_model": "numpy", "fastmath": fastmath}
+    dispatcher = numba.njit(nogil=True, error_model="numpy", fastmath=False)(function)
+    with suppress(RuntimeError, OSError, KeyError):  # With nowhere to keep it, nothing is kept.
+        dispatcher._cache = _cache_for(function)  # what `cache=True` sets
+    return cast(Function, dispatcher)
+
+
+def _cache_for(function: Callable[..., Any]) -> KernelCache:
+    """A cache beside the source, or in the user's cache folder, or in a private temporary one."""
     with suppress(RuntimeError):
-        return cast(Function, numba.njit(cache=True, **options)(function))
+        return KernelCache(function)
     before = numba.config.CACHE_DIR
     try:
         numba.config.CACHE_DIR = _private_folder()
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except (RuntimeError, OSError, KeyError):
-        return cast(Function, numba.njit(**options)(function))
+        return KernelCache(function)
     finally:
         numba.config.CACHE_DIR = before
 

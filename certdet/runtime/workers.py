@@ -1,12 +1,10 @@
 """Worker processes on this machine, or a Dask cluster, behind one interface."""
 
 import os
-import signal
 import threading
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
-from contextlib import contextmanager
 from functools import partial
 from itertools import islice
 from typing import Any, NamedTuple, Self, TypeVar
@@ -15,6 +13,7 @@ from certdet.core.budget import current_watcher
 from certdet.core.errors import InputError, excerpt
 from certdet.core.floating_state import guarded
 from certdet.runtime.cluster import Cluster, is_loss
+from certdet.runtime.interrupts import ignore_interrupts, interrupts_delayed
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -93,7 +92,7 @@ class Workers:
 
     def _start_here(self, call: _Call) -> Future[Any]:
         self._executor = self._executor or _processes(self._jobs)
-        with _interrupts_held():
+        with interrupts_delayed():
             return self._executor.submit(call.function, *call.arguments)
 
     def _leave(self, cluster: Cluster) -> None:
@@ -110,7 +109,8 @@ class Workers:
         if self._cluster is not None:
             self._cluster.close()
         if self._executor is not None:
-            self._executor.shutdown(wait=True, kill_workers=True)
+            with interrupts_delayed():
+                self._executor.shutdown(wait=True, kill_workers=True)
 
 
 @guarded
@@ -123,25 +123,20 @@ def _processes(jobs: int) -> Any:
     # Unlike the standard pool, loky neither forks nor runs the user's script again.
     from loky import ProcessPoolExecutor
 
+    if _POSIX:
+        from multiprocessing import resource_tracker
+
+        # Otherwise it starts with the first worker, and unblocks the interrupts as it does so.
+        resource_tracker.ensure_running()
     # It would take the memory of one large job for a leak, and restart the worker with a warning.
     env = {"OPENBLAS_NUM_THREADS": "1", "LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}
-    return ProcessPoolExecutor(jobs, initializer=_serve, initargs=(os.getpid(),), env=env)
-
-
-@contextmanager
-def _interrupts_held() -> Iterator[None]:
-    """Delay Ctrl-C. A process that starts meanwhile is not hit before it can ignore it."""
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT}) if _POSIX else set()
-    try:
-        yield
-    finally:
-        if _POSIX:
-            signal.pthread_sigmask(signal.SIG_SETMASK, before)
+    with interrupts_delayed():
+        return ProcessPoolExecutor(jobs, initializer=_serve, initargs=(os.getpid(),), env=env)
 
 
 def _serve(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and do not outlive it."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    """Leave interrupts to the parent, and do not outlive it."""
+    ignore_interrupts()
 
     def watch() -> None:
         while os.getppid() == parent:
@@ -149,7 +144,6 @@ def _serve(parent: int) -> None:
         os._exit(0)
 
     if _POSIX:
-        signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT})
         threading.Thread(target=watch, daemon=True).start()
 
 

@@ -8,7 +8,6 @@ import signal
 import subprocess
 import sys
 import threading
-import time
 from fractions import Fraction
 from pathlib import Path
 
@@ -22,6 +21,7 @@ from certdet.auditing.targets.connection import Connection
 from certdet.auditing.targets.protocol import read_answer, request_line
 from certdet.auditing.targets.resolving import resolve
 from tests.auditing import misbehaving
+from tests.support import eventually
 
 HOME = "tests.auditing.misbehaving"
 ROOT = Path(__file__).parents[2]
@@ -208,13 +208,6 @@ def test_an_answer_is_read_as_binary64():
 def is_running(pid):
     state = subprocess.run(["ps", "-o", "stat=", "-p", pid], capture_output=True, text=True).stdout
     return bool(state.strip()) and not state.strip().startswith("Z")
-
-
-def eventually(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
 
 
 @pytest.mark.parametrize(

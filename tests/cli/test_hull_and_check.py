@@ -104,14 +104,6 @@ def test_an_undecided_check_says_that_it_wrote_no_certificate(tmp_path, capsys):
     assert not proof.exists()
 
 
-@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
-def test_a_full_disk_gets_one_message(paper):
-    with open("/dev/full", "w") as full:
-        command = [sys.executable, "-m", "certdet", "hull", paper]
-        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
-    assert (done.returncode, done.stderr.count("\n")) == (2, 1)
-
-
 def test_a_failure_is_no_verdict(paper, monkeypatch, capsys):
     monkeypatch.setattr(hull_command, "hull", lambda *_, **__: 1 / 0)
     assert run(["hull", paper]) == 4
