@@ -5,7 +5,7 @@ from flint import fmpz_mat
 from report import publish, table, timed
 
 import certdet
-from certdet.core.lifting import integer_determinant
+from certdet.core.lifting import lifted_determinant
 from certdet.runtime.threads import one_thread
 
 CELLS = [(200, 1e-5), (500, 1e-7), (500, "1e-7"), (800, 1e-8)]
@@ -18,7 +18,7 @@ def cell(order, radius):
         mid = np.random.default_rng([order, k]).uniform(-1, 1, (order, order))
         box = certdet.IntervalMatrix.from_midrad(mid, radius).views.integers
         vertex = np.where(np.linalg.inv(mid).T > 0, box.upper, box.lower)
-        seconds, value = timed(integer_determinant, vertex)
+        seconds, value = timed(lifted_determinant, vertex)
         peer, truth = timed(lambda a: fmpz_mat(a.tolist()).det(), vertex)
         assert value == truth
         ours, theirs = ours + seconds / COUNT, theirs + peer / COUNT

@@ -9,10 +9,10 @@ answer. Whoever catches OutOfBudget answers with what needs no long step.
 import math
 import numbers
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any
+from typing import Any, TypeVar
 
 from certdet.core.errors import InputError, Undecided, excerpt
 
@@ -20,6 +20,9 @@ DEFAULT_TIME_LIMIT = 60.0
 GRACE_SECONDS = 1.0
 """How long after the time limit, or an interrupt, a long step may go on."""
 _QUICK_ORDER = 64
+_LONG_STEP_SECONDS = 0.1
+
+_Item = TypeVar("_Item")
 
 
 class OutOfBudget(Undecided):
@@ -160,6 +163,11 @@ def limited(time_limit: Any = math.inf, node_limit: Any = None) -> Iterator[Budg
         _in_force.reset(token)
 
 
+def budget_in_force() -> Budget | None:
+    """The budget of the innermost `limited` block, if there is one."""
+    return _in_force.get()
+
+
 def current_budget() -> Budget:
     """The budget in force, or an endless one."""
     return _in_force.get() or Budget()
@@ -182,3 +190,17 @@ def check_deadline() -> None:
     """
     if (budget := _in_force.get()) is not None and budget.overdue:
         raise OutOfBudget(budget.reason)
+
+
+def paced(items: Iterable[_Item]) -> Iterator[_Item]:
+    """The items of a loop that has no partial result, and may be short or long.
+
+    The deadline is checked once the loop has had a tenth of a second of the processor. So a short
+    loop always ends, however busy the machine is.
+    """
+    budget = _in_force.get()
+    long_from = time.thread_time() + _LONG_STEP_SECONDS
+    for item in items:
+        yield item
+        if budget is not None and budget.overdue and time.thread_time() > long_from:
+            raise OutOfBudget(budget.reason)

@@ -7,10 +7,12 @@ from math import ldexp
 import numpy as np
 from gmpy2 import mpq
 
-from certdet.core.grids import frozen
+from certdet.core.grids import entrywise, frozen
 from certdet.core.rationals import float_down, float_up
+from certdet.core.sparse import Entries
 
 _ZERO_EXPONENT = -(1 << 40)
+_FAR_BELOW_THE_RANGE = -1200
 _SAFE = 2.0**300
 
 
@@ -68,14 +70,30 @@ def from_rationals(lower: np.ndarray, upper: np.ndarray, scale: bool) -> FloatBo
     """Round arrays of Fractions outward. Unscaled, an end beyond the range becomes infinite."""
     rows = columns = np.zeros(len(lower), dtype=np.int64)
     if scale:
-        exponents = np.maximum(_exponents(lower), _exponents(upper)).astype(np.int64)
-        rows = _largest(exponents, axis=1)
-        columns = _largest(exponents - rows[:, None], axis=0)
-    shifts = -(rows[:, None] + columns)
+        exponents = entrywise(_larger_exponents, lower, upper)
+        rows = _unless_zero(exponents.max(axis=1))
+        columns = _unless_zero((exponents - rows[:, None]).max(axis=0))
+    low, high, slack = map(frozen, _outward(lower, upper, -(rows[:, None] + columns)))
+    return FloatBox(low, high, slack, frozen(rows), frozen(columns))
+
+
+def from_entries(entries: Entries, scale: bool) -> FloatBox:
+    """What `from_rationals` gives for a sparse box, with no work for its zeros."""
+    places, lower, upper = entries
+    rows = columns = np.zeros(places.order, dtype=np.int64)
+    if scale:
+        exponents = entrywise(_larger_exponents, lower, upper)
+        rows = _largest_of_each(exponents, places.rows, places.order)
+        columns = _largest_of_each(exponents - rows[places.rows], places.columns, places.order)
+    listed = _outward(lower, upper, -(rows[places.rows] + columns[places.columns]))
+    low, high, slack = (frozen(places.spread(values, 0.0)) for values in listed)
+    return FloatBox(low, high, slack, frozen(rows), frozen(columns))
+
+
+def _outward(lower: np.ndarray, upper: np.ndarray, shifts: np.ndarray) -> tuple[np.ndarray, ...]:
     low, low_slack = _rounded_down(lower, shifts, 1)
     high, high_slack = _rounded_down(upper, shifts, -1)
-    slack = np.maximum(low_slack, high_slack)
-    return FloatBox(frozen(low), frozen(0.0 - high), frozen(slack), frozen(rows), frozen(columns))
+    return low, 0.0 - high, np.maximum(low_slack, high_slack)
 
 
 def _exponent(value: Fraction) -> int:
@@ -88,18 +106,31 @@ def _exponent(value: Fraction) -> int:
 _exponents = np.frompyfunc(_exponent, 1, 1)
 
 
-def _largest(exponents: np.ndarray, axis: int) -> np.ndarray:
-    top = exponents.max(axis=axis)
+def _larger_exponents(lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
+    return np.maximum(_exponents(lower), _exponents(upper)).astype(np.int64)
+
+
+def _largest_of_each(exponents: np.ndarray, lines: np.ndarray, count: int) -> np.ndarray:
+    top = np.full(count, _ZERO_EXPONENT)
+    np.maximum.at(top, lines, exponents)
+    return _unless_zero(top)
+
+
+def _unless_zero(top: np.ndarray) -> np.ndarray:
     return np.where(top < _ZERO_EXPONENT // 2, 0, top)
 
 
 def _rounded_down(ends: np.ndarray, shifts: np.ndarray, sign: int) -> tuple[np.ndarray, np.ndarray]:
     """sign · ends · 2^shifts rounded down, and the gap to the same rounded up."""
-    pairs = [
-        _neighbours(sign * end.numerator, end.denominator, shift)
-        for end, shift in zip(ends.ravel().tolist(), shifts.ravel().tolist(), strict=True)
-    ]
-    both = np.array(pairs, dtype=np.float64).reshape(*ends.shape, 2)
+
+    def neighbours(ends: np.ndarray, shifts: np.ndarray) -> np.ndarray:
+        pairs = [
+            _neighbours(sign * end.numerator, end.denominator, shift)
+            for end, shift in zip(ends.ravel().tolist(), shifts.ravel().tolist(), strict=True)
+        ]
+        return np.array(pairs, dtype=np.float64).reshape(*ends.shape, 2)
+
+    both = entrywise(neighbours, ends, shifts)
     return np.ascontiguousarray(both[..., 0]), both[..., 1] - both[..., 0]
 
 
@@ -109,5 +140,7 @@ def _neighbours(top: int, bottom: int, shift: int) -> tuple[float, float]:
     if -1074 <= unit + shift <= 970:
         whole, rest = divmod(top << -unit, bottom) if unit < 0 else divmod(top, bottom << unit)
         return ldexp(whole, unit + shift), ldexp(whole + (rest > 0), unit + shift)
+    if top and unit + shift < _FAR_BELOW_THE_RANGE:  # This spares a long number its gcd.
+        top, bottom, shift = (1 if top > 0 else -1), 1, _FAR_BELOW_THE_RANGE
     value = mpq(top << shift, bottom) if shift >= 0 else mpq(top, bottom << -shift)
     return float_down(value), float_up(value)

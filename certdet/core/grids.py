@@ -1,19 +1,27 @@
 """Users' point matrices as validated arrays.
 
-A grid is a read-only NumPy array, of finite float64 numbers or of Fractions.
+A grid is a read-only NumPy array, of finite float64 numbers or of Fractions. A matrix that is given
+by its diagonals, or by its nonzero entries, stays in that form.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
+from certdet.core.budget import paced
 from certdet.core.errors import InputError, entry_name, excerpt
 from certdet.core.floating_state import require_subnormals
 from certdet.core.rationals import to_rational
-from certdet.core.tridiagonal import Tridiagonal
+from certdet.core.sparse import SparseRows, from_scipy, is_scipy_sparse
+from certdet.core.tridiagonal import Rows, Tridiagonal
 
+Point = np.ndarray | Tridiagonal | SparseRows
+"""A validated point matrix, in any storage."""
+
+_ENTRIES_AT_ONCE = 256
+_TEXT = str | bytes | bytearray | memoryview
 _fractions = np.frompyfunc(Fraction, 1, 1)
 
 
@@ -21,13 +29,16 @@ def is_matrix(value: Any) -> bool:
     """Whether `value` is meant as a matrix, and not as one number."""
     if isinstance(value, str | bytes) or getattr(value, "ndim", None) == 0:
         return False
-    return isinstance(value, Sequence | Mapping) or hasattr(value, "tolist")
+    listed = isinstance(value, Sequence | Mapping) or hasattr(value, "tolist")
+    return listed or is_scipy_sparse(value)
 
 
-def as_grid(value: Any, name: str) -> np.ndarray | Tridiagonal:
-    """Copy a square matrix into a grid, or into a Tridiagonal if it is given by its diagonals."""
-    if isinstance(value, Tridiagonal):
+def as_grid(value: Any, name: str) -> Point:
+    """Copy a square matrix into a grid, unless it is tridiagonal or sparse in form."""
+    if isinstance(value, Tridiagonal | SparseRows):
         return value
+    if is_scipy_sparse(value):
+        return from_scipy(value, name)
     if isinstance(value, Mapping):
         if set(value) != {"sub", "diag", "super"}:
             raise InputError(f"{name}: a tridiagonal matrix has just the keys sub, diag and super")
@@ -73,9 +84,14 @@ def square_rows(value: Any, name: str) -> list[Sequence[Any]]:
 
 
 def _listed(value: Any) -> Sequence[Any] | None:
-    if hasattr(value, "tolist"):
+    """The items of a row or a matrix. Bytes and dates would come out as integers, and are none."""
+    if isinstance(value, np.ndarray) and value.dtype.kind in "mM":
+        return list(value) if value.ndim else None
+    if isinstance(value, memoryview) and value.format not in "Bbc":
+        return value.tolist()
+    if hasattr(value, "tolist") and not isinstance(value, _TEXT):
         value = value.tolist()
-    return value if isinstance(value, Sequence) and not isinstance(value, str | bytes) else None
+    return value if isinstance(value, Sequence) and not isinstance(value, _TEXT) else None
 
 
 def frozen(array: np.ndarray) -> np.ndarray:
@@ -84,9 +100,37 @@ def frozen(array: np.ndarray) -> np.ndarray:
     return array
 
 
-def dense(grid: np.ndarray | Tridiagonal) -> np.ndarray:
-    """A grid as it is, or a Tridiagonal written out."""
-    return frozen(np.array(list(grid), dtype=object)) if isinstance(grid, Tridiagonal) else grid
+def dense(point: Point) -> np.ndarray:
+    """A grid as it is, or another form written out. All its zeros are one object."""
+    if isinstance(point, np.ndarray):
+        return point
+    listed = sparse(point)
+    return frozen(listed.places.spread(listed.values, Fraction(0)))
+
+
+def sparse(point: Rows | Point) -> SparseRows:
+    """The nonzero entries of a point matrix."""
+    if isinstance(point, SparseRows):
+        return point
+    n = len(point)
+    if isinstance(point, Tridiagonal):
+        k = np.arange(n)
+        rows, columns = np.r_[k[1:], k, k[:-1]], np.r_[k[:-1], k, k[1:]]
+        return SparseRows(n, rows, columns, point.sub + point.diag + point.super)
+    grid = point if isinstance(point, np.ndarray) else np.array(point, dtype=object)
+    rows, columns = np.nonzero(grid)
+    return SparseRows(n, rows, columns, exact(grid[rows, columns]))
+
+
+def three_diagonals(point: Rows | Point) -> Tridiagonal:
+    """The three middle diagonals of a point matrix."""
+    if isinstance(point, Tridiagonal):
+        return point
+    if isinstance(point, SparseRows):
+        k = np.arange(len(point))
+        return Tridiagonal(point.at(k[1:], k[:-1]), point.at(k, k), point.at(k[:-1], k[1:]))
+    grid = point if isinstance(point, np.ndarray) else np.array(point, dtype=object)
+    return Tridiagonal(*(np.diagonal(grid, offset).tolist() for offset in (-1, 0, 1)))
 
 
 def exact(grid: np.ndarray) -> np.ndarray:
@@ -94,4 +138,14 @@ def exact(grid: np.ndarray) -> np.ndarray:
     if grid.dtype == object:
         return grid
     require_subnormals()
-    return _fractions(grid)
+    return entrywise(_fractions, grid)
+
+
+def entrywise(function: Callable[..., np.ndarray], *arrays: np.ndarray) -> np.ndarray:
+    """An entrywise function of arrays of one shape, in pieces, so that the budget can stop it."""
+    first = arrays[0]
+    if first.size <= _ENTRIES_AT_ONCE:
+        return function(*arrays)
+    step = max(1, _ENTRIES_AT_ONCE * len(first) // first.size)
+    starts = paced(range(0, len(first), step))
+    return np.concatenate([function(*(x[k : k + step] for x in arrays)) for k in starts])

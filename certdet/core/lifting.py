@@ -19,7 +19,7 @@ _LEAST_STEP = 12
 _WORD = 60
 
 
-def integer_determinant(a: np.ndarray) -> fmpz:
+def lifted_determinant(a: np.ndarray) -> fmpz:
     """The determinant of a square array of Python integers."""
     if len(a) >= _LIFT_FROM:
         norms = [isqrt(square) + 1 for square in (a * a).sum(axis=1)]

@@ -1,23 +1,27 @@
 """The interval matrix: a box of square matrices with rational bounds."""
 
+from collections.abc import Sequence
 from typing import Any, Self
 
 import numpy as np
 
-from certdet.core.errors import InputError, entry_name
+from certdet.core.errors import InputError
 from certdet.core.floating_state import guarded
-from certdet.core.grids import as_grid, dense, exact, is_matrix
+from certdet.core.grids import Point, as_grid, is_matrix, sparse
 from certdet.core.rationals import float_down, to_rational
+from certdet.core.sparse import SparseRows
+from certdet.core.storage import views_of
 from certdet.core.tridiagonal import Rows, Tridiagonal, rows_to_json
-from certdet.core.views import Views, distinct
+from certdet.core.views import Views
 
 
 class IntervalMatrix:
     """All matrices between `lower` and `upper`; with `symmetric`, only the symmetric ones.
 
-    A bound is a list of rows, a NumPy, SymPy or FLINT matrix, or a tridiagonal matrix as a
-    `Tridiagonal` or a dict of `sub`, `diag` and `super`. The box is immutable, and holds copies.
-    Float arrays stay arrays until exact values are needed.
+    A bound is a list of rows, a NumPy, SymPy or FLINT matrix, a sparse matrix of SciPy, or a
+    tridiagonal matrix as a `Tridiagonal` or a dict of `sub`, `diag` and `super`. The box is
+    immutable, and holds copies. Float arrays stay arrays until exact values are needed, and a box
+    with two sparse bounds stays sparse.
     """
 
     _source: Any = None
@@ -33,6 +37,7 @@ class IntervalMatrix:
         """The box `mid ± rad`, never rounded. `rad` is a matrix, or one number for all entries.
 
         Around a midpoint in the tridiagonal form, one number applies to the three diagonals.
+        Around a sparse midpoint it applies to the zeros too; a sparse `rad` leaves them exact.
         """
         centre = as_grid(mid, "mid")
         radius = as_grid(rad, "rad") if is_matrix(rad) else _constant(rad, centre)
@@ -48,50 +53,15 @@ class IntervalMatrix:
             raise InputError(
                 f"{names[0]} has order {len(first)}, and {names[1]} has order {len(second)}"
             )
-        self.views = Views(first, second, midrad)
+        self.views = views_of(first, second, midrad)
         """The forms of the box that certdet's own layers compute with. This is not public."""
         self._symmetric = bool(symmetric)
-        self._validate()
-
-    def _validate(self) -> None:
-        def refuse(mask: np.ndarray, row: int, column: int, cause: str) -> None:
-            if mask.any():
-                place = np.argwhere(mask)[0].tolist()
-                raise InputError(f"{entry_name(place[0] + row, place[-1] + column)}: {cause}")
-
-        # Each part: the two arrays, their mirror images, and the place of their first entry.
-        parts: list[tuple[Any, Any, int, int]]
-        if self.views.compact:
-            diag, above, below = (
-                [
-                    np.array(getattr(x, name), dtype=object)
-                    for x in (self.views.first, self.views.second)
-                ]
-                for name in ("diag", "super", "sub")
-            )
-            parts = [(diag, diag, 0, 0), (above, below, 0, 1), (below, above, 1, 0)]
-        else:
-            parts = [
-                (
-                    (self.views.first, self.views.second),
-                    (self.views.first.T, self.views.second.T),
-                    0,
-                    0,
-                )
-            ]
-        for (first, second), mirrors, row, column in parts:
-            if self.views.midrad:
-                refuse(distinct(second) < 0, row, column, "the radius is negative")
-            else:
-                refuse(first > second, row, column, "the lower end is above the upper end")
-            if self._symmetric:
-                cause = "the box is declared symmetric, but this entry differs from its mirror"
-                refuse((first != mirrors[0]) | (second != mirrors[1]), row, column, cause)
+        self.views.validate(self._symmetric)
 
     @property
     def order(self) -> int:
         """The number of rows."""
-        return len(self.views.first)
+        return self.views.order
 
     @property
     def symmetric(self) -> bool:
@@ -100,7 +70,11 @@ class IntervalMatrix:
 
     @property
     def lower(self) -> Rows:
-        """The lower ends, as rows of Fractions; a `Tridiagonal` if the box was given so."""
+        """The lower ends, as rows of Fractions; a `Tridiagonal` if the box was given so.
+
+        A sparse box gives a sequence that builds each row when it is indexed, and that equals the
+        tuple of its rows.
+        """
         return self.views.ends[0]
 
     @property
@@ -119,26 +93,17 @@ class IntervalMatrix:
         point = as_grid(member, "the member")
         if len(point) != self.order:
             return False
-        if self.views.compact and isinstance(point, Tridiagonal):
-            bands = (np.array(x.sub + x.diag + x.super) for x in (*self.views.ends, point))  # type: ignore[attr-defined]
-            low, high, entries = bands
-            mirrored = point.sub == point.super
-        else:
-            (low, high), entries = self.views.fractions, exact(dense(point))
-            mirrored = bool((entries == entries.T).all())
-        inside = bool(((low <= entries) & (entries <= high)).all())
-        return inside and (mirrored or not self._symmetric)
+        return self.views.holds(point, self._symmetric)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, IntervalMatrix):
             return NotImplemented
         if (self.order, self._symmetric) != (other.order, other._symmetric):
             return False
-        if self.views.compact == other.views.compact:
+        if self.views.storage is other.views.storage:
             return self.views.ends == other.views.ends
-        return all(
-            tuple(a) == tuple(b) for a, b in zip(self.views.ends, other.views.ends, strict=True)
-        )
+        pairs = zip(self.views.ends, other.views.ends, strict=True)
+        return all(sparse(own) == sparse(theirs) for own, theirs in pairs)
 
     def __hash__(self) -> int:
         return hash((self._symmetric, self.lower[0], self.upper[-1]))
@@ -154,7 +119,27 @@ def require_matrix(value: Any) -> IntervalMatrix:
     return value
 
 
-def _constant(rad: Any, centre: np.ndarray | Tridiagonal) -> np.ndarray | Tridiagonal:
+def sub_box(
+    matrix: IntervalMatrix, rows: Sequence[int], columns: Sequence[int], symmetric: bool = False
+) -> IntervalMatrix:
+    """The box of these rows and columns, in this order. It is symmetric only if that is asked."""
+    return _box(matrix.views.part(rows, columns), symmetric)
+
+
+def without_symmetry(matrix: IntervalMatrix) -> IntervalMatrix:
+    """The same bounds with independent entries. The two boxes share their views."""
+    return _box(matrix.views, False)
+
+
+def _box(views: Views, symmetric: bool) -> IntervalMatrix:
+    box = IntervalMatrix.__new__(IntervalMatrix)
+    box.views, box._symmetric = views, symmetric
+    if symmetric:
+        views.validate(symmetric)
+    return box
+
+
+def _constant(rad: Any, centre: Point) -> Point:
     try:
         value = to_rational(rad[()] if isinstance(rad, np.ndarray) else rad)
     except InputError as error:
@@ -164,5 +149,9 @@ def _constant(rad: Any, centre: np.ndarray | Tridiagonal) -> np.ndarray | Tridia
     n = len(centre)
     if isinstance(centre, Tridiagonal):
         return Tridiagonal([value] * (n - 1), [value] * n, [value] * (n - 1))
-    fits = centre.dtype == np.float64 and float_down(value) == value
+    if isinstance(centre, SparseRows) and not value:
+        return SparseRows(n, [], [], [])
+    fits = (
+        isinstance(centre, np.ndarray) and centre.dtype == np.float64 and float_down(value) == value
+    )
     return np.broadcast_to(np.array(float_down(value) if fits else value), (n, n))

@@ -1,7 +1,6 @@
 """Rationals as text: exact, or as a short decimal rounded in a stated direction."""
 
 import math
-from fractions import Fraction
 
 import gmpy2
 
@@ -10,6 +9,8 @@ from certdet.core.rationals import Extended
 # A decimal of 15 to 21 digits could be taken for a printed binary64 number.
 _LONGEST_DECIMAL = 14
 _MOST_PLACES = 30
+_LOG_2 = 301029995663981
+"""The decimal logarithm of 2, times 10^15."""
 
 
 def exact_text(value: Extended | int) -> str:
@@ -39,15 +40,16 @@ def decimal_up(value: Extended, digits: int = 10) -> str:
 def _decimal(value: Extended, digits: int, *, up: bool) -> str:
     if value == 0 or value in (math.inf, -math.inf):
         return exact_text(value)
-    size, ten = abs(gmpy2.mpq(Fraction(value))), gmpy2.mpq(10)
-    power = (size.numerator.bit_length() - size.denominator.bit_length()) * 30103 // 100000
-    while ten**power > size:
-        power -= 1
-    while ten ** (power + 1) <= size:
-        power += 1
-    scaled = size * ten ** (digits - 1 - power)
-    divide = gmpy2.c_div if up == (value > 0) else gmpy2.f_div
-    text = str(divide(scaled.numerator, scaled.denominator))
+    top, bottom = (abs(gmpy2.mpz(x)) for x in value.as_integer_ratio())
+    # One division, which leaves a few digits to spare.
+    last = (top.bit_length() - bottom.bit_length() - 1) * _LOG_2 // 10**15 - digits - 1
+    scale = gmpy2.mpz(10) ** abs(last)
+    top, bottom = (top, bottom * scale) if last > 0 else (top * scale, bottom)
+    whole, rest = divmod(top, bottom)
+    spare = len(str(whole)) - digits
+    whole, dropped = divmod(whole, 10**spare)
+    text = str(whole + (up == (value > 0) and bool(rest or dropped)))
+    power = last + spare + digits - 1
     power += len(text) - digits
     sign = "-" * (value < 0)
     if -5 <= power < digits:

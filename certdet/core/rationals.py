@@ -15,12 +15,14 @@ import numpy as np
 
 from certdet.core.errors import InputError, excerpt
 from certdet.core.floating_state import LEAST_NORMAL, require_readable, require_subnormals
+from certdet.core.long_fractions import LONG_BITS, LongFraction, from_gmp
 
 Extended = Fraction | float
 """A rational, or ±math.inf."""
 
 MAX_DIGITS = 1_000_000
 MAX_EXPONENT = 100_000
+_GMP_CANCELS_FROM = 2000
 
 _DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d*+)(?:\.(\d*+))?(?:e([+-]?\d++))?", re.I | re.A)
 _HEX = re.compile(
@@ -65,18 +67,9 @@ def float_nearest(value: Fraction | int) -> float:
 def ratio(numerator: Any, denominator: Any = 1) -> Fraction:
     """The quotient of two integers of any library. GMP cancels long ones, faster than Python."""
     top, bottom = int(numerator), int(denominator)
-    if bottom.bit_length() < 2000:
+    if bottom.bit_length() < _GMP_CANCELS_FROM and top.bit_length() < LONG_BITS:
         return Fraction(top, bottom)
-    reduced = gmpy2.mpq(top, bottom)
-    return Fraction(_Reduced(int(reduced.numerator), int(reduced.denominator)))  # type: ignore[call-overload]
-
-
-@numbers.Rational.register
-class _Reduced:
-    """A pair in lowest terms. Fraction copies a Rational without cancelling it again."""
-
-    def __init__(self, numerator: int, denominator: int) -> None:
-        self.numerator, self.denominator = numerator, denominator
+    return from_gmp(gmpy2.mpq(top, bottom))
 
 
 def times_power_of_two(value: Fraction | float | int, exponent: int) -> Fraction:
@@ -143,9 +136,11 @@ def to_rational(value: Any) -> Fraction:
     """
     kind = type(value)
     if kind is Fraction and type(value.numerator) is int:
-        return value
+        return value if value.denominator.bit_length() < LONG_BITS else from_gmp(value)
     if kind is int:
         return Fraction(value)
+    if kind is LongFraction:
+        return value
     if isinstance(value, str):
         return parse_number(value)
     if isinstance(value, bool | np.bool_):

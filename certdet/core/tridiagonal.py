@@ -1,17 +1,19 @@
 """A point matrix held by its three diagonals, and what all point matrices share."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 from certdet.core.errors import InputError, entry_name
 from certdet.core.floating_state import guarded
+from certdet.core.json_text import NumberRows
 from certdet.core.printing import exact_text
 from certdet.core.rationals import to_rational
+from certdet.core.sparse import SparseRows
 
 Rows = Sequence[Sequence[Fraction]]
-"""A point matrix: a tuple of tuples, or a Tridiagonal."""
+"""A point matrix: a tuple of tuples, a Tridiagonal or SparseRows."""
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -56,7 +58,7 @@ class Tridiagonal(Sequence[Sequence[Fraction]]):
 
 
 def _band(name: str, values: Iterable[Any], row: int, column: int) -> tuple[Fraction, ...]:
-    if isinstance(values, str | bytes | dict | set) or not isinstance(values, Iterable):
+    if isinstance(values, str | bytes | bytearray | dict | set) or not isinstance(values, Iterable):
         raise InputError(f"{name} must be a list of numbers")
     band = []
     for k, value in enumerate(values):
@@ -72,4 +74,11 @@ def rows_to_json(rows: Rows) -> Any:
     if isinstance(rows, Tridiagonal):
         bands = {"sub": rows.sub, "diag": rows.diag, "super": rows.super}
         return {name: [exact_text(x) for x in band] for name, band in bands.items()}
-    return [[exact_text(x) for x in row] for row in rows]
+    return NumberRows(mapped_rows(exact_text, rows))
+
+
+def mapped_rows(function: Callable[[Fraction], Any], rows: Rows) -> Iterator[list[Any]]:
+    """Each row with the function applied to its entries, and just once to a sparse matrix's 0."""
+    if isinstance(rows, SparseRows):
+        return rows.mapped(function)
+    return (list(map(function, row)) for row in rows)

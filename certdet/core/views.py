@@ -1,61 +1,93 @@
-"""The forms of a box that certdet's own layers compute with."""
+"""The forms of a box that certdet's own layers compute with, whatever its storage is."""
 
-from fractions import Fraction
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from enum import Enum
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from certdet.core import floatbox, integerbox
-from certdet.core.floatbox import FloatBox, is_moderate, sum_down
-from certdet.core.grids import dense, exact, frozen
+from certdet.core.floatbox import FloatBox
+from certdet.core.grids import Point
 from certdet.core.integerbox import IntegerBox
-from certdet.core.rationals import float_up
+from certdet.core.row_lengths import RowLengths
+from certdet.core.sparse import Entries, Places
 from certdet.core.tridiagonal import Rows, Tridiagonal
 
 
-class Views:
-    """Each view is built on first use, and is read-only. A pickle holds none of them."""
+class Storage(Enum):
+    """How a box is held. That follows from how it was given, and not from where its zeros are."""
 
-    def __init__(self, first: Any, second: Any, midrad: bool) -> None:
-        self.compact = isinstance(first, Tridiagonal) and isinstance(second, Tridiagonal)
-        if not self.compact:
-            first, second = dense(first), dense(second)
-        self.first, self.second, self.midrad = first, second, midrad
+    DENSE = "dense"
+    TRIDIAGONAL = "tridiagonal"
+    SPARSE = "sparse"
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Views, (self.first, self.second, self.midrad)
+
+class Views(ABC):
+    """Each view is built on first use, and is read-only. A pickle holds none of them.
+
+    `fractions`, `free`, `floats` and `scaled` take O(n²) memory in any storage. The others cost
+    about as much as the box itself. Building one of a large box can raise OutOfBudget, except for
+    `row_lengths`.
+    """
+
+    storage: Storage
+    order: int
+
+    @property
+    def compact(self) -> bool:
+        """Whether the box was given by its three diagonals, and so is written in that form."""
+        return self.storage is Storage.TRIDIAGONAL
 
     @cached_property
+    @abstractmethod
     def ends(self) -> tuple[Rows, Rows]:
-        if not self.compact:
-            low, high = (tuple(map(tuple, grid.tolist())) for grid in self.fractions)
-            return low, high
-        if not self.midrad:
-            return self.first, self.second
-        return _shifted(self.first, self.second, -1), _shifted(self.first, self.second, 1)
+        """The lower and upper ends, in the form of the storage."""
 
     @cached_property
+    @abstractmethod
     def fractions(self) -> tuple[np.ndarray, np.ndarray]:
         """The lower and upper ends as dense arrays of Fractions."""
-        first, second = exact(dense(self.first)), exact(dense(self.second))
-        if self.midrad:
-            first, second = first - second, first + second
-        return frozen(first), frozen(second)
 
     @cached_property
+    @abstractmethod
+    def midpoint(self) -> np.ndarray:
+        """The exact midpoint as a dense array, of Fractions or of floats."""
+
+    @cached_property
+    @abstractmethod
     def free(self) -> np.ndarray:
         """True at the entries that are not points."""
-        first, second = dense(self.first), dense(self.second)
-        if self.midrad:
-            return np.broadcast_to(distinct(second) != 0, second.shape)
-        return frozen(first != second)
 
     @cached_property
+    @abstractmethod
+    def pattern(self) -> Places:
+        """The entries that are not the point 0."""
+
+    @cached_property
+    @abstractmethod
+    def entries(self) -> Entries:
+        """The pattern, with the ends of each entry."""
+
+    @cached_property
+    @abstractmethod
+    def diagonals(self) -> tuple[Tridiagonal, Tridiagonal]:
+        """The lower and upper ends on the three middle diagonals."""
+
+    @cached_property
+    @abstractmethod
     def integers(self) -> IntegerBox:
-        if not self.compact and self.first.dtype == self.second.dtype == np.float64:
-            return integerbox.from_floats(self.first, self.second, self.midrad)
-        return integerbox.from_rationals(*self.fractions)
+        """The box with each row's denominators cleared."""
+
+    @cached_property
+    @abstractmethod
+    def row_lengths(self) -> RowLengths:
+        """The greatest Euclidean length of each row, in one pass over what is stored."""
+
+    @cached_property
+    @abstractmethod
+    def longest_number(self) -> int:
+        """About the most bits in a numerator and its denominator."""
 
     @cached_property
     def floats(self) -> FloatBox:
@@ -67,29 +99,21 @@ class Views:
         """Outward binary64 bounds, equilibrated by powers of two. Always finite."""
         return self._rounded(scale=True)
 
-    def _rounded(self, scale: bool) -> FloatBox:
-        first, second = self.first, self.second
-        if not self.compact and first.dtype == np.float64 and is_moderate(first):
-            far = distinct(second)
-            if self.midrad and far.dtype == object and far.size == 1:
-                far = np.array([[float_up(far[0, 0])]])
-            if far.dtype == np.float64 and is_moderate(far):
-                if not self.midrad:
-                    return floatbox.from_floats(first, second, np.zeros(first.shape), scale)
-                lower, upper = sum_down(first, -far), 0.0 - sum_down(-first, -far)
-                # Each end moved by at most two units in its last place, and the radius by one.
-                slack = np.maximum(-lower, upper) * np.where(far > 0, 2.0**-49, 0.0)
-                return floatbox.from_floats(lower, upper, slack, scale)
-        return floatbox.from_rationals(*self.fractions, scale)
+    @abstractmethod
+    def _rounded(self, scale: bool) -> FloatBox: ...
 
+    @abstractmethod
+    def part(self, rows: Sequence[int], columns: Sequence[int]) -> "Views":
+        """The views of these rows and as many columns, in this order."""
 
-def distinct(grid: np.ndarray) -> np.ndarray:
-    """One entry of a broadcast constant, or else the whole grid."""
-    return grid[:1, :1] if grid.strides == (0, 0) else grid
+    @abstractmethod
+    def in_form(self, member: Rows) -> Rows:
+        """A member of the box, in the form of the storage."""
 
+    @abstractmethod
+    def holds(self, point: Point, symmetric: bool) -> bool:
+        """Whether a matrix of the same order lies between the ends, and is symmetric if asked."""
 
-def _shifted(mid: Tridiagonal, rad: Tridiagonal, sign: int) -> Tridiagonal:
-    def band(centres: tuple[Fraction, ...], radii: tuple[Fraction, ...]) -> list[Fraction]:
-        return [c + sign * r for c, r in zip(centres, radii, strict=True)]
-
-    return Tridiagonal(band(mid.sub, rad.sub), band(mid.diag, rad.diag), band(mid.super, rad.super))
+    @abstractmethod
+    def validate(self, symmetric: bool) -> None:
+        """Raise InputError at the first entry that is no interval, or that breaks the symmetry."""

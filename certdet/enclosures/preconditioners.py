@@ -67,13 +67,10 @@ def ldl(matrix: IntervalMatrix) -> tuple[IntervalArray, MpfrInterval]:
 
 
 def _require_definite(matrix: IntervalMatrix, halves: np.ndarray) -> None:
-    if matrix.views.midrad and not matrix.views.compact:
-        mid = matrix.views.first
-    else:
-        rough = uniform(matrix)[0].ball().mid
-        if np.abs(rough - rough.T).max() > 2.0**-40:  # far beyond rounding; spares the exact sums
-            raise NotApplicable(_ASYMMETRIC)
-        mid = (matrix.views.fractions[0] + matrix.views.fractions[1]) / 2
+    rough = uniform(matrix)[0].ball().mid
+    if np.abs(rough - rough.T).max() > 2.0**-40:  # far beyond rounding; spares the exact sums
+        raise NotApplicable(_ASYMMETRIC)
+    mid = matrix.views.midpoint
     if (mid != mid.T).any():
         raise NotApplicable(_ASYMMETRIC)
     if not _is_definite(mid, halves):

@@ -2,13 +2,12 @@
 
 import gzip
 import json
-import operator
 import os
-from collections.abc import Iterator
 from typing import Any
 
 from certdet.core.files import StrPath, write_whole
 from certdet.core.interval import Interval
+from certdet.core.json_text import json_pieces
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.printing import exact_text
 from certdet.core.results import CheckResult, End, HullResult, RegularityResult
@@ -16,7 +15,6 @@ from certdet.core.tridiagonal import rows_to_json
 
 Result = HullResult | CheckResult | RegularityResult
 _NAMES = {-1: "min", 1: "max"}
-_encode = json.JSONEncoder(separators=(",", ":"), allow_nan=False, default=operator.index).encode
 
 
 def save_certificate(
@@ -24,7 +22,7 @@ def save_certificate(
 ) -> None:
     """Write the certificate whole or not at all; gzipped if the name ends in `.gz`."""
     content = certificate(matrix, result, claim)
-    lines = (f"{_encode(key)}: {''.join(_pieces(value))}" for key, value in content.items())
+    lines = (f"{json.dumps(key)}: {''.join(json_pieces(value))}" for key, value in content.items())
     data = ("{\n" + ",\n".join(lines) + "\n}\n").encode()
     if os.fspath(path).lower().endswith(".gz"):
         data = gzip.compress(data, compresslevel=4, mtime=0)
@@ -75,23 +73,3 @@ def _ends(interval: Interval | End) -> dict[str, Any]:
 
 def _end(end: End) -> dict[str, Any]:
     return _ends(end) | {"witness": end.witness and rows_to_json(end.witness)}
-
-
-def _pieces(value: Any) -> Iterator[str]:
-    """JSON text. Python's encoder recurses, so a deep proof is taken apart here."""
-    stack = [("", value)]
-    while stack:
-        before, item = stack.pop()
-        yield before
-        if item is ...:
-            continue
-        is_object = isinstance(item, dict)
-        parts = item.values() if is_object else item if isinstance(item, list | tuple) else ()
-        if not any(isinstance(part, dict | list | tuple) for part in parts):
-            yield _encode(item)
-            continue
-        labels = [f"{_encode(str(key))}:" for key in item] if is_object else [""] * len(item)
-        yield "{" if is_object else "["
-        stack.append(("}" if is_object else "]", ...))
-        labelled = enumerate(zip(labels, parts, strict=True))
-        stack += reversed([("," * (k > 0) + label, part) for k, (label, part) in labelled])

@@ -37,9 +37,7 @@ def check_claim(matrix: IntervalMatrix, claim: Interval | None, request: Request
     brackets, _ = solve(matrix, replace(request, signs=tuple(targets), targets=targets))
     for sign, found in brackets.items():
         if found.inner is not None and found.member and sign * found.inner not in claim:
-            return CheckResult(
-                "unsound", built(found.member, matrix.views.compact), sign * found.inner
-            )
+            return CheckResult("unsound", built(found.member, matrix.views), sign * found.inner)
     if all(brackets[sign].outer <= target for sign, target in targets.items()):
         proofs |= {s: proof for s in targets if (proof := brackets[s].proof) is not None}
         return CheckResult("sound", _proofs=proofs)

@@ -70,7 +70,7 @@ def _members(
         )
         best = solve(box, share)[0][sign]
         if best.member is not None and best.inner is not None and best.inner >= bound:
-            yield built(best.member, False), best.inner
+            yield built(best.member, box.views), best.inner
 
 
 def unsound_for_all(

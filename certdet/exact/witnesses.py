@@ -4,21 +4,16 @@ from functools import partial
 
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.results import Member
-from certdet.core.tridiagonal import Rows, Tridiagonal
+from certdet.core.tridiagonal import Rows
+from certdet.core.views import Views
 
 
 def as_given(matrix: IntervalMatrix, member: Member | None) -> Member | None:
-    """The member, still unbuilt: compact if the box is, and otherwise dense."""
-    return None if member is None else partial(built, member, matrix.views.compact)
+    """The member, still unbuilt, in the form of the box's storage."""
+    return None if member is None else partial(built, member, matrix.views)
 
 
-def built(member: Member, compact: bool) -> Rows:
-    """The member's rows, as a Tridiagonal or as tuples."""
+def built(member: Member, views: Views | None = None) -> Rows:
+    """The member's rows: in the form of this box's storage, or else in any form."""
     rows = member() if callable(member) else member
-    if not compact:
-        return tuple(map(tuple, rows))
-    if isinstance(rows, Tridiagonal):
-        return rows
-    above = range(len(rows) - 1)
-    diagonal = [row[i] for i, row in enumerate(rows)]
-    return Tridiagonal([rows[i + 1][i] for i in above], diagonal, [rows[i][i + 1] for i in above])
+    return rows if views is None else views.in_form(rows)

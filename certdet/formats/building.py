@@ -10,14 +10,16 @@ import numpy as np
 from certdet.core.errors import InputError, entry_name
 from certdet.core.grids import as_grid, exact
 from certdet.core.matrix import IntervalMatrix
+from certdet.core.sparse import SparseRows
 from certdet.core.tridiagonal import Tridiagonal
 from certdet.formats.decimals import Numbers
 from certdet.formats.decoding import at
 from certdet.formats.literals import Literal
 from certdet.formats.options import Options
-from certdet.formats.source import read_either_way, source_of
+from certdet.formats.source import annotate, read_either_way, source_of
+from certdet.formats.sparse import is_sparse, sparse_notes, sparse_rows
 from certdet.formats.values import entry_ends
-from certdet.formats.variables import Array, Matrix, Pair, Table
+from certdet.formats.variables import Array, Matrix, Pair, SparseTable, Table
 
 
 def build(matrix: Matrix, options: Options) -> IntervalMatrix:
@@ -25,6 +27,10 @@ def build(matrix: Matrix, options: Options) -> IntervalMatrix:
     _require_square(matrix, options)
     if options.has_radius and matrix.has_intervals:
         raise InputError("a radius was given, but the matrix already holds intervals")
+    if is_sparse(matrix):
+        box = read_either_way(partial(_of_sparse, matrix, options), options.numbers, options.limits)
+        return annotate(box, "", *sparse_notes(matrix))
+    assert not isinstance(matrix, SparseTable)
     if isinstance(matrix, Pair) and isinstance(matrix.first, Table):
         matrix = _merged(matrix)
     if not isinstance(matrix, Table):
@@ -91,6 +97,17 @@ def _of_table(table: Table, options: Options, numbers: Numbers) -> IntervalMatri
     return IntervalMatrix(lower, upper, options.symmetric)
 
 
+def _of_sparse(matrix: Matrix, options: Options, numbers: Numbers) -> IntervalMatrix:
+    if isinstance(matrix, Pair):
+        first, second = sparse_rows(matrix.first, numbers), sparse_rows(matrix.second, numbers)
+        make = IntervalMatrix.from_midrad if matrix.midrad else IntervalMatrix
+        return make(first, second, options.symmetric)
+    point = sparse_rows(matrix, numbers)
+    if options.has_radius:
+        return around(point, options, numbers)
+    return IntervalMatrix(point, point, options.symmetric)
+
+
 def _of_arrays(matrix: Array | Pair, options: Options, numbers: Numbers) -> IntervalMatrix:
     if isinstance(matrix, Array):
         values = matrix.dense()
@@ -140,6 +157,8 @@ def around(mid: Any, options: Options, numbers: Numbers) -> IntervalMatrix:
         if isinstance(mid, Tridiagonal):
             bands = (mid.sub, mid.diag, mid.super)
             radius = Tridiagonal(*([abs(x) * size for x in band] for band in bands))
+        elif isinstance(mid, SparseRows):
+            radius = SparseRows(*mid.places, abs(mid.values) * np.array(size))
         else:
             radius = abs(exact(mid)) * np.array(size)
     return IntervalMatrix.from_midrad(mid, radius, options.symmetric)

@@ -49,15 +49,35 @@ class Array:
         return values.astype(np.int8) if values.dtype.kind == "b" else values
 
     def part(self, rows: slice, columns: slice) -> "Array":
-        return Array(self.values[rows, columns])
+        values = self.values if isinstance(self.values, np.ndarray) else self.values.tocsr()
+        return Array(values[rows, columns])
+
+
+@dataclass(frozen=True)
+class SparseTable:
+    """A point matrix as a list of row, column and literal. Entries at one place add up."""
+
+    shape: tuple[int, int]
+    entries: list[tuple[int, int, Literal]]
+    notes: tuple[str, ...] = ()
+    has_intervals = False
+
+    def part(self, rows: slice, columns: slice) -> "SparseTable":
+        down, across = range(self.shape[0])[rows], range(self.shape[1])[columns]
+        kept = [
+            (down.index(i), across.index(j), literal)
+            for i, j, literal in self.entries
+            if i in down and j in across
+        ]
+        return replace(self, shape=(len(down), len(across)), entries=kept)
 
 
 @dataclass(frozen=True)
 class Pair:
     """Two point matrices: lower and upper, or a midpoint and a radius, which may be 1×1."""
 
-    first: Table | Array
-    second: Table | Array
+    first: Table | Array | SparseTable
+    second: Table | Array | SparseTable
     midrad: bool = False
     has_intervals = True
 
@@ -66,7 +86,7 @@ class Pair:
         return self.first.shape
 
 
-Matrix = Table | Array | Pair
+Matrix = Table | Array | SparseTable | Pair
 Variables = list[tuple[str, Matrix]]
 """The matrices of a file, in order. A name may be empty, and may repeat."""
 

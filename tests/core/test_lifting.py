@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from certdet.core import lifting
-from certdet.core.lifting import integer_determinant
+from certdet.core.lifting import lifted_determinant
 from tests.support import effort, oracle_det
 
 
@@ -41,7 +41,7 @@ def test_awkward_matrices(divisors, rounding_mode):
     rng = random.Random(rounding_mode)
     for _ in range(effort(250)):
         a = awkward(rng)
-        assert int(integer_determinant(a)) == oracle_det(a.tolist())
+        assert int(lifted_determinant(a)) == oracle_det(a.tolist())
     assert sum(d is not None and d > 1 for d in divisors) > 100
     assert None in divisors
 
@@ -53,7 +53,7 @@ def test_a_wrong_inverse_gives_no_wrong_answer(divisors, monkeypatch):
     monkeypatch.setattr(np.linalg, "inv", lambda a: inverse(a) * (1 + 2.0 ** -rng.randint(17, 50)))
     for _ in range(effort(250)):
         a = awkward(rng)
-        assert int(integer_determinant(a)) == oracle_det(a.tolist())
+        assert int(lifted_determinant(a)) == oracle_det(a.tolist())
     assert 50 < divisors.count(None) < len(divisors) - 20
 
 
@@ -64,7 +64,7 @@ def test_too_few_digits_give_no_false_divisor(divisors, monkeypatch):
     )
     for _ in range(effort(250)):
         a = awkward(rng)
-        assert int(integer_determinant(a)) == oracle_det(a.tolist())
+        assert int(lifted_determinant(a)) == oracle_det(a.tolist())
     assert 50 < divisors.count(None) < len(divisors) - 20
 
 
@@ -72,7 +72,7 @@ def test_too_few_digits_give_no_false_divisor(divisors, monkeypatch):
 def test_no_sum_of_products_can_pass_53_bits(divisors, monkeypatch, n):
     layouts, layout = [], lifting._layout
     monkeypatch.setattr(lifting, "_layout", lambda *x: layouts.append(y := layout(*x)) or y)
-    assert int(integer_determinant(np.eye(n, dtype=object) << 70)) == 1 << 70 * n
+    assert int(lifted_determinant(np.eye(n, dtype=object) << 70)) == 1 << 70 * n
     [(width, step)] = layouts
     assert n << width + step <= 2**53
 
@@ -83,7 +83,7 @@ def test_a_planted_matrix_whose_products_fill_their_limbs(divisors):
     diagonal = [rng.randint(2**69, 2**70) for _ in range(128)]
     product = math.prod(diagonal)
     a = np.diag(np.array(diagonal, object)) + c
-    assert int(integer_determinant(a)) == product + c * sum(product // x for x in diagonal)
+    assert int(lifted_determinant(a)) == product + c * sum(product // x for x in diagonal)
     assert divisors[0].bit_length() > 8000
 
 

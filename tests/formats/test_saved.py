@@ -93,7 +93,7 @@ def test_arrays():
         (b"MATLAB 7.3 MAT-file", "save -v7"),
         (workbook(A=[[1, 2], [3, "=A1"]]), "row 2"),
         (workbook(A=[[1]], B=[[2]]), "A .*B .*--variable"),
-        ("%%MatrixMarket matrix coordinate real general\n2 2 2\n1 1 1\n1 1 2", "line 4"),
+        ("%%MatrixMarket matrix coordinate real symmetric\n2 2 2\n1 2 1\n2 1 2", "line 4"),
         ("%%MatrixMarket matrix array real general\n2 2\n1\n2\n3", "4 entries"),
         ("%%MatrixMarket matrix array complex general\n1 1\n1 2", "real"),
     ],

@@ -110,7 +110,7 @@ def _settled(ends: Brackets, claim: Interval | None) -> CheckResult | None:
             and end.member is not None
             and (limit is None or end.inner > limit)
         ):
-            return CheckResult("unsound", built(end.member, False), sign * end.inner)
+            return CheckResult("unsound", tuple(built(end.member)), sign * end.inner)
         within = within and limit is not None and end.outer <= limit
     return CheckResult("sound") if within else None
 

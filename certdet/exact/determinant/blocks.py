@@ -7,12 +7,11 @@ from functools import partial
 
 import numpy as np
 
-from certdet.core.grids import dense
-from certdet.core.matrix import IntervalMatrix
+from certdet.core.matrix import IntervalMatrix, sub_box
 from certdet.core.printing import exact_text
 from certdet.core.results import Member, Step
+from certdet.core.sparse_elimination import permutation_sign
 from certdet.core.tridiagonal import Rows
-from certdet.exact.determinant.enumeration.zonotopes import permutation_sign
 from certdet.exact.request import Bracket, Brackets, Request
 
 Solver = Callable[[IntervalMatrix, Request], tuple[Brackets, str]]
@@ -94,17 +93,9 @@ def _solve_each(
     solved: list[Brackets] = [{} for _ in blocks]
     names, both = set(), replace(request, signs=(-1, 1), targets={})
     for k in sorted(range(len(blocks)), key=lambda k: len(blocks[k].rows)):
-        solved[k], name = solve(_submatrix(matrix, blocks[k]), both)
+        solved[k], name = solve(sub_box(matrix, blocks[k].rows, blocks[k].columns), both)
         names.add(name)
     return solved, names
-
-
-def _submatrix(matrix: IntervalMatrix, block: Block) -> IntervalMatrix:
-    cells = np.ix_(block.rows, block.columns)
-    if matrix.views.compact:
-        return IntervalMatrix(matrix.views.fractions[0][cells], matrix.views.fractions[1][cells])
-    make = IntervalMatrix.from_midrad if matrix.views.midrad else IntervalMatrix
-    return make(dense(matrix.views.first)[cells], dense(matrix.views.second)[cells])
 
 
 def _extreme_products(

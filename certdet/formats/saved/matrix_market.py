@@ -7,14 +7,16 @@ from certdet.core.errors import InputError, excerpt
 from certdet.formats.literals import Literal, parse_literal
 from certdet.formats.options import Options
 from certdet.formats.text.cleaning import plain_characters
-from certdet.formats.variables import Table, Variables
+from certdet.formats.variables import SparseTable, Table, Variables
 
 _BANNER = re.compile(
-    r"\s*+%%matrixmarket\s+matrix\s+(array|coordinate)\s+(real|double|integer|pattern)"
-    r"\s+(general|symmetric|skew-symmetric)[ \t]*+$",
+    r"\s*+%%matrixmarket\s+matrix\s+(array|coordinate)\s+"
+    r"(real|double|(?:unsigned-)?integer|pattern)"
+    r"\s+(general|symmetric|skew-symmetric|hermitian)[ \t]*+$",
     re.I | re.M,
 )
 _ZERO = Literal("point", "0")
+_ZEROS = re.compile(r"[+-]?[0.]+(?:e[+-]?\d+)?", re.I)
 _Lines = Iterator[tuple[int, list[str]]]
 
 
@@ -32,30 +34,70 @@ def read(text: str, options: Options) -> Variables:
         raise InputError(f"the matrix is not square: {height} rows, {width} columns")
     options.limits.require_order(min(height, width))
     options.limits.require_side(max(height, width))
-    below = symmetry == "skew-symmetric"
-    places = ((i, j) for j in range(width) for i in range(0 if general else j + below, height))
-    expected = declared[0] if sparse else height * width
+    skew = symmetry == "skew-symmetric"
+    count = declared[0] if sparse else height * width
     if not (sparse or general):
-        expected = height * (height + 1) // 2 - below * height
-    rows, count = [[_ZERO] * width for _ in range(height)], 0
+        count = height * (height + 1) // 2 - skew * height
+    lines = _exactly(count, lines)
+    if sparse:
+        entries = _listed(lines, (height, width), kind, symmetry)
+    else:
+        places = ((i, j) for j in range(width) for i in range(0 if general else j + skew, height))
+        entries = [(*next(places), _number(words, kind, line)) for line, words in lines]
+    repeats = len(entries) - len({entry[:2] for entry in entries}) if sparse else 0
+    if not general:
+        entries += [(j, i, _negated(x) if skew else x) for i, j, x in entries if i != j]
+    if sparse:
+        note = f"entries that are listed more than once were added up ({repeats} repeated)"
+        return [("", SparseTable((height, width), entries, (note,) if repeats else ()))]
+    rows = [[_ZERO] * width for _ in range(height)]
+    for i, j, literal in entries:
+        rows[i][j] = literal
+    return [("", Table(rows))]
+
+
+def _listed(
+    lines: _Lines, shape: tuple[int, int], kind: str, symmetry: str
+) -> list[tuple[int, int, Literal]]:
+    """The entries of a coordinate file. One place may recur, as it does after assembly."""
+    entries, seen = [], set()
+    for line, words in lines:
+        i, j = (k - 1 for k in _counts(words[:2], 2, line))
+        if not (0 <= i < shape[0] and 0 <= j < shape[1]):
+            raise InputError(f"line {line}: the matrix has no such entry")
+        if symmetry != "general" and i != j and (j, i) in seen:
+            raise InputError(
+                f"line {line}: the mirror image of this entry was given before, "
+                f"and a {symmetry} file lists only one of the two"
+            )
+        if kind == "pattern" and (i, j) in seen:
+            raise InputError(f"line {line}: this entry of the pattern was given before")
+        literal = _number(words[2:], kind, line)
+        if symmetry == "skew-symmetric" and i == j and not _ZEROS.fullmatch(literal.a):
+            raise InputError(f"line {line}: the diagonal of a skew-symmetric matrix must be 0")
+        seen.add((i, j))
+        entries.append((i, j, literal))
+    return entries
+
+
+def _number(words: list[str], kind: str, line: int) -> Literal:
+    value = " ".join(words)
+    literal = parse_literal(value or "1" * (kind == "pattern"))
+    if literal is None or literal.form != "point":
+        raise InputError(f"line {line}: {excerpt(value)} is not a number")
+    if kind == "unsigned-integer" and literal.a.startswith("-"):
+        raise InputError(f"line {line}: {excerpt(value)} is not an unsigned integer")
+    return literal
+
+
+def _exactly(expected: int, lines: _Lines) -> _Lines:
+    count = 0
     for count, (line, words) in enumerate(lines, 1):
         if count > expected:
             raise InputError(f"line {line}: there are more entries than the {expected} declared")
-        i, j = (k - 1 for k in _counts(words[:2], 2, line)) if sparse else next(places)
-        if not (0 <= i < height and 0 <= j < width) or (below and i == j):
-            raise InputError(f"line {line}: the matrix has no such entry")
-        if rows[i][j] is not _ZERO:
-            raise InputError(f"line {line}: this entry was given before")
-        value = " ".join(words[2 * sparse :])
-        literal = parse_literal(value or "1" * (kind == "pattern"))
-        if literal is None or literal.form != "point":
-            raise InputError(f"line {line}: {excerpt(value)} is not a number")
-        rows[i][j] = literal
-        if not general:
-            rows[j][i] = _negated(literal) if below else literal
+        yield line, words
     if count < expected:
         raise InputError(f"{expected} entries are declared, and {count} are there")
-    return [("", Table(rows))]
 
 
 def _lines(text: str) -> _Lines:

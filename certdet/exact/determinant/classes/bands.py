@@ -96,17 +96,12 @@ def _times(value: Fraction, scale: int) -> Any:
     return mpz(value.numerator * (scale // value.denominator))
 
 
-def _compact_ends(matrix: IntervalMatrix) -> tuple[Any, Any]:
+def _compact_ends(matrix: IntervalMatrix) -> tuple[Tridiagonal, Tridiagonal]:
     if not matrix.views.compact:
-        grids, n = (matrix.views.first, matrix.views.second), matrix.order
-        if n > 2 and (grids[0][0, -1] or grids[1][0, -1]):
-            raise _not_tridiagonal(0, n - 1)
-        nonzero = grids[0].astype(bool) | grids[1].astype(bool)
-        if (outside := np.triu(nonzero, 2) | np.tril(nonzero, -2)).any():
-            raise _not_tridiagonal(*np.argwhere(outside)[0].tolist())
-        build = IntervalMatrix.from_midrad if matrix.views.midrad else IntervalMatrix
-        matrix = build(compacted(grids[0]), compacted(grids[1]))
-    return matrix.lower, matrix.upper
+        _, rows, columns = matrix.views.pattern
+        if (outside := np.abs(rows - columns) > 1).any():
+            raise _not_tridiagonal(int(rows[outside.argmax()]), int(columns[outside.argmax()]))
+    return matrix.views.diagonals
 
 
 def _not_tridiagonal(row: int, column: int) -> NotApplicable:

@@ -1,13 +1,14 @@
 """An integer box as a list of rows, each a centre plus or minus some generators."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import combinations
 
 import numpy as np
 from flint import fmpz_mat
+
+from certdet.core.sparse_elimination import permutation_sign
 
 Vector = list[int]
 
@@ -74,15 +75,6 @@ def zonotopes(lower: np.ndarray, upper: np.ndarray, condition: bool) -> Zonotope
     if condition:
         _make_triangular(problem)
     return problem
-
-
-def permutation_sign(order: Sequence[int]) -> int:
-    """The sign of a permutation of 0 … n − 1."""
-    items, sign = list(order), 1
-    for i in range(len(items)):
-        while (j := items[i]) != i:
-            items[i], items[j], sign = items[j], j, -sign
-    return sign
 
 
 def _without_common_factors(

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from certdet.core.budget import Budget
 from certdet.core.integerbox import determinant
-from certdet.core.matrix import IntervalMatrix
+from certdet.core.matrix import IntervalMatrix, without_symmetry
 from certdet.exact.parametric.symmetric.subbox import Entry, SubBox
 from certdet.exact.parametric.symmetric.tree import Best, Finding, Region
 from certdet.exact.request import Bracket, Request
@@ -19,9 +19,8 @@ def relaxed(matrix: IntervalMatrix, request: Request, sign: int) -> Bracket:
     """
     from certdet.exact.strategy.dispatch import solve
 
-    make = IntervalMatrix.from_midrad if matrix.views.midrad else IntervalMatrix
     targets = {s: t for s, t in request.targets.items() if s == sign}
-    wider = make(matrix.views.first, matrix.views.second)
+    wider = without_symmetry(matrix)
     found = solve(wider, replace(request, signs=(sign,), targets=targets))[0][sign]
     found = replace(found, proof={"rule": "relax", "then": found.proof} if request.prove else None)
     if found.member is None:
