@@ -27,7 +27,7 @@ def peak_megabytes():
 
 def main():
     cases = CaseSequence(0, 4, "general", tuple(FAMILIES))
-    boxes = [cases[k].box for k in range(COUNTS[0])]
+    boxes = [cases[k].inputs[0] for k in range(COUNTS[0])]
     alone = timed(lambda: [trivial(*box) for box in boxes])[0] / len(boxes)
     rows = []
     for count in COUNTS:

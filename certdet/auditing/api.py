@@ -1,22 +1,29 @@
 """The public `audit`: checks its arguments, and puts the parts together."""
 
-import numbers
 import os
 from collections.abc import Callable, Collection, Iterable, Sequence
-from contextlib import closing
+from contextlib import ExitStack, closing
+from numbers import Integral
 from typing import Any
 
-from certdet.auditing.asking import Cases, ask_each, ask_on_workers, until_hopeless
+from certdet.auditing.asking import ask_each, ask_on_workers, until_hopeless
+from certdet.auditing.baseline import Baseline
 from certdet.auditing.cases.domains import DOMAINS
 from certdet.auditing.cases.sequence import FAMILIES, CaseSequence
 from certdet.auditing.collecting import Collector
-from certdet.auditing.determinant.judging import NODE_LIMIT, Judge
-from certdet.auditing.reports import Outputs
-from certdet.auditing.result import DEFAULT_FAIL_ON, FAILURES, AuditResult
-from certdet.auditing.saved_reports import Replay, load_replay
+from certdet.auditing.determinant import Determinant
+from certdet.auditing.judge import NODE_LIMIT, Judge
+from certdet.auditing.precision import BINARY64, PRECISIONS
+from certdet.auditing.problem import Cases, Terms
+from certdet.auditing.reports import NewFile, Outputs
+from certdet.auditing.reproducers import LANGUAGES, language_of
+from certdet.auditing.result import BASELINE_FAIL_ON, DEFAULT_FAIL_ON, FAILURES, AuditResult
+from certdet.auditing.saved_reports import load_report, one_of
+from certdet.auditing.settings import Settings
 from certdet.auditing.targets.connection import Connection
-from certdet.auditing.targets.resolving import resolve
-from certdet.core.budget import DEFAULT_TIME_LIMIT, Budget
+from certdet.auditing.targets.readings import NUMBERS, NumberReader
+from certdet.auditing.targets.resolving import Target, resolve
+from certdet.core.budget import DEFAULT_TIME_LIMIT, Budget, current_watcher
 from certdet.core.errors import InputError, excerpt
 from certdet.core.files import StrPath
 from certdet.core.floating_state import guarded
@@ -37,9 +44,14 @@ def audit(
     families: str | Iterable[str] | None = None,
     replay: StrPath | None = None,
     report: StrPath | Iterable[StrPath] | None = None,
-    findings: StrPath | None = None,
+    findings: StrPath | NewFile | None = None,
     certificates: StrPath | None = None,
-    fail_on: str | Iterable[str] = DEFAULT_FAIL_ON,
+    baseline: StrPath | None = None,
+    python: StrPath | None = None,
+    precision: str | None = None,
+    numbers: str | None = None,
+    language: str | None = None,
+    fail_on: str | Iterable[str] | None = None,
     shrink: bool = True,
     case_timeout: float | None = None,
     start_timeout: float | None = None,
@@ -55,50 +67,97 @@ def audit(
     The other arguments are the options of `certdet audit`, which docs/audit.md describes. No file
     is written unless `report`, `findings` or `certificates` asks for it.
 
-    Raises InputError for bad arguments, and if the target cannot start.
+    Raises InputError for bad arguments, if the target cannot start, and if another run is writing
+    one of the files.
+
+    >>> result = audit("flint", cases=20, max_size=3)
+    >>> result.sound, result.unsound, bool(result)
+    (20, 0, True)
     """
+    problem = Determinant()
     seed = _whole("the seed", seed)
     max_size = _whole("the largest order", max_size, 1, _LARGEST_SIZE)
     jobs = _whole("the number of jobs", jobs, 1)
+    if fail_on is None:
+        fail_on = DEFAULT_FAIL_ON if baseline is None else BASELINE_FAIL_ON
     failing = _names("outcome", fail_on, FAILURES)
     Budget(time_limit, node_limit)
-    if domain is not None and (not isinstance(domain, str) or domain not in DOMAINS):
-        raise InputError(f"unknown domain {excerpt(domain)}: choose from {', '.join(DOMAINS)}")
-    earlier = None if replay is None else load_replay(replay)
+    for what, name, known in (
+        ("domain", domain, DOMAINS),
+        ("precision", precision, PRECISIONS),
+        ("reading of numbers", numbers, NUMBERS),
+        ("language", language, LANGUAGES),
+    ):
+        if name is not None:
+            one_of(what, name, known)
+
+    earlier = None if replay is None else load_report(replay, problem)
     if earlier is not None:
-        domain = _replay_domain(earlier, domain)
+        if not earlier.cases:
+            raise InputError(f"{replay}: it holds no findings")
+        domain, precision = domain or earlier.domain, precision or earlier.precision.name
+        numbers = numbers or (None if command is None else earlier.numbers)
+        earlier.require_cases_within(domain, PRECISIONS[precision])
         if target is None and command is None and (target := earlier.target) is None:
             raise InputError(f"name the target too: certdet runs no code that {replay} names")
-    chosen = resolve(target, command, domain).with_timeouts(case_timeout, start_timeout)
+
+    number_format = PRECISIONS[precision or BINARY64.name]
+    chosen = resolve(problem, target, command, domain, NumberReader(numbers, number_format))
+    chosen = chosen.with_timeouts(case_timeout, start_timeout)
+    if python is not None:
+        chosen = chosen.with_python(python)
+    settings = Settings(
+        domain=chosen.domain,
+        precision=number_format,
+        numbers=_for_programs(chosen, "--numbers", numbers),
+        seed=seed,
+        max_size=max_size,
+        replay=earlier is not None,
+        fail_on=failing,
+        language=_for_programs(chosen, "--language", language) or language_of(chosen),
+    )
+    known_findings = (
+        None if baseline is None else Baseline(load_report(baseline, problem), settings)
+    )
+
     count = chosen.cases if cases is None else _whole("the number of cases", cases, 1)
-    names = _families(families, chosen.domain)
-    source: Cases = CaseSequence(seed, max_size, chosen.domain, names, chosen.sort == "octave")
+    names, is_slow = _families(families, chosen.domain), chosen.sort == "octave"
+    matrices = CaseSequence(seed, max_size, chosen.domain, names, is_slow, number_format)
+    source: Cases = problem.cases(matrices)
     if earlier is not None:
         source, count = earlier.cases, len(earlier.cases)
-    reports = [report] if isinstance(report, str | os.PathLike) else list(report or ())
-    outputs = Outputs(reports, findings, certificates, keep=replay)
     nodes = NODE_LIMIT if node_limit is None else node_limit
-    judge = Judge(DOMAINS[chosen.domain].symmetric, time_limit, nodes)
-    settings = {"domain": chosen.domain, "seed": seed, "max_size": max_size}
-    settings |= {"replay": earlier is not None, "fail_on": failing}
+    judge = Judge(problem, Terms(chosen.domain, number_format, time_limit, nodes))
     may_give_up = cases is None and earlier is None
-    with Connection(chosen) as connection:
+
+    reports = [report] if isinstance(report, str | os.PathLike) else list(report or ())
+    read = ((replay, "the findings that are replayed"), (baseline, "the baseline"))
+    with ExitStack() as stack:
+        inputs = {path: content for path, content in read if path is not None}
+        outputs = Outputs(stack, reports, findings, certificates, inputs)
+        connection = stack.enter_context(Connection(chosen))
         if jobs > 1 or scheduler is not None:
-            outcomes = ask_on_workers(
-                connection, judge, source, count, may_give_up, jobs, scheduler
-            )
+            judged = ask_on_workers(connection, judge, source, count, may_give_up, jobs, scheduler)
         else:
-            outcomes = ask_each(connection, judge, source, range(count))
-        with closing(outcomes):
-            run = Collector(connection, judge, settings, outputs.save)
-            awaited = until_hopeless(outcomes) if may_give_up else outcomes
-            result = run.complete(awaited, count, shrink and earlier is None)
-    outputs.certify(result)
+            judged = ask_each(connection, judge, source, range(count))
+        stack.enter_context(closing(judged))
+        collector = Collector(connection, judge, settings, known_findings, outputs)
+        awaited = until_hopeless(judged) if may_give_up else judged
+        result = collector.complete(awaited, count, shrink and earlier is None)
+        outputs.certify(result)
     return result
 
 
+def _for_programs(target: Target, option: str, value: str | None) -> str | None:
+    """The value of an option that only `--command` uses. With another target, a note says so."""
+    if value is None or target.sort == "command":
+        return value
+    current_watcher().note(f"{option} has no effect on {target.name}: it is for --command")
+    return None
+
+
 def _whole(name: str, value: Any, least: int | None = None, most: int | None = None) -> int:
-    if not isinstance(value, numbers.Integral) or isinstance(value, bool):
+    if not isinstance(value, Integral) or isinstance(value, bool):
         raise InputError(f"{name} must be an integer, not {excerpt(value)}")
     if least is not None and int(value) < least:
         raise InputError(f"{name} must be at least {least}, not {excerpt(value)}")
@@ -112,20 +171,10 @@ def _names(what: str, given: Any, known: Collection[str]) -> list[str]:
     pieces = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     names = [name.strip() for piece in pieces for name in str(piece).split(",")]
     for name in names:
-        if name not in known:
-            raise InputError(f"unknown {what} {excerpt(name)}: choose from {', '.join(known)}")
+        one_of(what, name, known)
     return [name for name in known if name in names]
 
 
 def _families(given: Any, domain: str) -> tuple[str, ...]:
     possible = DOMAINS[domain].families or tuple(FAMILIES)
     return tuple(_names("family", given, possible)) if given else possible
-
-
-def _replay_domain(earlier: Replay, domain: str | None) -> str:
-    domain = domain or earlier.domain
-    if domain != earlier.domain:
-        for number, _, box in earlier.cases:
-            if not DOMAINS[domain].holds(box):
-                raise InputError(f"finding {number + 1} is not known to be in the domain {domain}")
-    return domain

@@ -1,18 +1,18 @@
 """Putting cases to a target, in this process or on workers. Outcomes come in the cases' order."""
 
-from collections.abc import Generator, Iterable, Iterator, Sequence
+import time
+from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
 from dataclasses import replace
 from typing import NamedTuple
 
-from certdet.auditing.cases.sequence import Case, CaseSequence
-from certdet.auditing.determinant.judging import Judge, Verdict
+from certdet.auditing.cases.simplifying import is_ordinary
+from certdet.auditing.judge import Judge
+from certdet.auditing.problem import Cases, Verdict
 from certdet.auditing.targets.connection import Behaviour, CannotStart, Connection
 from certdet.auditing.targets.process import Interrupted
 from certdet.auditing.targets.resolving import Target
 from certdet.core.budget import current_watcher
-
-Cases = CaseSequence | Sequence[Case]
 
 _SHORTEST_BATCH, _LONGEST_BATCH = 10, 250
 _MOST_HANGS = 30
@@ -20,11 +20,13 @@ _MOST_CRASHES_IN_A_ROW = 50
 
 
 class JudgedCase(NamedTuple):
-    """A case, less its box, and the verdict on it."""
+    """A case, less its inputs, and the verdict on it."""
 
     family: str
     order: int
+    ordinary: bool
     verdict: Verdict
+    seconds: float
 
 
 def ask_each(
@@ -33,14 +35,16 @@ def ask_each(
     """The outcome of each of these cases."""
     watcher = current_watcher()
     for number in numbers:
-        _, family, box = cases[number]
-        verdict = judge(box, connection.ask(box))
+        begun = time.monotonic()
+        _, family, inputs = cases[number]
+        verdict = judge(inputs, connection.ask(inputs))
         if watcher.interrupted:
             raise Interrupted
+        order, ordinary = inputs[0].order, is_ordinary(family, inputs)
         if verdict.finding is not None:
-            found = replace(verdict.finding, case=number, families={family: 1}, orders=(box.order,))
-            verdict = replace(verdict, finding=found)
-        yield JudgedCase(family, box.order, verdict)
+            found = replace(verdict.finding, case=number, families={family: 1}, orders=(order,))
+            verdict = replace(verdict, finding=replace(found, ordinary=int(ordinary)))
+        yield JudgedCase(family, order, ordinary, verdict, time.monotonic() - begun)
 
 
 class GaveUp(Exception):

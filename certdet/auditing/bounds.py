@@ -3,20 +3,18 @@
 Every operation here is exact, so cases and shrunk findings do not depend on the rounding mode.
 """
 
-import sys
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from certdet.auditing.precision import BINARY64, Precision
 from certdet.core.errors import InputError
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.rationals import float_down
 
-LARGEST = sys.float_info.max
-
 
 class Bounds(NamedTuple):
-    """Square float64 arrays of finite ends."""
+    """The finite ends of an interval matrix, as two float64 arrays."""
 
     lower: np.ndarray
     upper: np.ndarray
@@ -58,6 +56,14 @@ class Bounds(NamedTuple):
         """Each entry times 2^shift, cut toward zero where binary64 cannot hold it."""
         return Bounds(shifted(self.lower, shifts), shifted(self.upper, shifts))
 
+    def cut_to(self, precision: Precision) -> "Bounds":
+        """Each end cut toward zero to a number of this format. The zeros are positive."""
+        return between(*(shifted(end, 0, precision.bits, precision) for end in self))
+
+
+Inputs = tuple[Bounds, ...]
+"""All that a target is given for one case: the matrix, and then any other operand."""
+
 
 def between(first: np.ndarray, second: np.ndarray) -> Bounds:
     """The box with these two opposite vertices. Its zeros are positive."""
@@ -84,25 +90,30 @@ def exponents(values: np.ndarray) -> np.ndarray:
     return np.frexp(values)[1].astype(np.int64)
 
 
-def shifted(values: np.ndarray, shifts: Any = 0, bits: int = 53) -> np.ndarray:
-    """values · 2^shifts, cut toward zero to so many bits and to the range of binary64."""
+def shifted(
+    values: np.ndarray, shifts: Any = 0, bits: int = 53, within: Precision = BINARY64
+) -> np.ndarray:
+    """values · 2^shifts, cut toward zero to so many bits and to the range of the format."""
     fractions, powers = np.frexp(values)
     powers = powers + np.asarray(shifts, dtype=np.int64)
-    if bits == 53 and powers.min() >= -1021 and powers.max() <= 1024:
+    top = within.max_exponent
+    if bits == 53 and powers.min() > within.min_exponent and powers.max() <= top:
         return np.ldexp(fractions, powers)
-    kept = np.clip(powers + 1074, 0, bits)
+    kept = np.clip(powers - within.least_exponent, 0, bits)
     with np.errstate(under="ignore"):
-        result = np.ldexp(np.trunc(np.ldexp(fractions, kept)), np.minimum(powers, 1024) - kept)
-    return np.where(powers > 1024, np.sign(values) * LARGEST, result)
+        result = np.ldexp(np.trunc(np.ldexp(fractions, kept)), np.minimum(powers, top) - kept)
+    return np.where(powers > top, np.sign(values) * within.largest, result)
 
 
-def widened(mid: np.ndarray, below: np.ndarray, above: np.ndarray) -> Bounds:
+def widened(mid: np.ndarray, below: np.ndarray, above: np.ndarray, precision: Precision) -> Bounds:
     """About [mid − below, mid + above], for moderate numbers; `mid` itself where both are zero.
 
-    All three are put on a grid of 52 bits, the radii rounded up, so that no sum is rounded.
+    All three are put on a grid of one bit less than the format has, the radii rounded up, so that
+    no sum is rounded.
     """
     radii = np.array([below, above])
-    unit = np.maximum(exponents(np.maximum(np.abs(mid), radii.max(axis=0))) - 52, -1074)
+    sizes = exponents(np.maximum(np.abs(mid), radii.max(axis=0)))
+    unit = np.maximum(sizes - precision.bits + 1, precision.least_exponent)
     centre = np.trunc(shifted(mid, -unit))
     steps = np.maximum(np.ceil(shifted(radii, -unit)), radii > 0)
     ends = shifted(np.array([centre - steps[0], centre + steps[1]]), unit)

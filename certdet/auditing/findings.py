@@ -1,16 +1,18 @@
-"""A fault that an audit found, and the grouping of like faults."""
+"""A fault that an audit found."""
 
 import re
-from collections.abc import Hashable, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Literal
 
-from certdet.auditing.cases.radii import SMALL
+from certdet.auditing.bounds import Inputs
+from certdet.auditing.precision import Precision
 from certdet.core.errors import InputError
 from certdet.core.files import StrPath
 from certdet.core.interval import Interval
 from certdet.core.matrix import IntervalMatrix
+from certdet.core.printing import decimal_down, decimal_up
 from certdet.core.results import CheckResult
 from certdet.core.tridiagonal import Rows
 
@@ -33,7 +35,7 @@ SYMPTOMS = {
 }
 """Each sort of failure in words, in the order of a report."""
 
-_MOST_CAUSES = 5
+_LAST_BITS = 9
 
 
 @dataclass(frozen=True, repr=False)
@@ -57,6 +59,15 @@ class Finding:
     shrunk: bool = False
     repeats: bool | None = None
     """Whether the target failed again when it was asked again; None if it was not asked."""
+    line: str | None = None
+    """What a program printed after `certdet ID`, as it printed it. None for other targets."""
+    ordinary: int = 0
+    """How many of the group's cases are ordinary: small, with moderate numbers."""
+    classes: tuple[str, ...] = ()
+    """The classes of failure in the group, by which a baseline knows it."""
+    _inputs: Inputs = field(default=(), compare=False)
+    _miss: Fraction = Fraction(0)
+    """How far an unsound answer misses, over the hull's magnitude, and at most 1."""
 
     @property
     def count(self) -> int:
@@ -71,11 +82,23 @@ class Finding:
     @property
     def cause(self) -> str:
         """What tells one error from another, such as the type of an exception."""
-        if self.symptom == "crash":
-            return self.message.partition(";")[0]
-        if self.symptom == "failure":
-            return re.sub(r"[-+]?\d[\w.+-]*", "#", self.message.partition(":")[0])[:40]
-        return ""
+        return _cause(self.symptom, self.message)
+
+    @property
+    def _digits(self) -> int:
+        """Enough digits to show that the witness's determinant lies outside the claim."""
+        value, claim = self.determinant, self.claim
+        if value is None or claim is None:
+            return 10
+        gap = claim.lower - value if value < claim.lower else value - claim.upper
+        return next((d for d in (10, 25, 40, 80) if gap * 10 ** (d - 2) > abs(value)), 160)
+
+    @property
+    def _missed(self) -> str:
+        """The witness's determinant in that many digits."""
+        assert self.determinant is not None
+        low, high = (cut(self.determinant, self._digits) for cut in (decimal_down, decimal_up))
+        return low if low == high else f"in [{low}, {high}]"
 
     def save_certificate(self, path: StrPath) -> None:
         """Write an unsound finding as a proof for `certdet verify`."""
@@ -97,6 +120,7 @@ class Finding:
             content["claim"] = "empty" if self.claim is None else self.claim.to_json()
             content |= {key: x for key, x in self._check().to_json().items() if key != "verdict"}
             content["hull"] = self.hull and self.hull.to_json()
+        content |= {"line": self.line, "ordinary": self.ordinary, "classes": list(self.classes)}
         group = {"count": self.count, "families": dict(self.families), "orders": list(self.orders)}
         return content | group | {"case": self.case, "shrunk": self.shrunk, "repeats": self.repeats}
 
@@ -104,41 +128,44 @@ class Finding:
         return f"<Finding {self.kind} at order {self.matrix.order}: {self.message or self.title}>"
 
 
-def merged(first: Finding, second: Finding) -> Finding:
-    """One group for both, shown by the smaller example, or else by the first."""
-    names = {**first.families, **second.families}
-    families = {name: first.families.get(name, 0) + second.families.get(name, 0) for name in names}
-    orders = tuple(sorted({*first.orders, *second.orders}))
-    example = min(first, second, key=lambda x: (x.repeats is False, x.matrix.order))
-    return replace(example, families=families, orders=orders)
+def _cause(symptom: str, message: str) -> str:
+    """The start of a message, less its numbers, which change from case to case."""
+    if symptom == "crash":
+        return message.partition(";")[0]
+    if symptom == "failure":
+        number = r"[-+]?(?:\b\d[\w.+-]*|\b(?:inf|nan)\b)"
+        start = message.partition(":")[0]
+        return re.sub(rf"{number}(?:\W+?{number})*", "#", start, flags=re.I)[:60]
+    return ""
 
 
-class Groups:
-    """Findings by symptom. Those of large order are kept apart, as other code may have run."""
+def failure_class(symptom: str, message: str) -> str:
+    """A name for a failure that is coarse enough not to depend on the seed."""
+    if symptom in ("sign", "zero", "rounding", "underflow", "overflow"):
+        return "miss"
+    cause = _cause(symptom, message)
+    return f"{symptom}: {cause}" if cause else symptom
 
-    def __init__(self, apart: bool = False) -> None:
-        self._groups: dict[Hashable, Finding] = {}
-        self._apart = apart
 
-    def add(self, finding: Finding) -> bool:
-        """File a finding, and tell whether it starts a group."""
-        key = self._key(finding)
-        before = self._groups.get(key)
-        self._groups[key] = finding if before is None else merged(before, finding)
-        return before is None
+def describe_miss(
+    claim: Interval | None, value: Fraction, hull: Interval, precision: Precision
+) -> tuple[str, Fraction]:
+    """The symptom of a claim that misses `value`, and the size of the miss, as in `Finding`.
 
-    def _key(self, finding: Finding) -> Hashable:
-        if self._apart:
-            return len(self._groups)
-        if finding.kind == "unsound":
-            return finding.symptom, finding.matrix.order <= SMALL
-        key = finding.symptom, finding.cause
-        alike = sum(other.symptom == finding.symptom for other in self._groups.values())
-        return key if key in self._groups or alike < _MOST_CAUSES else finding.symptom
-
-    def findings(self) -> list[Finding]:
-        """One finding for each group, the gravest first."""
-        if self._apart:
-            return list(self._groups.values())
-        rank = list(SYMPTOMS)
-        return sorted(self._groups.values(), key=lambda x: (rank.index(x.symptom), x.matrix.order))
+    `hull` holds every value. The format's range is blamed only for a claim that keeps to it.
+    """
+    if claim is None:
+        return "empty", Fraction(1)
+    magnitude = max(-hull.lower, hull.upper)
+    end = Fraction(claim.lower if value < claim.lower else claim.upper)
+    size = abs(value - end) / max(Fraction(magnitude), abs(value - end))
+    in_last_bits = size <= Fraction(1, 2 ** (precision.bits - _LAST_BITS))
+    if not in_last_bits and hull in Interval(-claim.upper, -claim.lower):
+        return "sign", size
+    if 0 < magnitude < precision.least_normal and precision.nearest(end) == end:
+        return "underflow", size
+    if claim.lower == claim.upper == 0:
+        return "zero", size
+    if magnitude > precision.largest >= abs(end):
+        return "overflow", size
+    return "rounding" if in_last_bits else "miss", size

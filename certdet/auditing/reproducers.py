@@ -1,85 +1,233 @@
-"""Code that reproduces a finding in the target's own language, without certdet."""
+"""Code that shows a finding in the target's own language, without certdet.
+
+It holds the case as literals, calls the target, and prints what the answer should have held. How a
+program calls its library is not known here, so the code for one runs that program.
+"""
 
 import inspect
+import os
 import re
 import shlex
 import struct
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 import numpy as np
 
-from certdet.auditing.bounds import from_matrix
-from certdet.auditing.determinant import adapters
 from certdet.auditing.findings import Finding
+from certdet.auditing.problem import Library, OctaveRoutine
 from certdet.auditing.targets.protocol import request_line
 from certdet.auditing.targets.resolving import Target
-from certdet.core.interval import Interval
 
-_BYTES = ">d"
+LANGUAGES = {"python": "Python", "octave": "Octave", "julia": "Julia", "c++": "C++"}
+
+_SIGNS = {
+    "python": r"python[\d.]*|.*\.py",
+    "octave": r"octave(-cli)?|.*\.m",
+    "julia": r"julia|.*\.jl",
+}
+_ADVICE = "This runs the audited program. To do without it, call the library here."
+
+Arrays = dict[str, np.ndarray]
 
 
-def snippet(target: Target, finding: Finding) -> dict[str, str]:
+def language_of(target: Target) -> str:
+    """That of the command's interpreter or script; C++ for a compiled program; else Python."""
+    if target.sort != "command":
+        return "octave" if target.sort == "octave" else "python"
+    program, *arguments = target.command
+    try:
+        with open(os.path.join(target.folder, program), "rb") as file:
+            start = file.readline(200)
+    except OSError:  # it is on the PATH, as interpreters are
+        start = b"#!"
+    is_script = start.startswith(b"#!")
+    for word in [*target.command, *(os.fsdecode(start[2:]).split() if is_script else ())]:
+        for language, sign in _SIGNS.items():
+            if re.fullmatch(sign, os.path.basename(word)):
+                return language
+    runs_a_file = any(re.search(r"\.[a-z]+$", word) for word in arguments)
+    return "python" if is_script or runs_a_file else "c++"
+
+
+def reproducer(target: Target, finding: Finding, language: str) -> dict[str, str]:
     """The `language` and the `code`."""
-    box = from_matrix(finding.matrix)
-    if target.sort == "command":
-        line = shlex.quote(request_line(1, box).strip())
-        language, lines = "sh", [f"echo {line} | {target.name}"]
-    elif target.sort == "octave":
-        ends = [";\n         ".join(map(", ".join, _literals(end, "octave"))) for end in box]
-        language, lines = "octave", ["pkg load interval"]
-        lines += [
-            f"lower = [{ends[0]}];",
-            f"upper = [{ends[1]}];",
-            "d = det (infsup (lower, upper))",
-        ]
-    else:
-        preamble, call = _python_call(target, finding)
-        rows = [
-            ",\n                  ".join(f"[{', '.join(r)}]" for r in _literals(x)) for x in box
-        ]
-        language, lines = "python", ["import numpy as np", preamble, ""]
-        lines += [f"lower = np.array([{rows[0]}], dtype=float)"]
-        lines += [f"upper = np.array([{rows[1]}], dtype=float)", f"print({call})"]
-    if finding.determinant is not None:
-        lines.append(f"# a member's determinant is {_about(finding.determinant)}")
+    arrays: Arrays = {}
+    for operand, bounds in zip(target.problem.operands, finding._inputs, strict=True):
+        arrays |= {operand.lower: bounds.lower, operand.upper: bounds.upper}
+    lines = _WRITERS[language](target, finding, arrays)
     return {"language": language, "code": "\n".join(lines) + "\n"}
 
 
-def _about(value: Fraction) -> str:
-    low, high = str(Interval(value, value)).strip("[]").split(", ")
-    return low if low == high else f"strictly between {low} and {high}"
+def snippet(target: Target, finding: Finding) -> dict[str, str]:
+    """As `reproducer`, but for a program it is one line of the protocol, for a shell."""
+    if target.sort != "command":
+        return reproducer(target, finding, language_of(target))
+    line = shlex.quote(request_line(1, finding._inputs, target.encoding).strip())
+    lines = [f"echo {line} | {target.name}", *(f"# {text}" for text in _truth(finding))]
+    return {"language": "sh", "code": "\n".join(lines) + "\n"}
 
 
-def _literals(values: np.ndarray, language: str = "python") -> list[list[str]]:
-    """Numbers that are read without rounding, as a library may change the rounding mode."""
+def _truth(finding: Finding) -> list[str]:
+    """What an unsound answer should have held. The text needs no escaping."""
+    return [] if finding.determinant is None else [f"a member's determinant is {finding._missed}"]
 
-    def literal(value: float) -> str:
-        if Fraction(repr(value)) == value:
-            return repr(value).removesuffix(".0")
-        if language == "octave":
-            return f'hex2num("{struct.pack(_BYTES, value).hex()}")'
+
+def _python(target: Target, finding: Finding, arrays: Arrays) -> list[str]:
+    def number(value: float) -> str:
         digits = re.sub(r"\.?0*p", "p", value.hex())
-        return f'float.fromhex("{digits}")'
+        return _unrounded(value, f'float.fromhex("{digits}")')
 
-    return [list(map(literal, row)) for row in values.tolist()]
+    literals = [
+        _assignment(f"{name} = np.array(", values, number, "[]", ", dtype=float)")
+        for name, values in arrays.items()
+    ]
+    names = ", ".join(arrays)
+    if target.sort == "command":
+        preamble, call = (
+            "import subprocess",
+            [
+                "",
+                f"# {_ADVICE}",
+                f'ends = [f"{{x:.{_digits(target)}g}}" for array in ({names}) for x in array.flat]',
+                f'request = "1 {finding.matrix.order} " + " ".join(ends) + "\\n"',
+                f"subprocess.run({list(target.command)!a}, input=request, text=True)",
+            ],
+        )
+    else:
+        preamble, expression = _python_call(target, finding, names)
+        call = [f"print({expression})"]
+    truth = [f'print("{text}")' for text in _truth(finding)]
+    return ["import numpy as np", preamble, "", *literals, *call, *truth]
 
 
-def _python_call(target: Target, finding: Finding) -> tuple[str, str]:
-    if target.sort == "library":
-        adapter = adapters.ADAPTERS[target.name][1]
-        source = re.sub(r" +# type:.*", "", inspect.getsource(adapter))
-        return f"\n{source.rstrip()}", f"{adapter.__name__}(lower, upper)"
+def _python_call(target: Target, finding: Finding, names: str) -> tuple[str, str]:
+    """What must come first, and the call."""
     module, _, name = target.name.partition(":")
+    if target.sort == "library":
+        library = target.problem.built_in[target.name]
+        assert isinstance(library, Library)
+        source = re.sub(r" +# type:.*", "", inspect.getsource(library.adapter))
+        return f"\n{source.rstrip()}", f"{library.adapter.__name__}({names})"
     if target.sort == "method":
-        matrix = f"certdet.IntervalMatrix(lower, upper, symmetric={finding.matrix.symmetric})"
+        matrix = f"certdet.IntervalMatrix({names}, symmetric={finding.matrix.symmetric})"
         call = f"hull({matrix})" if name == "hull" else f"enclose({matrix}, method={name!r})"
         return "import certdet", f"certdet.{call}"
     if target.sort == "function":
         if all(part.isidentifier() for part in module.split(".")):
-            return f"import {module}", f"{module}.{name}(lower, upper)"
-        return (
-            "from importlib import import_module",
-            f"import_module({module!r}).{name}(lower, upper)",
-        )
+            return f"import {module}", f"{module}.{name}({names})"
+        return "from importlib import import_module", f"import_module({module!r}).{name}({names})"
     name = target.name if target.name.isidentifier() else "function"
-    return f"# {name} is the function that was audited", f"{name}(lower, upper)"
+    return f"# {name} is the function that was audited", f"{name}({names})"
+
+
+def _octave(target: Target, finding: Finding, arrays: Arrays) -> list[str]:
+    def number(value: float) -> str:
+        digits = struct.pack(">d", value).hex()
+        return _unrounded(value, f'hex2num("{digits}")')
+
+    lines = [_by_rows(name, values, number, ", ") + ";" for name, values in arrays.items()]
+    if target.sort == "octave":
+        routine = target.problem.built_in[target.name]
+        assert isinstance(routine, OctaveRoutine)
+        lines = ["pkg load interval", *lines, routine.call]
+    else:
+        by_rows = ", ".join(f"{name}.'" for name in arrays)
+        lines += [
+            "",
+            f"% {_ADVICE}",
+            f'program = popen ({_quoted(target.name)}, "w");',
+            f'fprintf (program, "1 {finding.matrix.order}%s\\n", '
+            f'sprintf (" %.{_digits(target)}g", {by_rows}));',
+            "pclose (program);",
+        ]
+    return lines + [f'disp ("{text}")' for text in _truth(finding)]
+
+
+def _julia(target: Target, finding: Finding, arrays: Arrays) -> list[str]:
+    literals = [
+        _by_rows(name, values, repr, " ", end=";;]" if values.shape == (1, 1) else "]")
+        for name, values in arrays.items()
+    ]
+    return [
+        "using Printf",
+        "",
+        *literals,
+        "",
+        f"# {_ADVICE}",
+        f'ends = [@sprintf("%.{_digits(target)}g", x) '
+        f"for array in ({', '.join(arrays)}) for x in permutedims(array)]",
+        f'request = IOBuffer("1 {finding.matrix.order} " * join(ends, " ") * "\\n")',
+        f"run(pipeline(Cmd([{', '.join(map(_quoted, target.command))}]), stdin=request))",
+        *(f'println("{text}")' for text in _truth(finding)),
+    ]
+
+
+def _cpp(target: Target, finding: Finding, arrays: Arrays) -> list[str]:
+    literals = [
+        _assignment(f"const double {name}{'[n]' * values.ndim} = ", values, repr, "{}", ";")
+        for name, values in arrays.items()
+    ]
+    write = f'std::fprintf(program, " %.{_digits(target)}g", x);'
+    loops = {
+        1: "for (double x : {})",
+        2: "for (auto &row : {}) for (double x : row)",
+    }
+    return [
+        "#include <cstdio>",
+        "",
+        f"const int n = {finding.matrix.order};",
+        *literals,
+        "",
+        "int main() {",
+        f"    // {_ADVICE}",
+        f'    std::FILE *program = popen({_quoted(target.name)}, "w");',
+        '    std::fprintf(program, "1 %d", n);',
+        *(f"    {loops[values.ndim].format(name)} {write}" for name, values in arrays.items()),
+        '    std::fprintf(program, "\\n");',
+        "    pclose(program);",
+        *(f'    std::puts("{text}");' for text in _truth(finding)),
+        "}",
+    ]
+
+
+_WRITERS = {"python": _python, "octave": _octave, "julia": _julia, "c++": _cpp}
+
+
+def _digits(target: Target) -> int:
+    """Enough to name a binary64 number, or to write it out in full."""
+    return 767 if target.encoding == "exact" else 17
+
+
+def _unrounded(value: float, otherwise: str) -> str:
+    """A decimal if it needs no rounding, as a library may change an interpreter's rounding mode."""
+    return repr(value).removesuffix(".0") if Fraction(repr(value)) == value else otherwise
+
+
+def _assignment(
+    start: str, values: np.ndarray, number: Callable[[float], str], brackets: str, end: str
+) -> str:
+    """An array as nested lists, a row to a line."""
+
+    def bracketed(items: Sequence[str], separator: str) -> str:
+        return brackets[0] + separator.join(items) + brackets[1]
+
+    rows = [bracketed(list(map(number, row)), ", ") for row in np.atleast_2d(values).tolist()]
+    nested = rows[0] if values.ndim == 1 else bracketed(rows, ",\n" + " " * (len(start) + 1))
+    return start + nested + end
+
+
+def _by_rows(
+    name: str, values: np.ndarray, number: Callable[[float], str], separator: str, end: str = "]"
+) -> str:
+    """An array in one pair of brackets, with semicolons between its rows."""
+    rows = [separator.join(map(number, row)) for row in values.reshape(len(values), -1).tolist()]
+    return f"{name} = [" + (";\n" + " " * (len(name) + 4)).join(rows) + end
+
+
+def _quoted(text: str) -> str:
+    """A string literal that Octave, Julia and C++ read alike, whatever the text."""
+    unsafe = rb"[^\w ./:=,+'-]"
+    return (
+        '"' + re.sub(unsafe, lambda byte: b"\\%03o" % byte[0][0], os.fsencode(text)).decode() + '"'
+    )

@@ -1,28 +1,73 @@
 """What an audit returns."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from certdet import __version__
+from certdet.auditing.asking import JudgedCase
+from certdet.auditing.baseline import Comparison
 from certdet.auditing.findings import Finding
-from certdet.auditing.reproducers import snippet
+from certdet.auditing.reproducers import reproducer, snippet
+from certdet.auditing.settings import FORMAT, VERSION, Settings
 from certdet.auditing.targets.resolving import Target
 from certdet.auditing.tightness import Tightness
 from certdet.core.errors import Undecided
+from certdet.core.files import StrPath
 
-FORMAT, VERSION = "certdet-audit", 1
 FAILURES = ("unsound", "timeout", "error", "uninformative")
 DEFAULT_FAIL_ON = ("unsound", "timeout")
+BASELINE_FAIL_ON = ("unsound", "timeout", "error")
 
 
 def _counts(statuses: Counter[str]) -> dict[str, int]:
     counts = {name: statuses[name] for name in ("sound", "unsound", "undecided")}
     counts["errors"] = statuses["error"] + statuses["timeout"]
     counts |= {name: statuses[name] for name in ("uninformative", "unsupported")}
-    parts = {"timeouts": statuses["timeout"], "out_of_range": statuses["out_of_range"]}
-    return {"cases": sum(counts.values()), **counts, **parts}
+    parts = {name: statuses[name] for name in ("out_of_range", "unverified")}
+    return {"cases": sum(counts.values()), **counts, "timeouts": statuses["timeout"], **parts}
+
+
+def count_of(outcome: str, counts: Mapping[str, int]) -> int:
+    """How many of the cases in these counts had one of the `FAILURES`."""
+    return {
+        "unsound": counts["unsound"],
+        "timeout": counts["timeouts"],
+        "error": counts["errors"] - counts["timeouts"],
+        "uninformative": counts["uninformative"] - counts["out_of_range"],
+    }[outcome]
+
+
+class Tally:
+    """The counts, ratios and times of the cases so far."""
+
+    def __init__(self) -> None:
+        self.tightness = Tightness()
+        self.seconds: dict[str, float] = defaultdict(float)
+        """For each family, the time for asking and judging."""
+        self._families: dict[str, Counter[str]] = defaultdict(Counter)
+        self._all, self._ordinary = Counter[str](), Counter[str]()
+
+    def add(self, case: JudgedCase) -> None:
+        verdict = case.verdict
+        for counter in (self._all, self._families[case.family], *[self._ordinary] * case.ordinary):
+            counter.update(filter(None, (verdict.status, verdict.reason)))
+        if verdict.ratio is not None:
+            self.tightness.add(case.family, case.order, verdict.ratio)
+        self.seconds[case.family] += case.seconds
+
+    @property
+    def totals(self) -> dict[str, int]:
+        return _counts(self._all)
+
+    @property
+    def ordinary(self) -> dict[str, int]:
+        return _counts(self._ordinary)
+
+    @property
+    def families(self) -> dict[str, dict[str, int]]:
+        return {name: _counts(counts) for name, counts in self._families.items()}
 
 
 @dataclass(frozen=True, repr=False)
@@ -30,7 +75,8 @@ class AuditResult:
     """The counts and findings of an audit. True if it passed; Undecided if it cannot say.
 
     Each case is in one of `sound`, `unsound`, `undecided`, `errors`, `uninformative` and
-    `unsupported`. `timeouts` are among the errors, and `out_of_range` among the uninformative.
+    `unsupported`. `timeouts` are among the errors; `out_of_range` and `unverified` are among the
+    uninformative.
     """
 
     cases: int
@@ -46,16 +92,18 @@ class AuditResult:
     notes: list[str]
     stopped: str | None
     """Why the audit ended early, if it did."""
+    unverified: int
+    target_version: str | None
+    """The version of the library that was audited, if it could be found."""
+    versions: Mapping[str, str]
+    """The version of each thing that the target runs on, by name."""
     _target: Target
-    _settings: Mapping[str, Any]
-    _families: Mapping[str, Counter[str]]
-    _tightness: Tightness
+    _settings: Settings
+    _tally: Tally = field(compare=False)
+    _comparison: Comparison | None
     _lost_target: bool
-
-    @classmethod
-    def _of(cls, families: Mapping[str, Counter[str]], **parts: Any) -> "AuditResult":
-        parts |= _counts(sum(families.values(), Counter()))
-        return cls(_families=families, **parts)
+    _seconds: float = field(compare=False)
+    _findings_file: StrPath | None
 
     @property
     def target(self) -> str:
@@ -65,18 +113,31 @@ class AuditResult:
     @property
     def tightness(self) -> dict[str, Any]:
         """Width of the sound answers over width of the hull, as in the JSON report."""
-        return self._tightness.to_json()
+        return self._tally.tightness.to_json()
+
+    @property
+    def baseline(self) -> dict[str, Any] | None:
+        """How this audit differs from its baseline, as in the JSON report; None without one."""
+        return None if self._comparison is None else self._comparison.to_json()
 
     @property
     def failures(self) -> Sequence[str]:
-        """Those outcomes listed in `fail_on` that occurred."""
-        counts = {
-            "unsound": self.unsound,
-            "timeout": self.timeouts,
-            "error": self.errors - self.timeouts,
-            "uninformative": self.uninformative - self.out_of_range,
-        }
-        return [name for name in self._settings["fail_on"] if counts[name]]
+        """Those outcomes listed in `fail_on` that occurred.
+
+        With a baseline, only those of a new class; and `tightness`, if that is clearly worse.
+        """
+        listed, comparison = self._settings.fail_on, self._comparison
+        if comparison is None:
+            return [name for name in listed if count_of(name, self._tally.totals)]
+        new = {finding.kind for finding in self.findings if comparison.is_new(finding)}
+        occurred = [name for name in listed if name in new or name in comparison.new]
+        return occurred + ["tightness"] * bool(comparison.worse)
+
+    def _is_known(self, finding: Finding) -> bool:
+        return self._comparison is not None and not self._comparison.is_new(finding)
+
+    def _reproducer(self, finding: Finding) -> dict[str, str]:
+        return reproducer(self._target, finding, self._settings.language)
 
     @property
     def _complaint(self) -> str | None:
@@ -110,15 +171,21 @@ class AuditResult:
             "version": VERSION,
             "certdet": __version__,
             "target": self.target,
-            **self._settings,
-            **_counts(sum(self._families.values(), Counter())),
+            "target_version": self.target_version,
+            "versions": dict(self.versions),
+            **self._settings.to_json(),
+            **self._tally.totals,
             "stopped": self.stopped,
             "notes": self.notes,
+            "baseline": self.baseline,
             "findings": [
-                finding.to_json() | {"snippet": snippet(self._target, finding)}
+                finding.to_json()
+                | {"snippet": snippet(self._target, finding)}
+                | {"reproducer": self._reproducer(finding)}
                 for finding in self.findings
             ],
-            "families": {name: _counts(counts) for name, counts in self._families.items()},
+            "ordinary": self._tally.ordinary,
+            "families": self._tally.families,
             "tightness": self.tightness,
         }
 

@@ -5,7 +5,6 @@ import re
 import shlex
 import sys
 import time
-from itertools import count
 from typing import Any
 
 import click
@@ -13,8 +12,8 @@ import click
 from certdet.auditing.api import DEFAULT_MAX_SIZE, audit
 from certdet.auditing.cases.domains import DOMAINS
 from certdet.auditing.progress import WithoutProgress
+from certdet.auditing.reports import NewFile
 from certdet.auditing.reports.text import summary
-from certdet.auditing.result import DEFAULT_FAIL_ON
 from certdet.auditing.targets.protocol import plain
 from certdet.cli.options import json_option, limit_options, worker_options
 from certdet.cli.output import print_json
@@ -50,22 +49,29 @@ class _Log(WithoutProgress):
     help="Largest order (default 30).",
 )
 @click.option("--domain", metavar="NAME", help=f"What the target promises: {', '.join(DOMAINS)}.")
+@click.option("--precision", metavar="binary32", help="Make every end a binary32 number.")
+@click.option("--python", metavar="PATH", help="Run a Python target in this interpreter.")
+@click.option("--numbers", metavar="exact|binary64", help="How a program's decimals are read.")
+@click.option(
+    "--language", metavar="NAME", help="Of a program's reproducers: python, octave, julia or c++."
+)
 @click.option("--family", "families", multiple=True, metavar="NAME", help="Only such cases.")
 @click.option(
     "--report",
     multiple=True,
     metavar="FILE",
-    help="Write .html, .json or .xml (JUnit); repeatable.",
+    help="Write .html, .md, .json or .xml (JUnit); repeatable.",
 )
 @click.option("--findings", metavar="FILE", help="Save findings here, as they are found.")
 @click.option("--replay", metavar="FILE", help="Collector the findings of an earlier audit again.")
+@click.option("--baseline", metavar="FILE", help="Fail only on what this JSON report lacks.")
 @click.option("--certificates", metavar="FOLDER", help="Write a proof of each unsound finding.")
 @click.option(
     "--fail-on",
     multiple=True,
-    default=DEFAULT_FAIL_ON,
     metavar="LIST",
-    help="What gives exit code 1: unsound,timeout (the default), error, uninformative.",
+    help="What gives exit code 1: unsound,timeout (the default), error, uninformative. "
+    "With --baseline, error is in the default too.",
 )
 @click.option("--shrink/--no-shrink", default=True, help="Cut findings down (the default).")
 @click.option("--case-timeout", type=float, metavar="SECONDS", help="For one answer (default 10).")
@@ -81,12 +87,14 @@ def command(target: str | None, as_json: bool, **options: Any) -> int:
     """
     if options["case_timeout"] is None and options["time_limit"] != DEFAULT_TIME_LIMIT:
         options["case_timeout"] = max(options["time_limit"], 1.0)
+    options["fail_on"] = options["fail_on"] or None
     saved = next((x for x in options["report"] if x.lower().endswith(".json")), None)
     if not (saved or options["findings"] or options["replay"]) and os.access(".", os.W_OK):
-        options["findings"] = _fresh_name(target or "command")
+        name = re.sub(r"[^A-Za-z0-9_]+", "-", target or "command")[:60]
+        options["findings"] = NewFile(f"certdet-findings-{name}")
     with attended() as terminal, watched_by(terminal if sys.stderr.isatty() else _Log(terminal)):
         result = audit(target, **options)
-    saved = options["findings"] or saved
+    saved = result._findings_file or saved
     if as_json:
         print_json(result.to_json())
         if result.findings and options["findings"] and result.exit_code != 2:
@@ -97,15 +105,10 @@ def command(target: str | None, as_json: bool, **options: Any) -> int:
         click.echo(summary(result))
         if result.findings and saved:
             named = [target] if target else ["--command", options["command"]]
-            again = ["certdet", "audit", *filter(None, named), "--replay", saved]
+            if options["python"]:
+                named += ["--python", options["python"]]
+            again = ["certdet", "audit", *filter(None, named), "--replay", str(saved)]
             click.echo(f"After a fix, run the findings again: {plain(shlex.join(again), 1000)}")
     if result.exit_code == 2:
         click.echo(f"certdet: {result._complaint}", err=True)
     return result.exit_code
-
-
-def _fresh_name(target: str) -> str:
-    """A name for the findings that replaces no earlier file."""
-    stem = f"certdet-findings-{re.sub(r'[^A-Za-z0-9_]+', '-', target)[:60]}"
-    names = (f"{stem}{f'-{k}' if k > 1 else ''}.json" for k in count(1))
-    return next(name for name in names if not os.path.lexists(name))

@@ -6,12 +6,16 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from certdet.auditing.bounds import LARGEST, shifted, widened
+from certdet.auditing.bounds import shifted, widened
 from certdet.auditing.cases.domains import DOMAINS
 from certdet.auditing.cases.sequence import FAMILIES, CaseSequence
-from certdet.auditing.determinant.judging import NODE_LIMIT, Judge
+from certdet.auditing.determinant.judging import hull_brackets
+from certdet.auditing.judge import NODE_LIMIT
+from certdet.auditing.precision import BINARY64
+from certdet.auditing.problem import Terms
 from tests.support import effort, oracle_det, oracle_hull, rounding
 
+LARGEST = BINARY64.largest
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 
@@ -23,11 +27,11 @@ def sequence(seed=0, max_size=30, domain="general", families=None):
 
 def boxes(family, count=20, max_size=6):
     cases = sequence(max_size=max_size, families=(family,))
-    return [cases[k].box for k in range(count)]
+    return [cases[k].inputs[0] for k in range(count)]
 
 
 def digest(cases):
-    ends = (end.astype("<f8").tobytes() for k in range(effort(360)) for end in cases[k].box)
+    ends = (end.astype("<f8").tobytes() for k in range(effort(360)) for end in cases[k].inputs[0])
     return hashlib.sha256(b"".join(ends)).hexdigest()
 
 
@@ -39,12 +43,12 @@ def digest_to_nearest():
 
 def test_cases_depend_on_the_seed_and_not_on_the_rounding_mode(rounding_mode):
     assert digest(sequence(max_size=7)) == digest_to_nearest()
-    assert sequence(seed=1)[0].box.lower.tobytes() != sequence()[0].box.lower.tobytes()
+    assert sequence(seed=1)[0].inputs[0].lower.tobytes() != sequence()[0].inputs[0].lower.tobytes()
 
 
 def test_even_a_sparing_audit_soon_takes_every_family_to_small_and_large_orders():
     cases = replace(sequence(), mostly_small=True)
-    seen = {(case.family, case.box.order) for case in map(cases.__getitem__, range(360))}
+    seen = {(case.family, case.inputs[0].order) for case in map(cases.__getitem__, range(360))}
     assert len({order for _, order in seen}) > 25
     for low, high in ((2, 2), (3, 3), (4, 4), (5, 8), (9, 30)):
         assert {family for family, order in seen if low <= order <= high} == set(FAMILIES)
@@ -53,25 +57,25 @@ def test_even_a_sparing_audit_soon_takes_every_family_to_small_and_large_orders(
 @pytest.mark.parametrize("max_size", [1, 2, 5, 12])
 def test_no_case_is_larger_than_asked(max_size):
     cases = sequence(max_size=max_size)
-    assert {cases[k].box.order for k in range(effort(200))} == set(range(1, max_size + 1))
+    assert {cases[k].inputs[0].order for k in range(effort(200))} == set(range(1, max_size + 1))
 
 
 @pytest.mark.parametrize("domain", DOMAINS)
 def test_cases_stay_in_their_domain(domain):
     cases = sequence(max_size=9, domain=domain)
     for k in range(effort(40)):
-        box = cases[k].box
+        box = cases[k].inputs[0]
         assert box.matrix(DOMAINS[domain].symmetric).order == box.order
         assert DOMAINS[domain].holds(box), k
-    outsider = sequence(families=("random",))[1].box
+    outsider = sequence(families=("random",))[1].inputs[0]
     assert DOMAINS[domain].holds(outsider) == (domain == "general")
 
 
 def test_every_hull_is_within_reach_so_a_tight_target_is_never_undecided():
-    cases, judge = sequence(seed=5), Judge(False, None, NODE_LIMIT)
+    cases, terms = sequence(seed=5), Terms("general", BINARY64, None, NODE_LIMIT)
     for k in range(effort(180)):
-        matrix = cases[k].box.matrix(False)
-        ends = judge.hull(matrix)
+        matrix = cases[k].inputs[0].matrix(False)
+        ends = hull_brackets(matrix, terms)
         assert all(end.inner == end.outer for end in ends.values()), k
         if matrix.views.free.sum() <= 4 and matrix.order <= 6:
             assert (-ends[-1].outer, ends[1].outer) == oracle_hull(matrix)
@@ -103,5 +107,5 @@ def test_scaling_and_widening_are_exact_at_the_edges_of_the_range(rounding_mode)
     assert shifted(values, -1075).tolist() == [5e-324, -5e-324, 0]
     assert shifted(values, 1023).tolist() == [LARGEST, -LARGEST, 0]
     assert shifted(values, bits=1).tolist() == [2, -2, 0]
-    lower, upper = widened(values, np.zeros(3), np.full(3, 5e-324))
+    lower, upper = widened(values, np.zeros(3), np.full(3, 5e-324), BINARY64)
     assert (lower == values).all() and (upper > values).all() and upper[2] == 5e-324

@@ -16,7 +16,8 @@ import certdet
 from certdet.auditing.bounds import Bounds, from_matrix
 from certdet.auditing.cases.domains import DOMAINS
 from certdet.auditing.determinant import judging
-from certdet.auditing.targets.protocol import Answer
+from certdet.auditing.precision import BINARY64
+from certdet.auditing.problem import Terms
 from certdet.enclosures import METHODS
 from certdet.exact.request import Bracket
 from tests.auditing import planted
@@ -122,9 +123,9 @@ def test_the_domain_says_which_members_count():
 def test_a_wrong_witness_of_the_solver_accuses_nobody(monkeypatch, member, words):
     lie = Bracket(Fraction(9), Fraction(9), ((Fraction(member),),))
     monkeypatch.setattr(judging, "fast_hull", lambda *_: {-1: lie, 1: lie})
-    box, answer = Bounds(np.zeros((1, 1)), np.ones((1, 1))), Answer("claim", certdet.Interval(0, 1))
+    box, claim = Bounds(np.zeros((1, 1)), np.ones((1, 1))), certdet.Interval(0, 1)
     with pytest.raises(RuntimeError, match=words):
-        judging.Judge(False, None, 10)(box, answer)
+        judging.judge_claim(box, claim, Terms("general", BINARY64, None, 10))
 
 
 def test_a_case_beyond_the_limits_is_undecided():

@@ -94,7 +94,7 @@ def test_a_bad_findings_file_is_refused(change, words):
         ("--domain=m-matrix --family=wide", "unknown family 'wide'"),
         ("--fail-on=sound", "unknown outcome"),
         ("--case-timeout=nan", "above 0"),
-        ("--report=out.pdf", ".html, .json or .xml"),
+        ("--report=out.pdf", ".html, .md, .json or .xml"),
         ("--report=nowhere/out.html", "does not exist"),
         ("--replay=missing.json", "cannot read"),
         ("--replay=kept.json --report=./kept.json", "findings that are replayed"),

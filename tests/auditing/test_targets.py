@@ -2,7 +2,6 @@
 
 import ctypes
 import functools
-import math
 import os
 import signal
 import subprocess
@@ -15,10 +14,12 @@ import numpy as np
 import pytest
 
 import certdet
-from certdet.auditing.bounds import LARGEST, Bounds
+from certdet.auditing.bounds import Bounds
 from certdet.auditing.cases.sequence import CaseSequence
+from certdet.auditing.determinant import Determinant
 from certdet.auditing.targets.connection import Connection
 from certdet.auditing.targets.protocol import read_answer, request_line
+from certdet.auditing.targets.readings import NumberReader
 from certdet.auditing.targets.resolving import resolve
 from tests.auditing import misbehaving
 from tests.support import eventually
@@ -26,7 +27,9 @@ from tests.support import eventually
 HOME = "tests.auditing.misbehaving"
 ROOT = Path(__file__).parents[2]
 SHORT = {"cases": 5, "max_size": 3, "families": "random", "shrink": False}
-OF_ORDER_TWO = sum(CaseSequence(0, 3, "general", ("random",))[k].box.order == 2 for k in range(5))
+OF_ORDER_TWO = sum(
+    CaseSequence(0, 3, "general", ("random",))[k].inputs[0].order == 2 for k in range(5)
+)
 
 
 def program(reply):
@@ -77,6 +80,7 @@ def test_a_function_that_misbehaves_is_reported_and_the_audit_goes_on(
         ("", "errors", "unreadable", 0),
         ("empty", "unsound", "empty", 1),
         ("unsupported", "unsupported", None, 0),
+        ("unverified no pivot", "uninformative", None, 0),
         ("-Inf 1e999", "uninformative", None, 0),
     ],
 )
@@ -133,7 +137,7 @@ def test_a_target_that_cannot_be_started_again_keeps_its_findings(tmp_path):
         ({"target": "certdet:guess"}, "GEinv"),
         ({"command": "./no-such-program"}, "No such file"),
         ({"command": "sh -c 'echo broken >&2; exit 9'"}, "exited with code 9.*broken"),
-        ({"command": "sleep 600", "start_timeout": 0.2}, "within 0.2 s"),
+        ({"command": "sleep 600", "start_timeout": 0.2}, "within 0.2 s.*--start-timeout"),
         ({"command": "echo certdet 2"}, "version 2"),
         ({"command": "'unclosed"}, "cannot read the command"),
         ({"command": ""}, "names no program"),
@@ -185,24 +189,28 @@ def test_a_function_of_a_script_needs_no_main_guard():
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "3\n"
 
 
-AWKWARD = [0.1, 1 / 3, 5e-324, 2.2250738585072014e-308, 1e23, -LARGEST, 1 + 2.0**-52, 9e15 + 2]
+AWKWARD = [
+    0.1,
+    1 / 3,
+    5e-324,
+    2.2250738585072014e-308,
+    1e23,
+    -sys.float_info.max,
+    1 + 2.0**-52,
+    9e15 + 2,
+]
 
 
 def test_values_cross_both_ways_without_loss(rounding_mode):
     def corners(lower, upper):
         return Fraction(lower[0, 0]), Fraction(upper[0, 0]) + Fraction(1, 10**5000)
 
-    with Connection(resolve(corners, None, None)) as connection:
+    with Connection(resolve(Determinant(), corners, None, None, NumberReader())) as connection:
         for value in AWKWARD:
             box = Bounds(np.array([[value]]), np.array([[value]]))
-            assert tuple(connection.ask(box).claim) == corners(*box)
-            words = request_line(1, box).split()[2:]
-            assert tuple(read_answer(" ".join(words).encode()).claim) == (value, value)
-
-
-def test_an_answer_is_read_as_binary64():
-    assert tuple(read_answer(b"0.1 0x1.8p1").claim) == (Fraction(0.1), 3)
-    assert tuple(read_answer(b"-1e400 1e-400").claim) == (-math.inf, 0)
+            assert tuple(connection.ask((box,)).claims[0]) == corners(*box)
+            words = request_line(1, (box,)).split()[2:]
+            assert tuple(read_answer(" ".join(words), NumberReader()).claims[0]) == (value, value)
 
 
 def is_running(pid):

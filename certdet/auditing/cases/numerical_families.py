@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from certdet.auditing.bounds import LARGEST, Bounds, between, exponents, mirror, shifted, widened
+from certdet.auditing.bounds import Bounds, between, exponents, mirror, shifted, widened
 from certdet.auditing.cases import randomness as numbers
 from certdet.auditing.cases.radii import (
     SMALL,
@@ -43,7 +43,7 @@ def integers(rng: CaseRandom, n: int) -> Bounds:
     """Integer ends, small or long enough to overflow machine integers."""
     long = numbers.long_integers
     lower = rng.pick(numbers.units, numbers.digits, long, long)(rng, n)
-    lower = np.minimum(lower, 1 << 52)
+    lower = np.minimum(lower, 1 << (rng.precision.bits - 1))
     return Bounds(
         lower, lower + rng.integers(0, rng.pick(0, 0, 1, 2, 5), n, n) * cheap_mask(rng, n)
     )
@@ -57,7 +57,9 @@ def zero_pivot(rng: CaseRandom, n: int) -> Bounds:
     if style == 0:
         np.fill_diagonal(mid, 0.0)
     elif style == 1 or n == 1:
-        mid[0, 0] = rng.pick(0.0, 0.0, np.ldexp(1.0, -rng.randint(20, 80)))
+        mid[0, 0] = rng.pick(
+            0.0, 0.0, np.ldexp(1.0, -rng.precision.share_of_bits(rng.randint(20, 80)))
+        )
     elif style <= 3:  # exactly zero after one step, by rows or by columns
         mid[:2, :2] = mid[0, 0]
     else:
@@ -73,7 +75,8 @@ def pivot_holds_zero(rng: CaseRandom, n: int) -> Bounds:
     mask[rng.pick((0, 0), (k, k), (chosen, chosen), (slice(None), 0), (slice(None), k))] = True
     radius = np.where(mask, radii(rng, mid, rng.pick(0, 0, 1, 3, 20)), 0.0)
     lopsided = shifted(radius, rng.pick(0, 0, -1, 2, -2000))
-    return widened(np.where(mask, 0.0, mid), *rng.pick((radius, lopsided), (lopsided, radius)))
+    below, above = rng.pick((radius, lopsided), (lopsided, radius))
+    return widened(np.where(mask, 0.0, mid), below, above, rng.precision)
 
 
 def row_swaps(rng: CaseRandom, n: int) -> Bounds:
@@ -88,14 +91,15 @@ def row_swaps(rng: CaseRandom, n: int) -> Bounds:
     return loosely(rng, mid)
 
 
-def _coarse(mid: np.ndarray) -> np.ndarray:
-    """The midpoint on a grid of 46 bits, where widening by up to 8 times its size keeps it."""
-    top = exponents(np.abs(mid).max())
-    return shifted(np.trunc(shifted(mid, 46 - top)), top - 46)
+def _coarse(rng: CaseRandom, mid: np.ndarray) -> np.ndarray:
+    """The midpoint on a grid of 7 bits fewer, where widening by up to 8 times its size keeps it."""
+    unit = exponents(np.abs(mid).max()) - (rng.precision.bits - 7)
+    return shifted(np.trunc(shifted(mid, -unit)), unit)
 
 
 def _low_rank(rng: CaseRandom, n: int, rank: int) -> np.ndarray:
-    top = rng.pick(1, 3, 1000, 1 << 20)
+    long = 1 << (rng.precision.share_of_bits(22) - 2)  # the sums of products still fit
+    top = min(rng.pick(1, 3, 1000, long), long)
     left, right = rng.integers(-top, top, n, n), rng.integers(-top, top, n, n)
     return (left[:, :rank] @ right[:rank]).astype(float)
 
@@ -103,14 +107,14 @@ def _low_rank(rng: CaseRandom, n: int, rank: int) -> np.ndarray:
 def singular_midpoint(rng: CaseRandom, n: int) -> Bounds:
     """The midpoint is exactly singular, of any rank."""
     if n > 1 and rng.one_in(3):
-        mid, (i, j) = _coarse(generic(rng, n)), rng.sample(range(n), 2)
+        mid, (i, j) = _coarse(rng, generic(rng, n)), rng.sample(range(n), 2)
         mid[i] = rng.pick(1, -1, 2) * mid[j]
     else:
         mid = _low_rank(rng, n, max(0, rng.pick(n - 1, n - 1, n - 1, n - 2, 1, 0)) % n)
     if rng.one_in(5):
         return point(mid)
     radius = np.where(cheap_mask(rng, n), radii(rng, mid, any_depth(rng)), 0.0)
-    return widened(mid, radius, radius)
+    return widened(mid, radius, radius, rng.precision)
 
 
 def ill_conditioned(rng: CaseRandom, n: int) -> Bounds:
@@ -145,7 +149,7 @@ def sign_change(rng: CaseRandom, n: int) -> Bounds:
 
 
 def last_bit(rng: CaseRandom, n: int) -> Bounds:
-    """Ends that are neighbours in binary64."""
+    """Ends that are neighbours in the format."""
     if rng.one_in(2):
         return last_bits(rng, nonzero(generic(rng, n)), np.ones((n, n), dtype=bool))
     return last_bits(rng, anything(rng, n), cheap_mask(rng, n))
@@ -153,15 +157,17 @@ def last_bit(rng: CaseRandom, n: int) -> Bounds:
 
 def tiny_radii(rng: CaseRandom, n: int) -> Bounds:
     """Radii that a tolerance would take for zero."""
+    bits = rng.precision.share_of_bits
     if rng.one_in(2):
-        return around(rng, generic(rng, n), np.ones((n, n), dtype=bool), rng.randint(30, 52))
+        return around(rng, generic(rng, n), np.ones((n, n), dtype=bool), bits(rng.randint(30, 52)))
     mask = cheap_mask(rng, n)
     mid = np.where(mask & rng.cells(n, (n * n + 1) // 2), 0.0, anything(rng, n))
-    return around(rng, mid, mask, rng.pick(40, 50, 60, 100, 200, 540))
+    depths = [*map(bits, (40, 50, 60, 100, 200)), rng.precision.share_of_range(540)]
+    return around(rng, mid, mask, rng.pick(*depths))
 
 
 def rounding(rng: CaseRandom, n: int) -> Bounds:
-    """Products that binary64 cannot hold, with no slack from elimination to hide them."""
+    """Products that the format cannot hold, with no slack from elimination to hide them."""
     values = nonzero(rng.pick(numbers.decimals, numbers.near_powers, numbers.full)(rng, n))
     pattern = rng.pick(np.eye(n), np.eye(n), np.tri(n), np.ones((n, n))) > 0
     return loosely(rng, np.where(pattern, values, 0.0), pattern)
@@ -178,51 +184,64 @@ def _rescalable(rng: CaseRandom, n: int) -> Bounds:
 
 def _with_exponent(rng: CaseRandom, box: Bounds, goal: int) -> Bounds:
     """Scale all rows, or a few, so that the determinant is roughly 2^goal."""
-    n = box.order
+    n, far = box.order, rng.precision.share_of_range(960)
     typical = int(exponents(np.maximum(-box.lower, box.upper).max(axis=1)).sum())
     missing = goal - typical - n * (n.bit_length() - 5) // 2
     count = rng.pick(n, min(n, 3))
     shifts = np.zeros(n, dtype=np.int64)
-    shifts[rng.sample(range(n), count)] = np.clip(missing // count, -960, 960)
+    shifts[rng.sample(range(n), count)] = np.clip(missing // count, -far, far)
     shifts[rng.randrange(n)] += np.clip(missing - shifts.sum(), -n, n)
     return box.scaled(shifts[:, None])
 
 
+def _far_beyond(rng: CaseRandom, n: int) -> list[int]:
+    """Exponents well outside the range, which a determinant of order n can still have."""
+    return [rng.precision.share_of_range(power) for power in (1200, 600 * n, 960 * n)]
+
+
 def underflow(rng: CaseRandom, n: int) -> Bounds:
     """Small entries, whose determinant is subnormal or smaller."""
-    goal = -rng.pick(rng.randint(1015, 1080), rng.randint(1015, 1080), 1200, 600 * n, 960 * n)
+    first, last = -rng.precision.min_exponent - 7, -rng.precision.least_exponent + 6
+    goal = -rng.pick(rng.randint(first, last), rng.randint(first, last), *_far_beyond(rng, n))
     return _with_exponent(rng, _rescalable(rng, n), goal)
 
 
 def overflow(rng: CaseRandom, n: int) -> Bounds:
     """Large entries, up to the largest, whose determinant is near the limit or beyond."""
+    limit, scale = rng.precision.max_exponent, rng.precision.share_of_range
     if not rng.one_in(4):
-        goal = rng.pick(rng.randint(1005, 1030), rng.randint(1020, 1026), 1200, 600 * n, 960 * n)
+        goal = rng.pick(
+            limit + rng.randint(-19, 6), limit + rng.randint(-4, 2), *_far_beyond(rng, n)
+        )
         return _with_exponent(rng, _rescalable(rng, n), goal)
     box, row = _plain(rng, n), np.arange(n)[:, None] == rng.randrange(n)
-    room = 1024 - exponents(np.maximum(-box.lower, box.upper).max())
-    box = box.scaled(np.where(row, room, -rng.pick(0, 20, min(1100 // n, 900))))
-    top = np.where(row & rng.cells(n, n), LARGEST, box.upper)
+    room = limit - exponents(np.maximum(-box.lower, box.upper).max())
+    box = box.scaled(np.where(row, room, -scale(rng.pick(0, 20, min(1100 // n, 900)))))
+    top = np.where(row & rng.cells(n, n), rng.precision.largest, box.upper)
     return Bounds(box.lower, top if n <= SMALL else box.upper)
 
 
 def subnormal(rng: CaseRandom, n: int) -> Bounds:
     """Subnormal entries: all, one row beside a huge one, or a few."""
     box, shifts = _plain(rng, n), np.zeros((n, n), dtype=np.int64)
-    down = -rng.randint(1022, 1072) - exponents(np.maximum(-box.lower, box.upper).max())
+    depth = rng.randint(-rng.precision.min_exponent, -rng.precision.least_exponent - 2)
+    down = -depth - exponents(np.maximum(-box.lower, box.upper).max())
     style, rows = rng.randrange(4), rng.permutation(n)
     if style == 0:
         shifts[:] = down
     elif style == 1:
         shifts[rng.cells(n, rng.randint(1, 3))] = down
     else:
-        shifts[rows[-1]], shifts[rows[0]] = rng.pick(0, 500, 900), down
+        shifts[rows[-1]], shifts[rows[0]] = (
+            rng.precision.share_of_range(rng.pick(0, 500, 900)),
+            down,
+        )
     return box.scaled(shifts)
 
 
 def bad_scaling(rng: CaseRandom, n: int) -> Bounds:
     """Rows, columns or entries of wildly different sizes, often with a moderate determinant."""
-    reach = rng.pick(20, 60, 200, 440)
+    reach = rng.precision.share_of_range(rng.pick(20, 60, 200, 440))
     if n <= 8 and rng.one_in(4):
         return _plain(rng, n).scaled(rng.integers(-2 * reach, 2 * reach, n, n))
     half = rng.integers(0, reach, n)[: n // 2]
@@ -250,7 +269,7 @@ def _symmetric_parts(rng: CaseRandom, n: int) -> tuple[np.ndarray, np.ndarray]:
 def symmetric_bounds(rng: CaseRandom, n: int) -> Bounds:
     """Symmetric bounds, between which lie members that are not symmetric."""
     mid, radius = _symmetric_parts(rng, n)
-    return widened(mid, radius, radius)
+    return widened(mid, radius, radius, rng.precision)
 
 
 def asymmetric_radii(rng: CaseRandom, n: int) -> Bounds:
@@ -258,4 +277,4 @@ def asymmetric_radii(rng: CaseRandom, n: int) -> Bounds:
     mid, radius = _symmetric_parts(rng, n)
     kept = rng.pick(np.tri(n), np.tri(n).T, rng.integers(0, 1, n, n)) > 0
     radius = np.where(kept, radius, shifted(radius, rng.pick(-1, -3, -2000)))
-    return widened(_coarse(mid), radius, radius)
+    return widened(_coarse(rng, mid), radius, radius, rng.precision)

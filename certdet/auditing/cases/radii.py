@@ -45,29 +45,33 @@ def offsets(n: int) -> np.ndarray:
 def radii(rng: CaseRandom, mid: np.ndarray, depth: int) -> np.ndarray:
     """Positive radii of about 2^-depth times the largest entry: equal, short or long."""
     n, top = len(mid), int(exponents(np.abs(mid).max()))
-    bits = rng.pick(0, 0, 2, 2, 52)
+    bits = rng.pick(0, 0, 2, 2, rng.precision.bits - 1)
     mantissas = rng.integers(1, 1 << bits, n, n).astype(float)
-    return shifted(mantissas, max(top - 1 - depth - bits, -1074))
+    return shifted(mantissas, max(top - 1 - depth - bits, rng.precision.least_exponent))
 
 
 def around(rng: CaseRandom, mid: np.ndarray, mask: np.ndarray, depth: int) -> Bounds:
     """Widen the entries under the mask, mostly to both sides."""
     radius = np.where(mask, radii(rng, mid, depth), 0.0)
     if not rng.one_in(5):
-        return widened(mid, radius, radius)
+        return widened(mid, radius, radius, rng.precision)
     none = np.zeros_like(radius)
-    return widened(mid, *rng.pick((none, radius), (radius, none)))
+    below, above = rng.pick((none, radius), (radius, none))
+    return widened(mid, below, above, rng.precision)
 
 
 def last_bits(rng: CaseRandom, mid: np.ndarray, mask: np.ndarray) -> Bounds:
     """Widen the entries under the mask by one or two neighbouring numbers."""
+    dtype = rng.precision.dtype  # `mid` is of this format, so the conversion is exact
     with np.errstate(under="ignore"):
-        below, above = (np.where(mask, np.nextafter(mid, x), mid) for x in (-np.inf, np.inf))
+        beside = [np.nextafter(mid.astype(dtype), dtype(x)) for x in (-np.inf, np.inf)]
+    below, above = (np.where(mask, x, mid) for x in beside)
     return between(*rng.pick((below, above), (mid, above), (below, mid)))
 
 
 def any_depth(rng: CaseRandom) -> int:
-    return rng.pick(-2, 0, 0, 1, 2, 3, 4, 7, 10, rng.randint(11, 30), rng.randint(31, 52))
+    deep = map(rng.precision.share_of_bits, (rng.randint(11, 30), rng.randint(31, 52)))
+    return rng.pick(-2, 0, 0, 1, 2, 3, 4, 7, 10, *deep)
 
 
 def narrow_depth(rng: CaseRandom, n: int) -> int:

@@ -8,11 +8,17 @@ from typing import Any
 
 import numpy as np
 
+from certdet.auditing.bounds import shifted
+from certdet.auditing.precision import Precision
 from certdet.core.rationals import float_nearest
 
 
 class CaseRandom(random.Random):
-    """A source of choices that gives the same ones on every platform."""
+    """A source of choices that gives the same ones on every platform, for cases in one format."""
+
+    def __init__(self, seed: str, precision: Precision) -> None:
+        super().__init__(seed)
+        self.precision = precision
 
     def pick(self, *options: Any) -> Any:
         return self.choice(options)
@@ -58,25 +64,28 @@ def eighths(rng: CaseRandom, n: int) -> np.ndarray:
 
 
 def long_integers(rng: CaseRandom, n: int) -> np.ndarray:
-    """Integers whose products pass 32, 53 or 64 bits."""
-    top = 1 << rng.pick(10, 16, 24, 27, 31, 32, 40, 53)
+    """Integers whose products pass 24, 32, 53 or 64 bits."""
+    top = 1 << rng.precision.share_of_bits(rng.pick(10, 16, 24, 27, 31, 32, 40, 53))
     return rng.integers(-top, top, n, n).astype(float)
 
 
 def decimals(rng: CaseRandom, n: int) -> np.ndarray:
-    """The nearest numbers to tenths, thirds and the like."""
-    return quotients(rng.pick(3, 7, 10, 10, 100, 1000))[rng.integers(-999, 999, n, n)]
+    """Numbers next to tenths, thirds and the like."""
+    values = quotients(rng.pick(3, 7, 10, 10, 100, 1000))[rng.integers(-999, 999, n, n)]
+    return shifted(values, bits=rng.precision.bits)
 
 
 def full(rng: CaseRandom, n: int) -> np.ndarray:
-    """Uniform in [-1, 1], with all 53 bits."""
-    return np.ldexp(rng.integers(-(1 << 53), 1 << 53, n, n).astype(float), -53)
+    """Uniform in [-1, 1], with all the bits of the format."""
+    bits = rng.precision.bits
+    return np.ldexp(rng.integers(-(1 << bits), 1 << bits, n, n).astype(float), -bits)
 
 
 def near_powers(rng: CaseRandom, n: int) -> np.ndarray:
     """A few units in the last place from ±1/2, ±1 or ±2, where the spacing changes."""
-    mantissas = ((1 << 52) + rng.integers(-3, 3, n, n)) * rng.signs(n, n)
-    return np.ldexp(mantissas.astype(float), rng.integers(-53, -51, n, n))
+    bits = rng.precision.bits
+    mantissas = ((1 << (bits - 1)) + rng.integers(-3, 3, n, n)) * rng.signs(n, n)
+    return np.ldexp(mantissas.astype(float), rng.integers(-bits, 2 - bits, n, n))
 
 
 @cache

@@ -10,12 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from certdet.auditing.bounds import Bounds, between
+from certdet.auditing.bounds import Bounds, Inputs, between
 from certdet.auditing.cases import numerical_families as numerical
 from certdet.auditing.cases import structured_families as structured
 from certdet.auditing.cases.domains import DOMAINS
 from certdet.auditing.cases.radii import SMALL
 from certdet.auditing.cases.randomness import CaseRandom
+from certdet.auditing.precision import BINARY64, Precision
 
 FAMILIES: dict[str, Callable[[CaseRandom, int], Bounds]] = {
     "random": numerical.random,
@@ -70,7 +71,7 @@ class Case(NamedTuple):
 
     number: int
     family: str
-    box: Bounds
+    inputs: Inputs
 
 
 @dataclass(frozen=True)
@@ -83,23 +84,34 @@ class CaseSequence:
     families: tuple[str, ...]
     mostly_small: bool = False
     """For a target that is slow at large orders: most cases are small."""
+    precision: Precision = BINARY64
 
     def __getitem__(self, number: int) -> Case:
-        rng = CaseRandom(f"certdet audit {self.seed:x} {number:x}")
+        rng = CaseRandom(f"certdet audit {self.seed:x} {number:x}", self.precision)
         turn, place = divmod(number, len(self.families))
         family = self.families[place]
         band = _BANDS[(turn + place) % len(_BANDS)]
         if self.mostly_small and turn // len(_BANDS) % _LARGE_EVERY and band[0] > SMALL:
             band = (3, SMALL)
-        box = FAMILIES[family](rng, self._order(rng, band))
+        order, domain = self._order(rng, band), DOMAINS[self.domain]
+        while True:
+            drawn = domain.fit(rng, family, self._draw(rng, family, order))
+            box = drawn.cut_to(self.precision)
+            if np.array_equal(box, drawn) or domain.holds(box):
+                return Case(number, family, (box,))
+            order = max(1, order - 1)  # a shorter format has no room for the class at this order
+
+    def _draw(self, rng: CaseRandom, family: str, order: int) -> Bounds:
+        box = FAMILIES[family](rng, order)
         if rng.one_in(2):
             box = box.transposed()
         if family not in _UNSCALED and rng.one_in(5):
-            box = box.scaled(rng.pick(-1, 1) * rng.pick(3, 12, 30, 70, 160, 350, 520, 700))
+            sign, power = rng.pick(-1, 1), rng.pick(3, 12, 30, 70, 160, 350, 520, 700)
+            box = box.scaled(sign * self.precision.share_of_range(power))
         if self.domain == "general" and rng.one_in(8):
             signs = np.where(np.arange(box.order)[:, None] <= rng.pick(0, box.order), -1, 1)
             box = Bounds(signs * box.lower, signs * box.upper)
-        return Case(number, family, DOMAINS[self.domain].fit(rng, family, between(*box)))
+        return between(*box)
 
     def _order(self, rng: CaseRandom, band: tuple[int, int | None]) -> int:
         low, high = band[0], min(band[1] or self.max_size, self.max_size)

@@ -159,7 +159,7 @@ def _around_diagonal(rng: CaseRandom, mid: np.ndarray) -> Bounds:
         mask = rng.pick(block_mask(rng, n)[places][:, places], abs(offsets(n)) <= 1)
     radius = shifted(radii(rng, mid, rng.pick(0, 1, 2, 2, 3, 5, 10, 25)), bits=20)
     radius = np.where(mask, radius, 0.0)
-    return widened(mid, radius, radius)
+    return widened(mid, radius, radius, rng.precision)
 
 
 def identity_midpoint(rng: CaseRandom, n: int) -> Bounds:

@@ -1,4 +1,4 @@
-% Serves det of Octave's interval package to an audit. See protocol.py for the lines.
+% Serves det of Octave's interval package to an audit. See targets/protocol.py for the lines.
 crash_dumps_octave_core (false);
 try
   pkg load interval
@@ -6,6 +6,8 @@ catch failure
   printf ("certdet failed %s\n", strrep (failure.message, "\n", " "));
   exit (1);
 end
+printf ("certdet version %s\n", pkg ("describe", "interval"){1}.version);
+printf ("certdet uses Octave %s\n", version ());
 printf ("certdet 1\n");
 fflush (stdout);
 while (true)

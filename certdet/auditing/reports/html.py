@@ -4,18 +4,16 @@ import math
 from importlib.resources import files
 from xml.etree.ElementTree import Element, tostring
 
-from certdet import __version__
 from certdet.auditing.findings import Finding
 from certdet.auditing.reports import wording
 from certdet.auditing.reports.elements import tag
 from certdet.auditing.reports.plot import tightness_plot
-from certdet.auditing.reproducers import snippet
+from certdet.auditing.reproducers import LANGUAGES
 from certdet.auditing.result import AuditResult
+from certdet.auditing.tightness import BANDS, band_of
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
-_BANDS = {"1–2": 2, "3–4": 4, "5–8": 8, "9–16": 16, "17+": math.inf}
-_LANGUAGES = {"python": "Python", "octave": "Octave", "sh": "a shell"}
-_COLUMNS = ("sound", "unsound", "error", "uninformative")
+_COLUMNS = ("sound", "unsound", "errors", "uninformative")
 
 
 def html_page(result: AuditResult) -> str:
@@ -28,7 +26,8 @@ def html_page(result: AuditResult) -> str:
         tag("title", wording.heading(result)),
         tag("style", files(__package__).joinpath("html.css").read_text(encoding="utf-8")),
     )
-    mood = {0: "passed", 1: "failed"}.get(result.exit_code, "")
+    is_clean = result.exit_code == 0 and result.sound and not result.findings
+    mood = "passed" if is_clean else "failed" if result.failures else ""
     tiles = [
         tag("div", tag("b", str(count)), name, class_=name if count else "")
         for name, count in wording.counts(result)
@@ -38,8 +37,10 @@ def html_page(result: AuditResult) -> str:
         "body",
         tag("h1", wording.heading(result)),
         tag("p", wording.settings(result), class_="faint"),
+        tag("p", wording.versions(result), class_="faint"),
         tag("p", wording.conclusion(result), class_=f"conclusion {mood}"),
         tag("div", *tiles, class_="tiles"),
+        *(tag("p", line[0].upper() + line[1:]) for line in wording.baseline_lines(result)),
         *(tag("p", f"Note: {remark}", class_="faint") for remark in wording.remarks(result)),
         tag("h2", "Findings"),
         *(findings or [tag("p", "None.")]),
@@ -47,7 +48,7 @@ def html_page(result: AuditResult) -> str:
         *_tightness(result),
         tag("h2", "Families"),
         tag("div", _families(result), class_="scroll"),
-        tag("footer", f"Made by certdet {__version__}. The JSON report holds the exact numbers."),
+        tag("footer", "The JSON report holds the exact numbers."),
     )
     page = tostring(tag("html", head, body, lang="en"), encoding="unicode", method="html")
     return f"<!DOCTYPE html>\n{page}\n".encode(errors="backslashreplace").decode()
@@ -56,12 +57,12 @@ def html_page(result: AuditResult) -> str:
 def _finding(result: AuditResult, number: int, finding: Finding) -> Element:
     shown = {"matrix": wording.box_cells(finding), "witness": wording.witness_cells(finding)}
     facts = [x for name, text in wording.facts(finding) for x in (tag("dt", name), tag("dd", text))]
-    code = snippet(result._target, finding)
-    label = tag("summary", f"Reproduce it in {_LANGUAGES[code['language']]}")
+    code = result._reproducer(finding)
+    label = tag("summary", f"Reproduce it in {LANGUAGES[code['language']]}")
     return tag(
         "article",
-        tag("h3", f"{number}. {finding.kind}: {finding.title}"),
-        tag("p", wording.spread(finding), class_="faint"),
+        tag("h3", wording.title(result, number, finding)),
+        tag("p", wording.spread(result, finding), class_="faint"),
         tag("div", *(_matrix(name, x) for name, x in shown.items() if x), class_="matrices"),
         tag("dl", *facts),
         tag("details", label, tag("pre", code["code"]), open=""),
@@ -82,26 +83,26 @@ def _tightness(result: AuditResult) -> list[Element]:
         return [tag("p", "No sound answer had a hull with a width to compare it with.")]
     legend = (
         "The width of each sound answer over the width of the exact hull; 1 is the best possible. "
-        "Dots are medians, and bars run from the best case to the worst."
+        "Dots are medians, bars hold the middle half of the cases, and thin lines run from the "
+        "best to the worst. The scale is logarithmic twice over."
     )
-    return [tag("p", legend, class_="faint"), tightness_plot(rows)]
+    return [
+        tag("p", legend, class_="faint"),
+        tightness_plot(rows, result._tally.tightness.quartiles()),
+    ]
 
 
 def _families(result: AuditResult) -> Element:
-    def band(order: int) -> str:
-        return next(name for name, last in _BANDS.items() if order <= last)
-
-    medians = result._tightness.summaries(lambda family, order: (family, band(order)))
+    medians = result._tally.tightness.summaries(lambda family, order: (family, band_of(order)))
     above = tag("tr", tag("th", colspan=1 + len(_COLUMNS)))
-    above.append(tag("th", "median tightness at order", colspan=len(_BANDS)))
-    names = tag("tr", *(tag("th", name) for name in ("family", *_COLUMNS, *_BANDS)))
+    above.append(tag("th", "median tightness at order", colspan=len(BANDS)))
+    names = tag("tr", *(tag("th", name) for name in ("family", *_COLUMNS, *BANDS)))
     table = tag("table", tag("thead", above, names), class_="families")
-    for family, counts in result._families.items():
+    for family, counts in result._tally.families.items():
         row = tag("tr", tag("td", family))
         for name in _COLUMNS:
-            count = counts[name] + (counts["timeout"] if name == "error" else 0)
-            row.append(tag("td", str(count or ""), class_=name))
-        row.extend([_heat(medians.get((family, name), {}).get("median")) for name in _BANDS])
+            row.append(tag("td", str(counts[name] or ""), class_=name))
+        row.extend([_heat(medians.get((family, name), {}).get("median")) for name in BANDS])
         table.append(row)
     return table
 

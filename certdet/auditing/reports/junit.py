@@ -4,31 +4,40 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from certdet.auditing.reports import wording
 from certdet.auditing.reports.text import finding_lines, summary
-from certdet.auditing.reproducers import snippet
-from certdet.auditing.result import AuditResult
+from certdet.auditing.result import AuditResult, count_of
 
 
 def junit_xml(result: AuditResult) -> str:
     """JUnit XML. It shows a failure or an error exactly when the exit code is not 0."""
-    root = Element("testsuites")
-    suite = SubElement(root, "testsuite", name=wording.heading(result))
+    elapsed = f"{result._seconds:.3f}"
+    root = Element("testsuites", time=elapsed)
+    suite = SubElement(root, "testsuite", name=wording.heading(result), time=elapsed)
 
     def test(group: str, name: str, mark: str = "", message: str = "", text: str = "") -> None:
+        seconds = result._tally.seconds[name] if group == "families" else 0
         case = SubElement(suite, "testcase", classname=f"certdet.audit.{group}", name=name)
+        case.set("time", f"{seconds:.3f}")
         if mark:
             SubElement(case, mark, message=message).text = _legal(text)
 
     for number, finding in enumerate(result.findings, 1):
-        text = "\n".join([*finding_lines(finding), "", snippet(result._target, finding)["code"]])
-        mark = "failure" if finding.kind in result.failures else "skipped"
-        name = f"{number}. {finding.kind}: {finding.symptom}"
-        test("findings", name, mark, finding.message or finding.title, text)
-    for family, counts in result._families.items():
-        tally = {**counts, "uninformative": counts["uninformative"] - counts["out_of_range"]}
-        if bad := [f"{tally[name]} {name}" for name in result.failures if tally.get(name)]:
+        lines = [*finding_lines(result, finding), "", result._reproducer(finding)["code"]]
+        fails = finding.kind in result.failures and not result._is_known(finding)
+        name, message = (
+            f"{number}. {finding.kind}: {finding.symptom}",
+            finding.message or finding.title,
+        )
+        test("findings", name, "failure" if fails else "skipped", message, "\n".join(lines))
+    # Against a baseline, a family's failures may all be known ones.
+    outcomes = result.failures if result._comparison is None else ()
+    for family, counts in result._tally.families.items():
+        if bad := [f"{count} {name}" for name in outcomes if (count := count_of(name, counts))]:
             test("families", family, "failure", ", ".join(bad))
         else:
             test("families", family, "" if counts["sound"] else "skipped", "no sound answer")
+    if result._comparison is not None:
+        mark, text = "failure" if result.failures else "", "\n".join(wording.baseline_lines(result))
+        test("run", "baseline", mark, wording.conclusion(result), text)
     if result.exit_code > 1:
         test("run", "verdict", "error", result._complaint or wording.conclusion(result))
     SubElement(suite, "system-out").text = _legal(summary(result))

@@ -10,23 +10,24 @@ _LARGEST_SHOWN = 6
 def summary(result: AuditResult) -> str:
     """The findings, then the counts and the conclusion."""
     lines = [f"{wording.heading(result)}: {wording.settings(result)}"]
+    if result.target_version is not None:
+        lines.append(f"versions: {wording.versions(result)}")
     for number, finding in enumerate(result.findings, 1):
-        lines += ["", f"{number}. {finding.kind}: {finding.title}"]
-        lines += [f"   {line}" for line in finding_lines(finding)]
-    counts = [f"{n} {name}" for name, n in wording.counts(result) if n or name.endswith("sound")]
-    lines += ["", ", ".join(counts)]
+        lines += ["", wording.title(result, number, finding)]
+        lines += [f"   {line}" for line in finding_lines(result, finding)]
+    lines += ["", wording.counts_line(result)]
     if overall := result.tightness["overall"]:
         median, worst = (wording.ratio_text(overall[key]) for key in ("median", "worst"))
         lines.append(f"width of a sound answer over the hull's: median {median}, worst {worst}")
     lines += [f"note: {remark}" for remark in wording.remarks(result)]
-    return "\n".join([*lines, wording.conclusion(result)])
+    return "\n".join([*lines, *wording.baseline_lines(result), wording.conclusion(result)])
 
 
-def finding_lines(finding: Finding) -> list[str]:
+def finding_lines(result: AuditResult, finding: Finding) -> list[str]:
     """One finding as plain text."""
-    lines = [wording.spread(finding)]
+    lines = [wording.spread(result, finding)]
     if finding.matrix.order > _LARGEST_SHOWN:
-        lines.append(f"matrix: of order {finding.matrix.order}, in the JSON and HTML reports")
+        lines.append(f"matrix: of order {finding.matrix.order}, in the reports")
     else:
         shown = {"matrix": wording.box_cells(finding), "witness": wording.witness_cells(finding)}
         for name, cells in shown.items():

@@ -1,17 +1,20 @@
 """The sentences and tables that every report batches."""
 
 from collections.abc import Sequence
-from fractions import Fraction
 
-from certdet.auditing.bounds import from_matrix
-from certdet.auditing.findings import Finding
-from certdet.auditing.result import AuditResult
+from certdet import __version__
+from certdet.auditing.findings import SYMPTOMS, Finding
+from certdet.auditing.grouping import is_slight
+from certdet.auditing.precision import BINARY64
+from certdet.auditing.result import AuditResult, count_of
 from certdet.auditing.targets.protocol import plain
 from certdet.core.interval import Interval
 from certdet.core.printing import decimal_down, decimal_up
 from certdet.core.rationals import float_nearest
 
 Cells = list[list[str]]
+
+_LONGEST_LINE = 2000
 
 
 def heading(result: AuditResult) -> str:
@@ -20,10 +23,18 @@ def heading(result: AuditResult) -> str:
 
 def settings(result: AuditResult) -> str:
     chosen = result._settings
-    how = (
-        "replayed" if chosen["replay"] else f"seed {chosen['seed']}, orders to {chosen['max_size']}"
-    )
-    return f"{counted(result.cases, 'case')}, {how}, domain {chosen['domain']}"
+    how = "replayed" if chosen.replay else f"seed {chosen.seed}, orders to {chosen.max_size}"
+    precision = "" if chosen.precision == BINARY64 else f", {chosen.precision.name}"
+    return f"{counted(result.cases, 'case')}, {how}, domain {chosen.domain}{precision}"
+
+
+def versions(result: AuditResult) -> str:
+    """The target's version, those of what it runs on, and certdet's."""
+    pairs = [f"{name} {version}" for name, version in result.versions.items()]
+    own = result.target_version
+    if own is not None and not any(pair.endswith(f" {own}") or pair in own for pair in pairs):
+        pairs.insert(0, f"{plain(result.target, 120)} {own}")
+    return ", ".join(dict.fromkeys([*pairs, f"certdet {__version__}"]))
 
 
 def counted(count: int, noun: str) -> str:
@@ -35,64 +46,116 @@ def counts(result: AuditResult) -> list[tuple[str, int]]:
     return [(name, getattr(result, name)) for name in names]
 
 
+def counts_line(result: AuditResult) -> str:
+    return ", ".join(f"{n} {name}" for name, n in counts(result) if n or name.endswith("sound"))
+
+
 def conclusion(result: AuditResult) -> str:
-    """One sentence that says what the exit code says."""
+    """What happened, and what the exit code makes of it. "Passed" is kept for a clean audit."""
+    against = result._comparison is not None
     if result.failures:
-        return f"Failed on: {', '.join(result.failures)}."
+        return f"Failed{' against the baseline' * against} on: {', '.join(result.failures)}."
     if result._complaint:
         return "The target could not be judged."
     if result.exit_code:
         return (
             "No verdict: the audit was stopped." if result.stopped else "Some cases are undecided."
         )
-    if result.unsound:
-        return "Passed only because the outcomes to fail on leave out unsound answers."
-    return "Passed: no answer is unsound."
+    if not result.findings:
+        lacking = result.cases - result.sound
+        if not result.sound:
+            return "No answer is unsound, but none is bounded either."
+        but = f", though {lacking} of {result.cases} cases got no bounded answer" if lacking else ""
+        return f"Passed: no answer is unsound{but}."
+    what = {"unsound": "had an unsound answer", "error": "gave an error", "timeout": "timed out"}
+    facts = " and ".join(
+        f"{count} of {result.cases} cases {words}"
+        for kind, words in what.items()
+        if (count := count_of(kind, result._tally.totals))
+    )
+    excused = [finding.kind for finding in result.findings if not result._is_known(finding)]
+    if not excused:
+        return f"Nothing new since the baseline: {facts}, all in known ways."
+    listed = ",".join(dict.fromkeys([*excused, *result._settings.fail_on]))
+    start = "Not clean: " if result.unsound else "No answer is unsound, but "
+    return f"{start}{facts}. The exit code is 0; --fail-on {listed} makes it 1."
+
+
+def baseline_lines(result: AuditResult) -> list[str]:
+    """How the audit differs from its baseline."""
+    comparison = result._comparison
+    if comparison is None:
+        return []
+    return [
+        *(f"new since the baseline: {plain(name)}" for name in comparison.new),
+        *(f"worse than the baseline: {words}" for words in comparison.worse),
+        *(
+            f"now fixed: finding {number} of {plain(comparison.file)} ({SYMPTOMS[symptom]})"
+            for number, symptom in comparison.fixed.items()
+        ),
+    ]
 
 
 def remarks(result: AuditResult) -> list[str]:
     """Whatever else a reader should know."""
     lines = [f"stopped early: {result.stopped}"] if result.stopped else []
+    ordinary = result._tally.ordinary
+    if result.findings and ordinary["cases"]:
+        failed = _of_ordinary(ordinary["unsound"] + ordinary["errors"], result)
+        lines.append(f"{failed} failed; those are small, with numbers of moderate size")
     if result.timeouts:
         lines.append(f"of the errors, {result.timeouts} timed out")
     if result.out_of_range:
         lines.append(
             f"of the uninformative answers, {result.out_of_range} are unbounded only where the "
-            "determinant is beyond the range of binary64"
+            f"determinant is beyond the range of {result._settings.precision.name}"
         )
+    if result.unverified:
+        lines.append(f"of the uninformative answers, {result.unverified} say `unverified`")
     return [*lines, *result.notes]
 
 
-def spread(finding: Finding) -> str:
+def _of_ordinary(count: int, result: AuditResult) -> str:
+    total = result._tally.ordinary["cases"]
+    share = f" ({count / total:.0%})" if 0.01 <= count / total <= 0.99 else ""
+    return f"{count} of the {counted(total, 'ordinary case')}{share}"
+
+
+def title(result: AuditResult, number: int, finding: Finding) -> str:
+    """A finding's heading."""
+    mark = (
+        "" if result._comparison is None else " (known)" if result._is_known(finding) else " (new)"
+    )
+    slightly = " slightly" * is_slight(finding)
+    return f"{number}. {finding.kind}: {finding.title}{slightly}{mark}"
+
+
+def spread(result: AuditResult, finding: Finding) -> str:
     """Which cases a finding stands for."""
     low, high = finding.orders[0], finding.orders[-1]
     orders = f"order {low}" if low == high else f"orders {low} to {high}"
     names = sorted(finding.families, key=lambda name: -finding.families[name])
     rest = f" and {len(names) - 3} more" if len(names) > 3 else ""
-    return f"{counted(finding.count, 'case')} of {orders}, in {', '.join(names[:3])}{rest}"
+    text = f"{counted(finding.count, 'case')} of {orders}, in {', '.join(names[:3])}{rest}"
+    if result._tally.ordinary["cases"]:
+        text += f"; {_of_ordinary(finding.ordinary, result)}"
+    return text
 
 
 def facts(finding: Finding) -> list[tuple[str, str]]:
     """A finding's labelled values, with enough digits to tell them apart."""
     rows = [("detail", finding.message)] if finding.message else []
+    if finding.line:
+        rows.append(("the program printed", plain(finding.line, _LONGEST_LINE)))
     if finding.determinant is not None:
-        value, claim = finding.determinant, finding.claim
-        digits = next((d for d in (10, 25, 40, 80) if _apart(claim, value, d)), 160)
-        low, high = decimal_down(value, digits), decimal_up(value, digits)
+        claim, digits = finding.claim, finding._digits
         rows.append(("answer", "empty" if claim is None else _interval(claim, digits)))
-        rows.append(("witness's determinant", low if low == high else f"in [{low}, {high}]"))
+        rows.append(("witness's determinant", finding._missed))
         if finding.hull is not None:
             rows.append(("hull", _interval(finding.hull, digits)))
     if finding.repeats is False:
         rows.append(("caution", "asked again, the target did not fail so; it may keep state"))
     return rows
-
-
-def _apart(claim: Interval | None, value: Fraction, digits: int) -> bool:
-    if claim is None:
-        return True
-    gap = claim.lower - value if value < claim.lower else value - claim.upper
-    return gap * 10 ** (digits - 2) > abs(value)
 
 
 def _interval(interval: Interval, digits: int) -> str:
@@ -105,7 +168,7 @@ def _entry(value: float) -> str:
 
 def box_cells(finding: Finding) -> Cells:
     """The entries, in decimals that round to the binary64 ends."""
-    box = from_matrix(finding.matrix)
+    box = finding._inputs[0]
     return [
         [_entry(a) if a == b else f"[{_entry(a)}, {_entry(b)}]" for a, b in zip(*ends, strict=True)]
         for ends in zip(box.lower.tolist(), box.upper.tolist(), strict=True)

@@ -141,6 +141,8 @@ class Process:
         deadline, watcher = time.monotonic() + seconds, current_watcher()
         queued = self._queued()
         unsent = self._send(memoryview(request))
+        if (line := self._take(wanted)) is not None:
+            return line
         while True:
             if watcher.interrupted:
                 raise Interrupted
@@ -194,9 +196,9 @@ class Process:
                 self._pending = bytearray(b"?")  # the rest of this line is no answer either
             return None
         lines = bytes(self._pending[:end])
-        del self._pending[:end]
         match = wanted(lines)
-        self._skip(lines[: match.start()] + lines[match.end() :] if match else lines)
+        del self._pending[: match.end() if match else end]
+        self._skip(lines[: match.start()] if match else lines)
         return match
 
     def _skip(self, data: bytes | bytearray) -> None:

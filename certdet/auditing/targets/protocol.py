@@ -1,46 +1,62 @@
 """The lines that pass between an audit and its target.
 
-certdet's own adapters use two additions, so that no rounding mode can touch a value: the ends
-come as one word of big-endian binary64 bytes in hexadecimal, and an answer may be `exact LO HI`.
+certdet's own adapters get the ends as one word of big-endian binary64 bytes in hexadecimal, so that
+no rounding mode can touch a value.
 """
 
 import math
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
-from fractions import Fraction
+from decimal import Decimal
 from typing import Literal
 
 import numpy as np
 
-from certdet.auditing.bounds import Bounds
+from certdet.auditing.bounds import Inputs
+from certdet.auditing.problem import Claims
+from certdet.auditing.targets.readings import NumberReader
 from certdet.core.errors import InputError, excerpt
 from certdet.core.interval import Interval
 from certdet.core.printing import decimal_down, decimal_up
-from certdet.core.rationals import Extended, float_nearest, to_extended
+from certdet.core.rationals import Extended
 
-READY = re.compile(rb"^[ \t]*certdet[ \t]+(\d+|failed .*?)[ \t\r]*\n", re.M)
+GREETING = re.compile(rb"^[ \t]*certdet[ \t]+(\d+|(?:failed|version|uses) .*?)[ \t\r]*\n", re.M)
+"""A line that a target may print as it starts. The last is the protocol's version."""
 
-_FULL_HEX = re.compile(r"-?0x1\.[0-9a-f]{13}p[+-][0-9]{1,3}")
+Encoding = Literal["shortest", "exact", "packed"]
+
 _LONGEST_TEXT = 300
 
 
 @dataclass(frozen=True)
 class Answer:
-    """What came of asking a target about one box."""
+    """What came of asking a target about one case."""
 
-    kind: Literal["claim", "unsupported", "error", "timeout"]
-    claim: Interval | None = None
-    """For the kind `claim`, None is the empty set."""
+    kind: Literal["claim", "unsupported", "unverified", "error", "timeout"]
+    claims: Claims = ()
+    """For the kind `claim`, in the likeliest reading of its numbers."""
+    widest: Claims = ()
+    """With each end in its most lenient reading, if that differs."""
+    literal: Claims = ()
+    """With each decimal read exactly, if that differs and the user has not ruled it out."""
     symptom: str = ""
     """The sort of failure, by which findings are grouped."""
     message: str = ""
+    line: str | None = None
+    """What a program printed after `certdet ID`."""
 
 
-def request_line(number: int, box: Bounds, packed: bool = False) -> str:
-    """The line that asks about a box."""
-    ends = np.concatenate([box.lower.ravel(), box.upper.ravel()])
-    words = ends.astype(">f8").tobytes().hex() if packed else " ".join(map(repr, ends.tolist()))
-    return f"{number} {box.order} {words}\n"
+def request_line(number: int, inputs: Inputs, encoding: Encoding = "shortest") -> str:
+    """The line that asks about a case: each operand's lower ends, then its upper ends."""
+    ends = np.concatenate([end.ravel() for operand in inputs for end in operand])
+    if encoding == "packed":
+        words = ends.astype(">f8").tobytes().hex()
+    elif encoding == "exact":
+        words = " ".join(str(Decimal.from_float(end)) for end in ends.tolist())
+    else:
+        words = " ".join(map(repr, ends.tolist()))
+    return f"{number} {inputs[0].order} {words}\n"
 
 
 class AnswerFinder:
@@ -64,35 +80,49 @@ def plain(text: str | bytes, length: int = _LONGEST_TEXT) -> str:
     return line if len(line) <= length else line[:length] + "…"
 
 
-def read_answer(line: bytes, exact_allowed: bool = False) -> Answer:
-    """The meaning of what follows `certdet ID`."""
-    text = line.decode(errors="backslashreplace").strip()
-    words = text.split(maxsplit=3)
+def read_answer(text: str, reader: NumberReader, length: int = 1) -> Answer:
+    """The meaning of what follows `certdet ID`, where `length` intervals are due."""
+    words = text.split(maxsplit=2 * length)
     if words == ["empty"]:
-        return Answer("claim")
+        return Answer("claim", (None,) * length)
     if words[:1] == ["unsupported"]:
         return Answer("unsupported")
+    if words[:1] == ["unverified"]:
+        return Answer("unverified")
     if words[:1] == ["error"]:
-        message = plain(text[len("error") :]) or "no reason given"
+        message = plain(text.strip().removeprefix("error")) or "no reason given"
         return Answer("error", symptom="failure", message=message)
-    exact = exact_allowed and words[:1] == ["exact"]
-    ends = words[1:] if exact else words
-    if len(ends) == 2 and any("nan" in word.lower() for word in ends):
-        return Answer("error", symptom="nan", message=f"the answer holds NaN: {plain(text)}")
-    try:
-        low, high = map(to_extended if exact else _binary64, ends)
-    except (InputError, ValueError):
-        return Answer("error", symptom="unreadable", message=f"cannot read {excerpt(text, 80)}")
-    if low > high:
-        message = f"the ends are reversed: {decimal_up(low, 17)} > {decimal_down(high, 17)}"
-        return Answer("error", symptom="reversed", message=message)
-    if low == math.inf or high == -math.inf:
-        return Answer("claim", message=f"both ends are {low}, so the answer holds no real number")
-    return Answer("claim", Interval(low, high))
+    if len(words) == 2 * length:
+        if any("nan" in word.lower() for word in words):
+            return Answer("error", symptom="nan", message=f"the answer holds NaN: {plain(text)}")
+        try:
+            return _of_ends(words, reader)
+        except InputError:
+            pass
+    return Answer("error", symptom="unreadable", message=f"cannot read {excerpt(text, 80)}")
 
 
-def _binary64(word: str) -> Extended:
-    if _FULL_HEX.fullmatch(word):  # the usual form, and one that needs no rounding
-        return Fraction(float.fromhex(word))
-    value = to_extended(word)
-    return value if isinstance(value, float) else float_nearest(value)
+def _of_ends(words: list[str], reader: NumberReader) -> Answer:
+    ends = list(map(reader.readings, words))
+    outermost = [(max if k % 2 else min)(readings) for k, readings in enumerate(ends)]
+    message = ""
+    for low, high in zip(outermost[::2], outermost[1::2], strict=True):
+        if low > high:
+            message = f"the ends are reversed: {decimal_up(low, 17)} > {decimal_down(high, 17)}"
+            return Answer("error", symptom="reversed", message=message)
+        if low == math.inf or high == -math.inf:
+            message = f"both ends are {low}, so the answer holds no real number"
+    widest = _intervals(outermost)
+    likeliest = _intervals(readings[0] for readings in ends)
+    literal = widest if reader.numbers else _intervals(map(reader.literal, words))
+    others = (() if widest == likeliest else widest, () if literal == widest else literal)
+    return Answer("claim", likeliest, *others, message=message)
+
+
+def _intervals(ends: Iterable[Extended]) -> Claims:
+    """The intervals that have these ends in turn. A pair that holds no real number is empty."""
+    values = list(ends)
+    return tuple(
+        Interval(low, high) if low <= high and low != math.inf and high != -math.inf else None
+        for low, high in zip(values[::2], values[1::2], strict=True)
+    )

@@ -1,34 +1,36 @@
 """What is audited: a built-in name, a Python function or a program."""
 
 import inspect
+import json
 import numbers
 import os
-import pickle
 import re
 import shlex
 import shutil
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
-from certdet.auditing.determinant import adapters
+from certdet.auditing.cases.domains import DOMAINS
+from certdet.auditing.determinant.adapters import own_method
+from certdet.auditing.problem import Library, Problem
 from certdet.auditing.targets import worker
+from certdet.auditing.targets.protocol import Encoding
+from certdet.auditing.targets.readings import NumberReader
 from certdet.core.errors import InputError, excerpt
 
 DEFAULT_CASES = 3000
 CASE_TIMEOUT = 10.0
 START_TIMEOUT = 30.0
 
-_PACKAGES = {"flint": "python-flint", "mpmath": "mpmath", "codac": "codac"}
 _OCTAVE_ADVICE = (
     "Install Octave and its interval package: `apt install octave octave-interval`, "
     "or `pkg install -forge interval` inside Octave"
 )
 _OCTAVE_CASES = 2000  # with few large orders, about a minute's worth
-
-BUILT_IN = ("octave", *adapters.ADAPTERS)
+_WORKER_NUMBERS = NumberReader("exact", hexadecimal_ratios=True)
 
 
 @dataclass(frozen=True)
@@ -37,34 +39,64 @@ class Target:
 
     name: str
     sort: Literal["library", "octave", "method", "function", "object", "command"]
+    problem: Problem
     command: tuple[str, ...] = ()
     """Empty for a target that runs in certdet's Python worker."""
-    setup: bytes = b""
-    """The line that tells the worker what to load."""
+    source: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    """What the worker loads. Empty for a function that cannot be pickled."""
+    python: str | None = None
+    """The worker's interpreter, if it is not certdet's own."""
+    reader: NumberReader = _WORKER_NUMBERS
     function: Callable[..., Any] | None = field(default=None, repr=False)
     """A function of this process, to be run in a fork if the worker cannot load it."""
     advice: str = ""
     """What to do if it does not start."""
     folder: str = field(default_factory=os.getcwd)
     """Where it runs, also on any worker of a cluster that has this folder."""
+    path: Sequence[str] = field(default_factory=lambda: list(map(os.path.abspath, sys.path)))
+    """Where a worker in certdet's own interpreter looks for modules."""
     domain: str = "general"
     cases: int = DEFAULT_CASES
     case_timeout: float = CASE_TIMEOUT
     start_timeout: float = START_TIMEOUT
 
     @property
-    def packed(self) -> bool:
-        """Whether one of certdet's adapters is at the other end."""
-        return self.sort != "command"
+    def encoding(self) -> Encoding:
+        """How the ends are sent. A program that means its decimals exactly may read them so."""
+        if self.sort != "command":
+            return "packed"
+        return "exact" if self.reader.numbers == "exact" else "shortest"
 
     def program(self) -> Sequence[str]:
-        return self.command or (sys.executable, "-P", "-u", worker.__file__)
+        return self.command or (self.python or sys.executable, "-u", worker.__file__)
+
+    def setup_line(self, with_versions: bool) -> bytes:
+        """What the worker reads first. Other targets get no such line."""
+        if self.command:
+            return b""
+        axes = [operand.axes for operand in self.problem.operands for _ in ("lower", "upper")]
+        path = [self.folder, *(() if self.python else self.path)]
+        setup = {**self.source, "axes": axes, "path": path, "versions": with_versions}
+        return json.dumps(setup).encode() + b"\n"
 
     def portable(self) -> "Target":
         """The same target, fit to be sent to a worker."""
-        if self.function is not None and not self.setup:
+        if self.function is not None and not self.source:
             raise InputError(f"{self.name} cannot be pickled, so it can only run as one job")
         return replace(self, function=None)
+
+    def with_python(self, python: Any) -> "Target":
+        """The same target, in another interpreter."""
+        if self.sort not in ("library", "function"):
+            raise InputError(
+                f"--python is for a Python library or module:function, and not for {self.name}"
+            )
+        # A link is kept as it is: that is how an interpreter knows its virtual environment.
+        found = shutil.which(python) if isinstance(python, str | os.PathLike) else None
+        if found is None:
+            raise InputError(f"--python: {excerpt(python, 200)} is not a program that can be run")
+        advice = "That interpreter needs NumPy and the library, and no certdet"
+        return replace(self, python=os.path.abspath(found), advice=advice)
 
     def with_timeouts(self, case: Any, start: Any) -> "Target":
         for name, seconds in (("case", case), ("start", start)):
@@ -79,52 +111,56 @@ class Target:
         )
 
 
-def resolve(target: Any, command: Any, domain: str | None) -> Target:
-    """The target that the user named. `domain` is None if they left it to the target."""
+def resolve(
+    problem: Problem, target: Any, command: Any, domain: str | None, reader: NumberReader
+) -> Target:
+    """The target that the user named. `domain` is None if they left it to the target.
+
+    `reader` is for the numbers of a program; certdet's own adapters need no such choice.
+    """
     if os.name != "posix":
         raise InputError("an audit needs Linux, macOS or another POSIX system; on Windows use WSL")
     if (target is None) == (command is None):
         raise InputError("an audit needs either a target or a command to run, and not both")
     if isinstance(target, str) and target.startswith("certdet:"):
-        return _own_method(target, domain)
+        return _own_method(problem, target, domain)
     if command is not None:
-        found = _command(command)
+        found = _command(problem, command, reader)
     elif callable(target):
-        found = _object(target)
+        found = _object(problem, target)
     else:
-        found = _named(target)
+        found = _named(problem, target)
     return replace(found, domain=domain or "general")
 
 
-def _setup(source: Any) -> bytes:
-    path = [os.path.abspath(folder) for folder in ("", *sys.path)]
-    return pickle.dumps((path, source)).hex().encode() + b"\n"
-
-
-def _named(name: Any) -> Target:
-    if name == "octave":
+def _named(problem: Problem, name: Any) -> Target:
+    routine = problem.built_in.get(name) if isinstance(name, str) else None
+    if isinstance(routine, Library):
+        source = _in_file(routine.adapter) | {"library": routine.module}
+        advice = f"Install it with `pip install {routine.package}`"
+        return Target(name, "library", problem, source=source, advice=advice)
+    if routine is not None:
         program = shutil.which("octave-cli") or shutil.which("octave")
         if program is None:
-            raise InputError(f"cannot start octave: it is not on the PATH. {_OCTAVE_ADVICE}")
-        script = str(Path(adapters.__file__).with_name("octave_target.m"))
-        command = (program, "--no-init-file", "--no-history", "--quiet", script)
-        return Target(name, "octave", command, advice=_OCTAVE_ADVICE, cases=_OCTAVE_CASES)
-    if name in BUILT_IN:
-        module = adapters.ADAPTERS[name][0]
-        setup = _setup((adapters.__name__, "library", name))
-        advice = f"Install it with `pip install {_PACKAGES[module]}`"
-        return Target(name, "library", setup=setup, advice=advice)
+            raise InputError(f"cannot start {name}: it is not on the PATH. {_OCTAVE_ADVICE}")
+        command = (program, "--no-init-file", "--no-history", "--quiet", str(routine.script))
+        found = Target(name, "octave", problem, command, reader=NumberReader("binary64"))
+        return replace(found, advice=_OCTAVE_ADVICE, cases=_OCTAVE_CASES)
     if isinstance(name, str) and (match := re.fullmatch(r"([\w./-]+):([\w.]+)", name)):
         module = match[1].removeprefix("./").removesuffix(".py").replace("/", ".")
-        return Target(f"{module}:{match[2]}", "function", setup=_setup((module, match[2], None)))
+        source = {"module": module, "name": match[2]}
+        return Target(f"{module}:{match[2]}", "function", problem, source=source)
     raise InputError(
-        f"unknown target {excerpt(name)}: name one of {', '.join(BUILT_IN)}, certdet:METHOD "
-        "or module:function, or give a command"
+        f"unknown target {excerpt(name)}: name one of {', '.join(problem.built_in)}, "
+        "certdet:METHOD or module:function, or give a command"
     )
 
 
-def _own_method(name: str, domain: str | None) -> Target:
-    from certdet.auditing.cases.domains import DOMAINS
+def _in_file(adapter: Callable[..., Any]) -> dict[str, Any]:
+    return {"file": inspect.getfile(adapter), "name": adapter.__name__}
+
+
+def _own_method(problem: Problem, name: str, domain: str | None) -> Target:
     from certdet.enclosures import METHODS
 
     known = {method.lower(): method for method in ("auto", *METHODS, "hull")}
@@ -132,12 +168,13 @@ def _own_method(name: str, domain: str | None) -> Target:
     if method is None:
         raise InputError(f"unknown target {excerpt(name)}: the methods are {', '.join(METHODS)}")
     domain = domain or ("symmetric" if method.upper().startswith("EIG") else "general")
-    setup = _setup((adapters.__name__, "own_method", (method, DOMAINS[domain].symmetric)))
-    # A first call may have to compile.
-    return Target(f"certdet:{method}", "method", setup=setup, domain=domain, case_timeout=120)
+    keywords = {"method": method, "symmetric": DOMAINS[domain].symmetric}
+    source = _in_file(own_method) | {"library": "certdet", "keywords": keywords}
+    found = Target(f"certdet:{method}", "method", problem, source=source, domain=domain)
+    return replace(found, case_timeout=120)  # a first call may have to compile
 
 
-def _command(command: Any) -> Target:
+def _command(problem: Problem, command: Any, reader: NumberReader) -> Target:
     try:
         words = shlex.split(command) if isinstance(command, str) else list(map(os.fspath, command))
         name = shlex.join(words)
@@ -145,16 +182,16 @@ def _command(command: Any) -> Target:
         raise InputError(f"cannot read the command {excerpt(command)}: {error}") from None
     if not words or "\0" in name:
         raise InputError(f"the command {excerpt(name)} names no program")
-    return Target(name, "command", tuple(words))
+    return Target(name, "command", problem, tuple(words), reader=reader)
 
 
-def _object(function: Callable[..., Any]) -> Target:
+def _object(problem: Problem, function: Callable[..., Any]) -> Target:
     name = getattr(function, "__name__", None) or type(function).__name__
     try:
-        setup = _setup(_pickled(function))
+        source = {"pickle": _pickled(function).hex()}
     except Exception:  # whatever an object of the user's may raise
-        setup = b""
-    return Target(name, "object", setup=setup, function=function)
+        source = {}
+    return Target(name, "object", problem, source=source, function=function)
 
 
 def _pickled(function: Callable[..., Any]) -> bytes:

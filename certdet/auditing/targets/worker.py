@@ -1,43 +1,64 @@
 """The program in which a Python target runs.
 
-It is started by its path and imports little, so that a restart after a crash is quick. The
-protocol moves to private descriptors: the target may print, or read its input, as it likes.
+It is started by its path, under any Python from 3.9 that has NumPy, and needs no certdet. It
+imports little, so that a restart after a crash is quick. The protocol moves to private descriptors:
+the target may print, or read its input, as it likes.
 """
+
+from __future__ import annotations
 
 import faulthandler
 import importlib
-import numbers
+import importlib.util
+import json
 import os
 import pickle
-import struct
 import sys
 from collections.abc import Callable
-from functools import reduce
-from typing import Any, BinaryIO, TextIO
+from functools import partial, reduce
+from types import ModuleType
+from typing import Any, TextIO
 
 ROUNDING_MARK = " #rounding "
 """Ends an answer, before the name of a rounding mode that is not to nearest."""
 
+_HERE = os.path.dirname(os.path.abspath(__file__))
+
 
 def serve(function: Callable[..., Any] | None = None) -> None:
-    """Answer requests until the input ends. With no function, the first line says which."""
+    """Answer requests until the input ends. The first line, in JSON, says what to load."""
     requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "w", encoding="utf-8")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     faulthandler.disable()
     try:
+        setup = json.loads(requests.readline())
         import numpy as np
 
+        written = _run_file(os.path.join(_HERE, "worker_values.py")).written
+        describe = _run_file(os.path.join(_HERE, "worker_versions.py")).greeting
+        sys.path[:] = dict.fromkeys([*setup["path"], *sys.path])
         if function is None:
-            function = _load(requests)
+            function = _load(setup)
+        greeting = describe(function, setup.get("library")) if setup["versions"] else []
     except BaseException as error:
         _say(answers, f"failed {_described(error)}")
         return
-    _say(answers, "1")
+    for text in [*greeting, "1"]:
+        _say(answers, text)
     for line in requests:
         number, order, packed = line.decode().split()
-        ends = np.frombuffer(bytes.fromhex(packed), ">f8").reshape(2, int(order), int(order))
-        answer = _answer(function, ends[0].astype(float), ends[1].astype(float))
+        ends, arrays = np.frombuffer(bytes.fromhex(packed), ">f8"), []
+        for axes in setup["axes"]:
+            shape, size = (int(order),) * axes, int(order) ** axes
+            arrays.append(ends[:size].reshape(shape).astype(float))
+            ends = ends[size:]
+        try:
+            answer = written(function(*arrays))
+        except NotImplementedError:
+            answer = "unsupported"
+        except Exception as error:
+            answer = f"error {_described(error)}"
         mode = rounding_mode()
         _say(answers, f"{number} {answer}{ROUNDING_MARK + mode if mode else ''}")
 
@@ -51,60 +72,25 @@ def rounding_mode(one: float = 1.0, tiny: float = 2.0**-60) -> str:
     return "toward zero" if one - tiny < one else ""
 
 
-def _load(requests: BinaryIO) -> Callable[..., Any]:
-    path, source = pickle.loads(bytes.fromhex(requests.readline().decode()))
-    sys.path[:] = dict.fromkeys([*path, *sys.path])
-    if isinstance(source, bytes):
-        return pickle.loads(source)
-    module, name, setting = source
-    found: Any = reduce(getattr, name.split("."), importlib.import_module(module))
+def _run_file(path: str) -> ModuleType:
+    """One of certdet's files as a module, without the package around it."""
+    spec = importlib.util.spec_from_file_location("certdet_worker", path)
+    assert spec is not None and spec.loader is not None
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
+def _load(setup: dict[str, Any]) -> Callable[..., Any]:
+    if "pickle" in setup:
+        return pickle.loads(bytes.fromhex(setup["pickle"]))
+    if "library" in setup:
+        importlib.import_module(setup["library"])
+    home = _run_file(setup["file"]) if "file" in setup else importlib.import_module(setup["module"])
+    found: Any = reduce(getattr, setup["name"].split("."), home)
     if not callable(found):
-        raise TypeError(f"{name} is not a function")
-    return found if setting is None else found(setting)
-
-
-def _answer(function: Callable[..., Any], lower: Any, upper: Any) -> str:
-    try:
-        return _written(function(lower, upper))
-    except NotImplementedError:
-        return "unsupported"
-    except Exception as error:
-        return f"error {_described(error)}"
-
-
-def _written(value: Any) -> str:
-    if isinstance(value, numbers.Real) and not hasattr(value, "_mpi_"):
-        value = (value, value)
-    if type(value).__name__ == "ndarray" and value.shape == (2,):
-        value = tuple(value)
-    if isinstance(value, tuple | list) and len(value) == 2:
-        if all(isinstance(end, float) for end in value):
-            return " ".join(map(_hexadecimal, value))
-        if any(end != end for end in value):
-            return "nan nan"
-        # mpmath gives the ends of an interval as point intervals.
-        return _exact(_interval(x)[k] if hasattr(x, "_mpi_") else x for k, x in enumerate(value))
-    ends = _interval(value)
-    return _exact(ends) if ends else "empty"
-
-
-def _hexadecimal(end: float) -> str:
-    """`float.hex`, which would write 0 for a subnormal if the target has set them to be flushed."""
-    negative, size = divmod(int.from_bytes(struct.pack(">d", end)), 1 << 63)
-    return f"{'-' * negative}0x0.{size:013x}p-1022" if 0 < size < 1 << 52 else end.hex()
-
-
-def _interval(value: Any) -> tuple[Any, ...]:
-    from certdet.formats import as_claim
-
-    return tuple(as_claim(value).interval or ())
-
-
-def _exact(ends: Any) -> str:
-    from certdet.core.printing import exact_text
-    from certdet.core.rationals import to_extended
-
-    return " ".join(["exact", *(exact_text(to_extended(end)) for end in ends)])
+        raise TypeError(f"{setup['name']} is not a function")
+    return partial(found, **setup["keywords"]) if "keywords" in setup else found
 
 
 def _described(error: BaseException) -> str:
@@ -120,4 +106,6 @@ def _say(answers: TextIO, text: str) -> None:
 
 
 if __name__ == "__main__":
+    # Python puts this folder first on the path, where it would hide modules of the target.
+    sys.path[:] = [x for x in sys.path if os.path.realpath(x) != os.path.realpath(_HERE)]
     serve()

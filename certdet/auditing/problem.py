@@ -1,0 +1,103 @@
+"""What an audit needs to know about the quantity that its target encloses.
+
+All else is the same for every problem: running the target, reading its numbers, grouping and
+shrinking findings, baselines and reports. `determinant` is the example to follow.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, Literal, NamedTuple, Protocol
+
+from certdet.auditing.bounds import Inputs
+from certdet.auditing.cases.sequence import Case, CaseSequence
+from certdet.auditing.findings import Finding
+from certdet.auditing.precision import Precision
+from certdet.core.interval import Interval
+
+Claims = tuple[Interval | None, ...]
+"""The intervals of one answer, by rows. None is the empty set."""
+
+Status = Literal[
+    "sound", "unsound", "undecided", "uninformative", "unsupported", "error", "timeout"
+]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What one answer amounts to."""
+
+    status: Status
+    finding: Finding | None = None
+    ratio: Fraction | None = None
+    """The width of a sound answer over that of the hull, where that means something."""
+    reason: Literal["out_of_range", "unverified"] | None = None
+    """Why an answer is uninformative: it is unbounded only where the hull leaves the format's
+    range, or the target said that it could not verify one."""
+
+
+@dataclass(frozen=True)
+class Terms:
+    """What a target promises, and the limits for judging one answer."""
+
+    domain: str
+    precision: Precision
+    time_limit: float | None
+    node_limit: int
+    """Unlike the time limit, it makes verdicts repeat."""
+
+
+class Cases(Protocol):
+    """Cases by their numbers."""
+
+    def __getitem__(self, number: int, /) -> Case: ...
+
+
+class Operand(NamedTuple):
+    """One interval array of a case: the names of its ends in code, and its number of axes."""
+
+    lower: str
+    upper: str
+    axes: int
+
+
+class Library(NamedTuple):
+    """A built-in Python target."""
+
+    module: str
+    package: str
+    """What to install, to have the module."""
+    adapter: Callable[..., Any]
+    """Its file is run in the target's interpreter, and its source is part of each reproducer."""
+
+
+class OctaveRoutine(NamedTuple):
+    """A built-in target in Octave's interval package."""
+
+    script: Path
+    call: str
+    """The statement that shows its answer, in terms of the operands' names."""
+
+
+class Problem(Protocol):
+    """A quantity of interval data that a target encloses. An instance must be picklable."""
+
+    operands: Sequence[Operand]
+    """What a target is given, in order: on a request's line, as arguments, and in reproducers."""
+    built_in: Mapping[str, Library | OctaveRoutine]
+
+    def answer_length(self, order: int) -> int:
+        """How many intervals an answer holds."""
+
+    def cases(self, matrices: CaseSequence) -> Cases:
+        """The cases that are made from these matrices."""
+
+    def saved_inputs(self, finding: Mapping[str, Any], domain: str) -> Inputs:
+        """The case of a finding in a JSON report. Raises InputError if it is damaged."""
+
+    def judge(self, inputs: Inputs, claims: Claims, terms: Terms) -> Verdict:
+        """The verdict on an answer. An unsound one has a finding, whose witness was checked."""
+
+    def simpler(self, current: Callable[[], Inputs], terms: Terms) -> Iterator[Inputs]:
+        """One round of candidates for shrinking. `current` gives the best case so far."""
