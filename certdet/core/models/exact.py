@@ -14,10 +14,9 @@ from certdet.core.models.arithmetic import Arithmetic, Balls
 from certdet.core.rationals import ratio
 
 MAX_BITS = 2**20
-"""A longer result becomes a ball: each line of a model can double the length of its numbers."""
 
 CAUSES = {
-    "div": "a pole: a division by zero",
+    "div": "a pole (a division by zero)",
     "tan": "a pole of tan",
     "root": "a root of a negative number",
     "log": "a logarithm of zero or of a negative number",
@@ -78,19 +77,21 @@ def _split(x: Fraction | WithPi) -> tuple[Fraction, Fraction]:
     return (x.rational, x.multiple) if isinstance(x, WithPi) else (x, Fraction(0))
 
 
-def _joined(rational: Fraction, multiple: Fraction | int = 0) -> Value:
-    value = WithPi(rational, Fraction(multiple)) if multiple else rational
-    too_long = bits(rational) > MAX_BITS or (multiple and bits(Fraction(multiple)) > MAX_BITS)
-    return as_ball(value) if too_long else value
-
-
 class Exact(Arithmetic):
     """Fractions, sums of one and a multiple of π, and Arb's balls for all other values.
 
     Parameters are Fractions. A result that is a Fraction is the true value, and proves that the
     expression is defined; so does a finite ball. A step proved undefined raises Undefined. A ball
-    can still hold a rational value, as that of sqrt(2)^2 does.
+    can still hold a rational value, as that of sqrt(2)^2 does. A result longer than `max_bits`
+    becomes a ball too, since each line of a model can double the length of its numbers.
     """
+
+    def __init__(self, max_bits: int = MAX_BITS) -> None:
+        self.max_bits = max_bits
+
+    def _joined(self, rational: Fraction, multiple: Fraction | None = None) -> Value:
+        value = WithPi(rational, multiple) if multiple else rational
+        return as_ball(value) if max(map(bits, _split(value))) > self.max_bits else value
 
     def number(self, value: Fraction) -> Value:
         return value
@@ -100,11 +101,11 @@ class Exact(Arithmetic):
 
     def add(self, x: Value, y: Value) -> Value:
         if isinstance(x, Fraction) and isinstance(y, Fraction):
-            return _joined(_rational(operator.add, x, y))
+            return self._joined(_rational(operator.add, x, y))
         if isinstance(x, arb) or isinstance(y, arb):
             return as_ball(x) + as_ball(y)
         (a, b), (c, d) = _split(x), _split(y)
-        return _joined(_rational(operator.add, a, c), _rational(operator.add, b, d))
+        return self._joined(_rational(operator.add, a, c), _rational(operator.add, b, d))
 
     def sub(self, x: Value, y: Value) -> Value:
         return self.add(x, self.neg(y))
@@ -117,9 +118,9 @@ class Exact(Arithmetic):
             x, y = y, x
         if isinstance(x, Fraction):
             if isinstance(y, Fraction):
-                return _joined(_rational(operator.mul, x, y))
+                return self._joined(_rational(operator.mul, x, y))
             if isinstance(y, WithPi):
-                return _joined(*(_rational(operator.mul, x, part) for part in _split(y)))
+                return self._joined(*(_rational(operator.mul, x, part) for part in _split(y)))
             if x == 0 and y.is_finite():
                 return x
         return as_ball(x) * as_ball(y)
@@ -134,8 +135,8 @@ class Exact(Arithmetic):
         return self.mul(x, _BALLS.div(arb(1), as_ball(y)))
 
     def power(self, x: Value, exponent: int) -> Value:
-        if isinstance(x, Fraction) and (bits(x) - 1) * exponent <= MAX_BITS:
-            return _joined(x**exponent)
+        if isinstance(x, Fraction) and (bits(x) - 1) * exponent <= self.max_bits:
+            return self._joined(x**exponent)
         ball = _BALLS.power(as_ball(x), exponent)
         return Fraction(1) if exponent == 0 and ball.is_finite() else ball
 

@@ -8,10 +8,10 @@ from certdet.core.errors import InputError, excerpt
 from certdet.core.interval import Interval
 from certdet.core.models.parser import DEGREES, NUMBER
 
-_PLUS_MINUS = r"±|\+/-"
+_PLUS_MINUS = r"±|\+/-| \+- "
 _MARK = re.compile(rf"`[^`\n]*+`|[(\[)\],]|{_PLUS_MINUS}|\.\.|\+-")
 _PLAIN = re.compile(rf"[-+−]?\s*+{NUMBER}(?:\s*+/\s*+[0-9]++)?")
-_TIGHT = re.compile(rf"[-+−]?{NUMBER}\s*+(?:{DEGREES}\s*+)?\+-\s*+{NUMBER}\s*+(?:%|{DEGREES})?")
+_TIGHT = re.compile(rf"[-+−]?{NUMBER}\s*+(?:{DEGREES}\s*+)?\+-\s*+{NUMBER}\s*+{DEGREES}?")
 _UNIT = re.compile(r"(?:(?<![^\W\d])(deg|rad)|°)\Z")
 _DEGREES = re.compile(r"(?<![^\W\d])deg(?!\w)|°")
 _FORMS = "[lower, upper], mid ± radius or mid ± 5%"
@@ -29,16 +29,20 @@ class Range(NamedTuple):
 def is_range(value: Any) -> bool:
     """Whether something that may also be an expression is meant as a range.
 
-    `1 +- 2` is a sum here, as it is in any formula; see `is_doubtful`.
+    `+-` makes a range only with a space on each side, or before a percentage: a+-b is a sum.
     """
     if not isinstance(value, str):
         return isinstance(value, list | tuple | Interval | Mapping) or _is_sympy_interval(value)
-    if not re.search(rf"[\[,]|{_PLUS_MINUS}|\.\.", value):
+    if not re.search(rf"[\[,]|{_PLUS_MINUS}|\.\.|\+-", value):
         return False
     text = _without_unit(value.strip())[0]
     inside = _inside(text)
     marks = {mark[0] for mark in _outer_marks(text if inside is None else inside)}
-    return text.startswith("[") or bool(marks - {"+-", *"," * (inside is None)})
+    if inside is None:
+        marks.discard(",")
+    if not text.endswith("%"):
+        marks.discard("+-")
+    return text.startswith("[") or bool(marks)
 
 
 def is_doubtful(text: str) -> bool:

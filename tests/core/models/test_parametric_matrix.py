@@ -161,7 +161,7 @@ def test_a_shared_sympy_tree_is_walked_once():
 
 
 def test_interval_entries_are_parameters_of_their_own():
-    rows = [["a1_2", [1, 2]], ["3 ± 1", "[1, 2]"]]
+    rows = [["a1_2", [1, 2]], ["3 +- 1", "2+-5%"]]
     model = ParametricMatrix(rows, {"a1_2": (0, 1), "unused": (0, 1)}, rhs=[(0, 1), "a1_2"])
     names = [p.name for p in model.parameters]
     assert names == ["a1_2", "unused", "a1_2_", "a2_1", "a2_2", "b1"]
