@@ -14,6 +14,7 @@ from fractions import Fraction
 import pytest
 
 from certdet import IntervalMatrix
+from certdet.core.grids import sparse
 
 EFFORT = float(os.environ.get("CERTDET_EFFORT", "1"))
 PAPER_MID = [[1, 2, 3], [4, 6, 7], [5, 9, 8]]
@@ -114,6 +115,11 @@ def oracle_hull(box):
     """The least and greatest determinant over all vertices."""
     values = [oracle_det(vertex) for vertex in vertices(box)]
     return min(values), max(values)
+
+
+def sparse_copy(box):
+    """The same box in sparse storage."""
+    return IntervalMatrix(sparse(box.lower), sparse(box.upper), box.symmetric)
 
 
 def awkward_box(rng, max_order=4, max_free=9):

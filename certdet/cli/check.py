@@ -13,6 +13,7 @@ from certdet.cli.output import EXIT_CODES, member_text, number_text, print_json,
 from certdet.cli.reading import matrix_options
 from certdet.cli.streams import output_lost
 from certdet.cli.terminal import attended
+from certdet.cli.timed_reading import read_in_time
 from certdet.core.budget import Budget
 from certdet.core.errors import InputError
 from certdet.core.interval import Interval
@@ -65,7 +66,8 @@ def command(
         return _run_batch(reading, batch, **options)
     if path is None or claim is None:
         raise click.UsageError("give a MATRIX and a CLAIM, or --batch FILE")
-    matrix, claimed = reading.matrix(path), reading.claim(claim.strip())
+    matrix = read_in_time(lambda: reading.matrix(path), path, options, as_json, "verdict")
+    claimed = reading.claim(claim.strip())
     text = partial(_summary, claim=claimed.readings[0].interval)
     result = answer(lambda: check(matrix, claimed, **options), text, as_json)
     return EXIT_CODES[result.verdict]

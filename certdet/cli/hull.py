@@ -8,6 +8,7 @@ from certdet.cli.answering import answer
 from certdet.cli.options import certificate_option, json_option, limit_options, worker_options
 from certdet.cli.output import EXIT_CODES, member_text, number_text
 from certdet.cli.reading import matrix_options
+from certdet.cli.timed_reading import read_in_time
 from certdet.core.interval import Interval
 from certdet.core.results import End, HullResult
 from certdet.exact.hull import hull
@@ -44,7 +45,7 @@ def command(path: str, reading: Any, as_json: bool, **options: Any) -> int:
 
     MATRIX is a file, or - for standard input.
     """
-    matrix = reading.matrix(path)
+    matrix = read_in_time(lambda: reading.matrix(path), path, options, as_json, "status")
     result = answer(lambda: hull(matrix, **options), lambda r: _summary(r, options["end"]), as_json)
     return EXIT_CODES[result.status]
 

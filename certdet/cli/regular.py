@@ -8,6 +8,7 @@ from certdet.cli.answering import answer
 from certdet.cli.options import certificate_option, json_option, limit_options, worker_options
 from certdet.cli.output import EXIT_CODES, member_text, number_text
 from certdet.cli.reading import Reading, matrix_options
+from certdet.cli.timed_reading import read_in_time
 from certdet.core.integerbox import determinant
 from certdet.core.results import RegularityResult
 from certdet.verdicts import regularity
@@ -26,7 +27,7 @@ def command(path: str, reading: Reading, as_json: bool, **options: Any) -> int:
     Entries vary independently, unless the box is symmetric. A singular verdict comes with an
     exactly singular member or, for a symmetric box, with two whose determinants differ in sign.
     """
-    matrix = reading.matrix(path)
+    matrix = read_in_time(lambda: reading.matrix(path), path, options, as_json, "verdict")
     member = "symmetric member" if matrix.symmetric else "member"
     result = answer(lambda: regularity(matrix, **options), lambda r: _text(r, member), as_json)
     return EXIT_CODES[result.verdict]

@@ -163,6 +163,16 @@ def limited(time_limit: Any = math.inf, node_limit: Any = None) -> Iterator[Budg
         _in_force.reset(token)
 
 
+@contextmanager
+def unlimited() -> Iterator[None]:
+    """Set the budget in force aside, to finish an answer that must not be lost."""
+    token = _in_force.set(None)
+    try:
+        yield
+    finally:
+        _in_force.reset(token)
+
+
 def budget_in_force() -> Budget | None:
     """The budget of the innermost `limited` block, if there is one."""
     return _in_force.get()

@@ -13,7 +13,7 @@ import numpy as np
 from certdet.core.budget import paced
 from certdet.core.errors import InputError, entry_name, excerpt
 from certdet.core.floating_state import require_subnormals
-from certdet.core.rationals import to_rational
+from certdet.core.rationals import is_text, to_rational
 from certdet.core.sparse import SparseRows, from_scipy, is_scipy_sparse
 from certdet.core.tridiagonal import Rows, Tridiagonal
 
@@ -21,7 +21,6 @@ Point = np.ndarray | Tridiagonal | SparseRows
 """A validated point matrix, in any storage."""
 
 _ENTRIES_AT_ONCE = 256
-_TEXT = str | bytes | bytearray | memoryview
 _fractions = np.frompyfunc(Fraction, 1, 1)
 
 
@@ -87,11 +86,11 @@ def _listed(value: Any) -> Sequence[Any] | None:
     """The items of a row or a matrix. Bytes and dates would come out as integers, and are none."""
     if isinstance(value, np.ndarray) and value.dtype.kind in "mM":
         return list(value) if value.ndim else None
-    if isinstance(value, memoryview) and value.format not in "Bbc":
-        return value.tolist()
-    if hasattr(value, "tolist") and not isinstance(value, _TEXT):
+    if is_text(value):
+        return None
+    if hasattr(value, "tolist"):
         value = value.tolist()
-    return value if isinstance(value, Sequence) and not isinstance(value, _TEXT) else None
+    return value if isinstance(value, Sequence) and not is_text(value) else None
 
 
 def frozen(array: np.ndarray) -> np.ndarray:

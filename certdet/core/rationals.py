@@ -129,6 +129,13 @@ def _positional(match: re.Match[str], base: int, radix: int, step: int, limit: i
     return ratio(digits * scale) if exponent >= 0 else ratio(digits, scale)
 
 
+def is_text(value: Any) -> bool:
+    """Whether this is characters or bytes, which iterate as a list of numbers would."""
+    if isinstance(value, memoryview):
+        return value.format in ("B", "b", "c")
+    return isinstance(value, str | bytes | bytearray)
+
+
 def to_rational(value: Any) -> Fraction:
     """The exact value of a finite Python, NumPy, SymPy, FLINT, gmpy2 or mpmath number.
 

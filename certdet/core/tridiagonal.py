@@ -9,7 +9,7 @@ from certdet.core.errors import InputError, entry_name
 from certdet.core.floating_state import guarded
 from certdet.core.json_text import NumberRows
 from certdet.core.printing import exact_text
-from certdet.core.rationals import to_rational
+from certdet.core.rationals import is_text, to_rational
 from certdet.core.sparse import SparseRows
 
 Rows = Sequence[Sequence[Fraction]]
@@ -58,7 +58,7 @@ class Tridiagonal(Sequence[Sequence[Fraction]]):
 
 
 def _band(name: str, values: Iterable[Any], row: int, column: int) -> tuple[Fraction, ...]:
-    if isinstance(values, str | bytes | bytearray | dict | set) or not isinstance(values, Iterable):
+    if is_text(values) or isinstance(values, dict | set) or not isinstance(values, Iterable):
         raise InputError(f"{name} must be a list of numbers")
     band = []
     for k, value in enumerate(values):
