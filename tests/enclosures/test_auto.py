@@ -10,7 +10,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from certdet import Interval, IntervalMatrix, enclose, hull
+from certdet import Interval, IntervalMatrix, Tridiagonal, enclose, hull
 from certdet.enclosures.auto.tridiagonal import tridiagonal
 from tests.enclosures.boxes import hilbert, pascal, uniform
 from tests.support import effort, oracle_det, oracle_hull
@@ -118,3 +118,19 @@ def test_no_heavy_library_is_imported():
         "print([m for m in ('scipy', 'numba', 'sympy') if m in sys.modules])"
     )
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "[]"
+
+
+@pytest.mark.parametrize("compact", [False, True])
+def test_a_long_recurrence_holds_the_hull(compact):
+    """Its divisions must round outward, which gmpy2 2.2 did not do."""
+    n, radius = 60, Fraction(1, 10**6)
+    ends, hull = [], []
+    for shift in (-radius, radius):  # An M-matrix: its determinant grows with every entry.
+        diagonal, beside = 3 + shift, -1 + shift
+        bands = Tridiagonal([beside] * (n - 1), [diagonal] * n, [beside] * (n - 1))
+        ends.append(bands if compact else list(bands))
+        before, last = 0, 1
+        for _ in range(n):
+            before, last = last, diagonal * last - beside * beside * before
+        hull.append(last)
+    assert Interval(*hull) in enclose(IntervalMatrix(*ends))
