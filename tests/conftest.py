@@ -7,6 +7,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import pytest
 from hypothesis import settings
 
+from tests.rigorous.support import coarsen
 from tests.support import EFFORT, ROUNDING_MODES, effort, rounding
 
 settings.register_profile(
@@ -25,6 +26,12 @@ def rounding_mode(request):
     """Run the test once in each rounding mode."""
     with rounding(request.param):
         yield request.param
+
+
+@pytest.fixture
+def coarse(monkeypatch):
+    """Run the test with the bounds allowing for far larger roundings than the processor makes."""
+    coarsen(monkeypatch)
 
 
 @pytest.fixture

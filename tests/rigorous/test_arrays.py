@@ -15,9 +15,8 @@ from certdet.rigorous.mpfr_intervals import MpfrInterval
 from certdet.rigorous.rounding import Breakdown, upper_norms, upper_product
 from certdet.rigorous.series import series_and_pivots
 from tests.enclosures.boxes import uniform
+from tests.rigorous.support import exact
 from tests.support import effort
-
-exact = np.frompyfunc(Fraction, 1, 1)
 
 
 @pytest.fixture(autouse=True)
@@ -78,20 +77,18 @@ def test_overflow_is_a_breakdown_also_where_it_rounds_to_a_finite_number(roundin
 
 
 @pytest.mark.parametrize("n", [1, 6, 66])
-def test_closure_bounds_the_neumann_series_and_the_pivots(rounding_mode, n):
+def test_elimination_bounds_the_neumann_series_and_the_pivots(rounding_mode, n):
     bound = np.round(abs(uniform(n)) * 200 / n) / 256
-    series_bound, pivot_radii = series_and_pivots(bound)
+    found, pivot_radii = series_and_pivots(bound)
     matrix = fmpq_mat([[fmpq(*x.as_integer_ratio()) for x in row] for row in np.eye(n) - bound])
     inverse = np.array([[Fraction(int(x.p), int(x.q)) for x in r] for r in matrix.inv().tolist()])
     series = inverse - np.eye(n, dtype=int)
-    assert (
-        (series <= exact(series_bound)) & (exact(series_bound) <= series + Fraction(1, 10**11))
-    ).all()
+    assert ((series <= exact(found)) & (exact(found) <= series + Fraction(1, 10**11))).all()
     truth = Fraction(int(matrix.det().p), int(matrix.det().q))
     assert truth * (1 - Fraction(1, 10**11)) <= (1 - exact(pivot_radii)).prod() <= truth
 
 
-def test_closure_refuses_a_spectral_radius_of_one(rounding_mode):
+def test_elimination_refuses_a_spectral_radius_of_one(rounding_mode):
     with pytest.raises(Breakdown):
         series_and_pivots(np.full((4, 4), 0.25))
 
@@ -103,7 +100,7 @@ def test_lu_keeps_the_sign_of_its_permutation(n):
     assert sign == (-1) ** inversions
 
 
-def test_spans_hold_their_corners_whatever_the_users_context(rounding_mode):
+def test_mpfr_intervals_hold_their_corners_whatever_the_users_context(rounding_mode):
     rng = random.Random(1)
 
     def ends():
