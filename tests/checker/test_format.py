@@ -10,17 +10,22 @@ from pathlib import Path
 
 from certdet import verify
 from certdet.checker.limits import Limits
-from certdet.checker.rules import DETERMINANT_RULES
+from certdet.checker.rules import RULES_BY_GOAL
+from certdet.checker.statements import STATEMENTS
 from tests.checker.fuzzing import fuzz
 from tests.checker.mutants import rules
-from tests.checker.samples import STATEMENTS
 from tests.support import effort
 
 HERE = Path(__file__).parent
 DOCS = HERE.parents[1] / "docs"
 EXAMPLE = HERE / "kept" / "version-1.json"
-KEPT = gzip.decompress((HERE / "kept" / "version-1-rules.jsonl.gz").read_bytes()).splitlines()
-"""Written by certdet 0.1.0: one a line, for each statement and each rule."""
+KEPT = [
+    line
+    for path in sorted((HERE / "kept").glob("*.jsonl.gz"))
+    for line in gzip.decompress(path.read_bytes()).splitlines()
+]
+"""Certificates, one a line, for each statement and each rule. New ones go into a new file."""
+RULES = {name for table in RULES_BY_GOAL.values() for name in table}
 
 
 def test_version_1_is_still_read():
@@ -28,7 +33,7 @@ def test_version_1_is_still_read():
     assert (result.min.lower, result.max.upper, result.steps) == (48, 82, 5)
     certificates = [json.loads(line) for line in KEPT]
     assert {verify(certificate).statement for certificate in certificates} == set(STATEMENTS)
-    assert set().union(*map(rules, certificates)) >= set(DETERMINANT_RULES)
+    assert set().union(*map(rules, certificates)) >= RULES
 
 
 def test_fuzzed_files():
@@ -41,7 +46,7 @@ def test_the_specification_has_the_example_the_limits_and_every_rule():
     assert EXAMPLE.read_text() in page and str(verify(EXAMPLE)) in page
     for name, value in vars(Limits()).items():
         assert f"| `--{name.replace('_', '-')}` | {value:,} |" in page
-    for name in DETERMINANT_RULES:
+    for name in RULES:
         (link,) = re.findall(rf"^\| \[.*\]\((rules/.*)\) \|.*`{name}`", page, re.M)
         assert f'"{name}"' in (DOCS / link).read_text(encoding="utf-8")
 
