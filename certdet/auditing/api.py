@@ -144,7 +144,7 @@ def audit(
         collector = Collector(connection, judge, settings, known_findings, outputs)
         awaited = until_hopeless(judged) if may_give_up else judged
         result = collector.complete(awaited, count, shrink and earlier is None)
-        outputs.certify(result)
+        outputs.finish(result)
     return result
 
 

@@ -17,20 +17,21 @@ def answer(work: Callable[[], Result], text: Callable[[Result], str], as_json: b
 
     If the work ends with NotSaved, the result that it carries is printed before it is raised.
     """
-
-    def show(result: Any) -> None:
-        if as_json:
-            print_json(result.to_json())
-        else:
-            click.echo(text(result))
-
     with attended() as terminal:
         try:
             result = work()
         except NotSaved as error:
             terminal.clear()
-            show(error.result)
+            show(error.result, text, as_json)
             raise
         terminal.clear()
-        show(result)
+        show(result, text, as_json)
     return result
+
+
+def show(result: Any, text: Callable[[Any], str], as_json: bool) -> None:
+    """Print a result as JSON, or as `text` gives it."""
+    if as_json:
+        print_json(result.to_json())
+    else:
+        click.echo(text(result))

@@ -15,10 +15,11 @@ from certdet.auditing.progress import WithoutProgress
 from certdet.auditing.reports import NewFile
 from certdet.auditing.reports.text import summary
 from certdet.auditing.targets.protocol import plain
+from certdet.cli.answering import show
 from certdet.cli.options import json_option, limit_options, worker_options
-from certdet.cli.output import print_json
 from certdet.cli.terminal import attended
 from certdet.core.budget import DEFAULT_TIME_LIMIT, Watcher, watched_by
+from certdet.core.errors import NotSaved
 
 _LOG_SECONDS = 15
 
@@ -93,22 +94,25 @@ def command(target: str | None, as_json: bool, **options: Any) -> int:
         name = re.sub(r"[^A-Za-z0-9_]+", "-", target or "command")[:60]
         options["findings"] = NewFile(f"certdet-findings-{name}")
     with attended() as terminal, watched_by(terminal if sys.stderr.isatty() else _Log(terminal)):
-        result = audit(target, **options)
+        try:
+            result = audit(target, **options)
+        except NotSaved as error:
+            terminal.clear()
+            show(error.result, summary, as_json)
+            raise
     saved = result._findings_file or saved
+    show(result, summary, as_json)
     if as_json:
-        print_json(result.to_json())
         if result.findings and options["findings"] and result.exit_code != 2:
             click.echo(f"certdet: the findings are saved in {saved}", err=True)
         elif result.findings and not (saved or options["replay"]):
             click.echo("certdet: this folder is read-only; --findings FILE saves them", err=True)
-    else:
-        click.echo(summary(result))
-        if result.findings and saved:
-            named = [target] if target else ["--command", options["command"]]
-            if options["python"]:
-                named += ["--python", options["python"]]
-            again = ["certdet", "audit", *filter(None, named), "--replay", str(saved)]
-            click.echo(f"After a fix, run the findings again: {plain(shlex.join(again), 1000)}")
+    elif result.findings and saved:
+        named = [target] if target else ["--command", options["command"]]
+        if options["python"]:
+            named += ["--python", options["python"]]
+        again = ["certdet", "audit", *filter(None, named), "--replay", str(saved)]
+        click.echo(f"After a fix, run the findings again: {plain(shlex.join(again), 1000)}")
     if result.exit_code == 2:
         click.echo(f"certdet: {result._complaint}", err=True)
     return result.exit_code

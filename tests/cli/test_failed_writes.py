@@ -152,3 +152,14 @@ def test_experiments_print_their_table_and_write_what_they_can(capsys):
     result = json.loads(out)
     assert result["rows"] and result["files"][:2] == ["summary.csv", "summary.md"]
     assert err.endswith("certdet: cannot write boxes.csv: No space left on device\n")
+
+
+def test_an_audit_goes_on_past_a_failed_report_and_writes_the_rest(capsys):
+    os.symlink("/dev/full", "full.html")
+    wrong = "sh -c 'echo certdet 1; while read id box; do echo certdet $id empty; done'"
+    words = ["audit", "--command", wrong, "--cases=3", "--max-size=2", "--no-shrink", "--json"]
+    assert run([*words, "--report=full.html", "--report=fine.json", "--certificates=proofs"]) == 2
+    out, err = capsys.readouterr()
+    assert json.loads(out)["unsound"] == json.loads(Path("fine.json").read_text())["unsound"] == 3
+    assert err.endswith("certdet: cannot write full.html: No space left on device\n")
+    assert certdet.verify("proofs/finding-1.json")

@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
+from functools import partial
 from itertools import count
 from pathlib import Path
 
@@ -12,8 +13,8 @@ from certdet.auditing.reports.html import html_page
 from certdet.auditing.reports.junit import junit_xml
 from certdet.auditing.reports.markdown import markdown_report
 from certdet.auditing.result import AuditResult
-from certdet.core.errors import InputError
-from certdet.core.files import FileInUse, StrPath, reserved, write_whole
+from certdet.core.errors import InputError, NotSaved
+from certdet.core.files import FileInUse, StrPath, reserved, save_all, write_whole
 
 
 def _json(result: AuditResult) -> str:
@@ -52,6 +53,7 @@ class Outputs:
         inputs: Mapping[StrPath, str],
     ) -> None:
         self._reports, self._certificates = reports, certificates
+        self._failure: NotSaved | None = None
         for path in reports:
             if Path(path).suffix.lower() not in _WRITERS:
                 raise InputError(f"cannot write {path}: a report ends in .html, .md, .json or .xml")
@@ -72,13 +74,28 @@ class Outputs:
         self.findings = _reserve_new(findings, stack) if isinstance(findings, NewFile) else findings
 
     def save(self, result: AuditResult) -> None:
-        """Write the reports, and the findings file once there is a finding."""
-        if self.findings is not None and result.findings:
-            write_whole(self.findings, _json(result))
-        for path in self._reports:
-            write_whole(path, _WRITERS[Path(path).suffix.lower()](result))
+        """Write the reports, and the findings file once there is a finding.
 
-    def certify(self, result: AuditResult) -> None:
+        A failure does not stop the audit. `finish` raises it, unless a later save succeeds.
+        """
+        texts = [(path, _WRITERS[Path(path).suffix.lower()](result)) for path in self._reports]
+        if self.findings is not None and result.findings:
+            texts.insert(0, (self.findings, _json(result)))
+        self._failure = None
+        try:
+            save_all(result, *(partial(write_whole, path, text) for path, text in texts))
+        except NotSaved as error:
+            self._failure = error
+
+    def finish(self, result: AuditResult) -> None:
+        """Write the certificates. Raises NotSaved, with the result, if any file is not written."""
+        save_all(result, self._require_saved, partial(self._certify, result))
+
+    def _require_saved(self) -> None:
+        if self._failure is not None:
+            raise self._failure
+
+    def _certify(self, result: AuditResult) -> None:
         """Write a certificate for each unsound finding, under its number in the reports."""
         if self._certificates is None:
             return

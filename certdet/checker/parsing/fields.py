@@ -34,7 +34,7 @@ class Field:
 
     def is_a(self, kind: type) -> bool:
         """Whether the value is a dict, a list, a str, an int or a bool, as asked."""
-        return type(self._value) is kind or (kind is list and type(self._value) is tuple)
+        return isinstance(self._value, list | tuple) if kind is list else type(self._value) is kind
 
     def items(self, length: int | None = None) -> list["Field"]:
         """The items of a list, which must have this length if one is given."""
