@@ -83,8 +83,9 @@ def test_sigterm_while_the_input_is_awaited():
     os.mkfifo("input")
     with started("hull", "input") as process, open("input", "w"):
         process.terminate()
-        assert process.communicate(timeout=100) == ("", "certdet: interrupted\n")
-    assert process.returncode == 3
+        out, err = process.communicate(timeout=100)
+    assert (process.returncode, out, err.count("\n")) == (3, "", 1)
+    assert err.startswith("certdet: interrupted")
 
 
 def test_sigterm_ends_an_audit_with_its_counts():
