@@ -72,6 +72,7 @@ def choose_border(centre: np.ndarray) -> Border:
     with np.errstate(all="ignore"):
         factors, pivots, _ = lapack.dgetrf(centre)
         diagonal = factors.diagonal()
+        # UNIT is no error term here: it only keeps the solves finite.
         np.fill_diagonal(factors, np.where(np.abs(diagonal) < UNIT, UNIT, diagonal))
         u = v = np.cos(np.arange(len(centre)) * 2.4 + 1)
         for _ in range(3):

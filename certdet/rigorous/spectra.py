@@ -29,6 +29,7 @@ def perron_bounds(lower: np.ndarray, upper: np.ndarray) -> tuple[float, float]:
         high = min(high, float(up(upper_product(upper, vector) / vector).max()))
         for support in (vector > 0, vector > 2.0**-20):
             image = times(lower, Ball.point(vector * support)).ends().lower
+            # The rounding that the radius of `times` has to spare covers this one too.
             low = max(low, float(down(image / vector)[support].min()))
     return low, high
 
@@ -57,5 +58,6 @@ def eigenvalues(box: Ball) -> IntervalArray:
     beta = _norm_bound((rebuilt + Ball.point(-box.mid)).magnitude)
     if not alpha < 1:
         raise Breakdown("the eigenvectors of the midpoint are not orthogonal")
+    # TINY is no error term here: for a point matrix the cheaper bound will do.
     spread = perron_bounds(box.rad, box.rad)[1] if box.rad.max() > TINY else _norm_bound(box.rad)
     return Ball(values, inflate(alpha * np.abs(values) + beta + spread, 3)).ends()

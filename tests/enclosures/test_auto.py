@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 from certdet import Interval, IntervalMatrix, Tridiagonal, enclose, hull
+from certdet.core.budget import limited
 from certdet.enclosures.auto.tridiagonal import tridiagonal
 from tests.enclosures.boxes import hilbert, pascal, uniform
 from tests.support import effort, oracle_det, oracle_hull
@@ -134,3 +135,15 @@ def test_a_long_recurrence_holds_the_hull(compact):
             before, last = last, diagonal * last - beside * beside * before
         hull.append(last)
     assert Interval(*hull) in enclose(IntervalMatrix(*ends))
+
+
+def test_past_the_deadline_a_large_box_gets_hadamards_bound_and_a_small_one_its_best():
+    large, small = (IntervalMatrix.from_midrad(uniform(n), 1e-12) for n in (330, 30))
+    best = enclose(small)
+    with limited(0) as budget:
+        budget.extend(-10)
+        found = enclose(large)
+        assert "stopped" in enclose(large, "GEinv").reason
+        assert enclose(small) == best
+    assert found.bounded and 0 in found
+    assert enclose(large) in found and 0 not in enclose(large)

@@ -29,6 +29,7 @@ def ball_bound(m: int, centre: float, reach: float) -> float:
 
     Needs 0 ≤ centre ≤ 2 and 0 ≤ reach ≤ 2^30.
     """
+    # The TINY in the result covers underflow. This one keeps the work out of the subnormals.
     reach += EPS * (reach + centre * centre) + TINY
     bound, excess = -np.inf, reach - centre * centre * (m - 1) / m
     if excess >= 0:
@@ -48,6 +49,7 @@ def ball_room(m: int, centre: float, reach: float, top: float, least: float) -> 
     room, loss = np.inf, reach / 16
     for _ in range(6):
         bound = ball_bound(m, centre, reach - loss)
+        # EPS is no error term here: any aim is checked by `ball_bound` before it is used.
         aim = loss * (top - least) / (top - bound) * 1.02 + EPS * reach
         if bound < least:
             room = min(room, loss)
