@@ -7,12 +7,17 @@ import click
 from certdet.cli.options import json_option
 from certdet.cli.output import print_json
 from certdet.cli.reading import Reading, matrix_options, note
+from certdet.core.budget import Budget
+from certdet.core.errors import Undecided
 from certdet.core.files import require_writable, write_whole
 from certdet.core.matrix import IntervalMatrix
+from certdet.core.models.document import is_sparse
+from certdet.core.models.matrix import ParametricMatrix
 from certdet.formats.source import source_of
 from certdet.formats.writing import SUFFIXES, format_of, render
 
 _LARGEST_DENSE = 12
+_DEFINEDNESS_SECONDS = 5
 
 
 @click.command("convert")
@@ -35,7 +40,9 @@ def command(path: str, to: str | None, output: str | None, reading: Reading, as_
         raise click.UsageError(f"--json with --to {to} needs --output FILE")
     elif to in ("mat", "npz") and sys.stdout.isatty():
         raise click.UsageError(f"--to {to} is binary, and needs --output FILE")
-    matrix = reading.matrix(path)
+    matrix = reading.box_or_model(path)
+    if isinstance(matrix, ParametricMatrix):
+        _check_defined(matrix)
     if source_of(matrix).as_binary64 and (to or as_json):
         note("the long decimals are taken as exact; --numbers binary64 reads them as floats")
     if to is not None and (output is not None or not as_json):
@@ -48,9 +55,27 @@ def command(path: str, to: str | None, output: str | None, reading: Reading, as_
             note(f"the box cannot be written exactly as {to}, so it is rounded outward")
     if as_json:
         print_json(matrix.to_json())
-    elif to is None:
+    elif to is None and isinstance(matrix, ParametricMatrix):
+        _show_model(matrix)
+    elif to is None and isinstance(matrix, IntervalMatrix):
         _show(matrix)
     return 0
+
+
+def _check_defined(model: ParametricMatrix) -> None:
+    from certdet.exact.parametric.definedness import prove_defined
+
+    try:
+        prove_defined(model, Budget(_DEFINEDNESS_SECONDS))
+    except Undecided as doubt:
+        note(str(doubt))
+
+
+def _show_model(model: ParametricMatrix) -> None:
+    n, count = model.order, len(model.parameters)
+    parameters = f"{count} parameter{'s' * (count != 1)}"
+    click.echo(f"# a {n}×{n} model with {parameters}, read from {source_of(model).description}")
+    click.echo(render(model, "json" if is_sparse(model.expressions) else "text")[0], nl=False)
 
 
 def _show(matrix: IntervalMatrix) -> None:

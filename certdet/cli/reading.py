@@ -10,7 +10,8 @@ from typing import Any
 import click
 
 from certdet.core.errors import InputError, excerpt
-from certdet.core.matrix import IntervalMatrix
+from certdet.core.matrix import IntervalMatrix, require_matrix
+from certdet.core.models.matrix import ParametricMatrix
 from certdet.formats.batch import Record, read_batch
 from certdet.formats.claims import Claim, read_claim
 from certdet.formats.loading import read_file
@@ -30,7 +31,11 @@ class Reading:
     options: Options
 
     def matrix(self, path: str) -> IntervalMatrix:
-        """The box in a file. What its reader has to say goes to standard error."""
+        """The box in a file. A model is refused."""
+        return require_matrix(self.box_or_model(path))
+
+    def box_or_model(self, path: str) -> IntervalMatrix | ParametricMatrix:
+        """What a file holds. What its reader has to say goes to standard error."""
         _refuse_overwriting(path)
         box = read_file(path, self.options)
         for text in source_of(box).notes:

@@ -114,6 +114,8 @@ class IntervalMatrix:
 
 def require_matrix(value: Any) -> IntervalMatrix:
     """`value`, if it is an IntervalMatrix."""
+    if type(value).__name__ == "ParametricMatrix":  # its module imports this one
+        raise InputError("this needs a box of independent intervals, and was given a model")
     if not isinstance(value, IntervalMatrix):
         raise InputError(f"an IntervalMatrix is needed, not a {type(value).__name__}")
     return value

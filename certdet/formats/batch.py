@@ -8,10 +8,10 @@ from typing import Any
 
 from certdet.core.errors import InputError, excerpt
 from certdet.core.files import StrPath
-from certdet.core.matrix import IntervalMatrix
+from certdet.core.matrix import IntervalMatrix, require_matrix
 from certdet.formats import decoding, jsonfile
 from certdet.formats.claims import Claim, read_claim
-from certdet.formats.loading import read_text
+from certdet.formats.loading import read_box_or_model
 from certdet.formats.options import Options
 from certdet.formats.source import source_of
 
@@ -107,7 +107,7 @@ def _problem(
     given = content["matrix"]
     try:
         if isinstance(given, str):
-            matrix = read_text(given, options)
+            matrix = require_matrix(read_box_or_model(given, options))
         else:
             matrix = jsonfile.read_object(given, options)
     except InputError as error:

@@ -78,16 +78,21 @@ def likeness(key: str, keys: tuple[str, ...]) -> str | None:
     return next(iter(difflib.get_close_matches(key[:40], keys, 1, 0.65)), None)
 
 
+def require_known_keys(content: Mapping[str, Any], keys: tuple[str, ...]) -> None:
+    """Refuse a key that is neither one of these nor that of a remark."""
+    for key in content:
+        if key not in keys and key not in _REMARKS:
+            meant = likeness(key, keys)
+            hint = f'is "{meant}" meant?' if meant else f"the keys are {', '.join(keys)}"
+            raise InputError(f"unknown key {excerpt(key)}; {hint}")
+
+
 def read_object(given: Any, options: Options) -> IntervalMatrix:
     """The box of a parsed matrix file."""
     if not isinstance(given, Mapping):
         raise InputError("a matrix must be a JSON object with lower and upper, or mid and rad")
     content = folded(given)
-    for key in content:
-        if key not in _KEYS and key not in _REMARKS:
-            meant = likeness(key, _KEYS)
-            hint = f'is "{meant}" meant?' if meant else f"the keys are {', '.join(_KEYS)}"
-            raise InputError(f"unknown key {excerpt(key)}; {hint}")
+    require_known_keys(content, _KEYS)
     bounds = {key: content[key] for key in _KEYS[:4] if key in content}
     if options.has_radius and list(bounds) != ["mid"]:
         raise InputError("a radius was given, so the matrix must have the key mid alone")

@@ -12,9 +12,12 @@ from certdet.core.errors import InputError
 from certdet.core.files import StrPath
 from certdet.core.floating_state import guarded
 from certdet.core.matrix import IntervalMatrix
+from certdet.core.models.matrix import ParametricMatrix
 from certdet.formats import decoding, jsonfile
 from certdet.formats.building import build
 from certdet.formats.choosing import choose
+from certdet.formats.models import jsonfile as json_models
+from certdet.formats.models import textfile as text_models
 from certdet.formats.options import Limits, Options
 from certdet.formats.source import annotate, source_of
 from certdet.formats.variables import Array, Variables
@@ -59,8 +62,8 @@ def load(
     skip_rows: int = 0,
     skip_columns: int = 0,
     limits: Mapping[str, int] | None = None,
-) -> IntervalMatrix:
-    """Read an interval matrix from a file, or from standard input for `-`.
+) -> IntervalMatrix | ParametricMatrix:
+    """Read an interval matrix or a model from a file, or from standard input for `-`.
 
     The format is told from the content. Each keyword is the command-line option of its name;
     `limits` changes the input limits, as in `{"order": 10000}`. Input that is damaged, or that
@@ -76,12 +79,14 @@ def load(
 @guarded
 def matrix_from_json(
     content: Any, *, numbers: str | None = None, symmetric: bool = False
-) -> IntervalMatrix:
-    """The box of a matrix file that is already parsed, by `read_json` or by `json`."""
+) -> IntervalMatrix | ParametricMatrix:
+    """The box or model of a file that is already parsed, by `read_json` or by `json`."""
+    if json_models.is_model(content):
+        return json_models.read_object(content, Options(numbers, symmetric))
     return jsonfile.read_object(content, Options(numbers, symmetric))
 
 
-def read_file(path: StrPath, options: Options) -> IntervalMatrix:
+def read_file(path: StrPath, options: Options) -> IntervalMatrix | ParametricMatrix:
     """As `load`."""
     name = decoding.file_name(path)
     with decoding.opened(path) as file:
@@ -92,8 +97,10 @@ def read_file(path: StrPath, options: Options) -> IntervalMatrix:
         raise decoding.at(name, error) from None
 
 
-def read_content(data: bytes, options: Options, named_mat: bool = False) -> IntervalMatrix:
-    """The box in a file's bytes. Version 4 of the MAT-file is known only by its name."""
+def read_content(
+    data: bytes, options: Options, named_mat: bool = False
+) -> IntervalMatrix | ParametricMatrix:
+    """The box or model in a file's bytes. Version 4 of the MAT-file is known only by its name."""
     if data.startswith(b"\x1f\x8b"):
         data = decoding.gunzip(data, options.limits)
     for starts, cause in _FOREIGN.items():
@@ -105,13 +112,24 @@ def read_content(data: bytes, options: Options, named_mat: bool = False) -> Inte
     elif kind is None and named_mat and 0 in data[:4] and not decoding.wide_encoding(data):
         kind = "mat"
     if kind is None:
-        return read_text(decoding.decode(data), options)
+        return read_box_or_model(decoding.decode(data), options)
     if kind in ("mat", "npy"):
         return _read_saved(kind, data, options)
     members = decoding.unzip(data, options.limits)
     if kind == "zip":
         kind = "xlsx" if "[Content_Types].xml" in members else "npz"
     return _read_saved(kind, members, options)
+
+
+def read_box_or_model(text: str, options: Options) -> IntervalMatrix | ParametricMatrix:
+    """The box or model in a file's text."""
+    if options.format != "json" and not _JSON.match(text):
+        return text_models.read_either(text, options, partial(read_text, text, options))
+    if json_models.may_be_model(text):
+        content = jsonfile.read_json(_REMARK.sub("", text))
+        if json_models.is_model(content):
+            return json_models.read_object(content, options)
+    return read_text(text, options)
 
 
 def read_text(text: str, options: Options) -> IntervalMatrix:

@@ -12,6 +12,7 @@ from certdet.formats.decimals import Numbers
 from certdet.formats.options import Limits
 
 if TYPE_CHECKING:
+    from certdet.core.models.matrix import ParametricMatrix
     from certdet.formats.dialects.base import Printout
 
 Build = Callable[[Numbers], IntervalMatrix]
@@ -39,7 +40,7 @@ _LARGEST_KEPT = 200
 """The text of a larger matrix is kept only if its own decimals are in doubt."""
 
 
-def source_of(matrix: IntervalMatrix) -> Source:
+def source_of(matrix: "IntervalMatrix | ParametricMatrix") -> Source:
     """What is known of where a box came from."""
     return matrix._source or _PLAIN
 

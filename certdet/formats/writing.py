@@ -14,9 +14,11 @@ from certdet.core.errors import InputError, entry_name
 from certdet.core.files import StrPath, write_whole
 from certdet.core.floating_state import guarded
 from certdet.core.matrix import IntervalMatrix, require_matrix
+from certdet.core.models.matrix import ParametricMatrix
 from certdet.core.printing import exact_text
 from certdet.core.rationals import float_down, float_up, times_power_of_two
 from certdet.formats.loading import SYMMETRIC_COMMENT
+from certdet.formats.models.writing import render_model
 from certdet.formats.options import Limits, require_choice
 
 Written = tuple[str | bytes, bool]
@@ -30,11 +32,13 @@ _MIDPOINT_BITS, _RADIUS_BITS = 64, 30
 
 
 @guarded
-def write_matrix(path: StrPath, matrix: IntervalMatrix, format: str | None = None) -> bool:
+def write_matrix(
+    path: StrPath, matrix: IntervalMatrix | ParametricMatrix, format: str | None = None
+) -> bool:
     """Write a box, whole or not at all. Returns False if it had to be rounded outward.
 
     `format` is json, text, csv, mat, npz, octave, julia or flint. By default the file's suffix
-    tells it, or else it is json.
+    tells it, or else it is json. A model is written as json or text.
     """
     content, exact = render(matrix, format or format_of(path))
     write_whole(path, content)
@@ -49,9 +53,13 @@ def format_of(path: StrPath) -> str:
     return SUFFIXES.get(suffix, "json")
 
 
-def render(matrix: IntervalMatrix, format: str, limits: Limits | None = None) -> Written:
+def render(
+    matrix: IntervalMatrix | ParametricMatrix, format: str, limits: Limits | None = None
+) -> Written:
     """The content of a file in this format."""
     require_choice("the output format", format, tuple(_WRITERS))
+    if isinstance(matrix, ParametricMatrix):
+        return render_model(matrix, format, limits or Limits()), True
     if require_matrix(matrix).views.compact and format != "json":
         (limits or Limits()).require_order(matrix.order)
     return _WRITERS[format](matrix)

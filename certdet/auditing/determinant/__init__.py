@@ -12,6 +12,7 @@ from certdet.auditing.determinant import adapters
 from certdet.auditing.determinant.judging import judge_claim
 from certdet.auditing.problem import Cases, Claims, Library, OctaveRoutine, Operand, Terms, Verdict
 from certdet.core.errors import InputError
+from certdet.core.matrix import require_matrix
 from certdet.formats import matrix_from_json
 
 
@@ -39,7 +40,7 @@ class Determinant:
         if not isinstance(finding.get("matrix"), dict):
             raise InputError("it has no matrix")
         matrix = matrix_from_json(finding["matrix"], symmetric=DOMAINS[domain].symmetric)
-        return (from_matrix(matrix),)
+        return (from_matrix(require_matrix(matrix)),)
 
     def judge(self, inputs: Inputs, claims: Claims, terms: Terms) -> Verdict:
         return judge_claim(inputs[0], claims[0], terms)

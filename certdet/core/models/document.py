@@ -12,10 +12,15 @@ from certdet.core.models.printing import expression_text, steps_to_name
 _LARGEST_DENSE = 40
 
 
+def is_sparse(model: Expressions) -> bool:
+    """Whether a model is large and mostly zeros."""
+    return model.order > _LARGEST_DENSE and 4 * len(model.entries) < model.order**2
+
+
 def to_document(model: Expressions, dense: bool = False) -> dict[str, Any]:
     """Strings that read back to an equal model, in a length proportional to its graph's.
 
-    Unless `dense` is set, a large matrix that is mostly zeros lists only its nonzero entries.
+    Unless `dense` is set, a model that `is_sparse` lists only its nonzero entries.
     """
     writer = _Writer(model)
     ranges = {
@@ -26,7 +31,7 @@ def to_document(model: Expressions, dense: bool = False) -> dict[str, Any]:
     texts = writer.texts(model.graph, roots, _given_names(model), model.lets)
     content: dict[str, Any] = {"parameters": ranges} | ({"let": writer.let} if writer.let else {})
     n = model.order
-    if not dense and n > _LARGEST_DENSE and 4 * len(model.entries) < n * n:
+    if not dense and is_sparse(model):
         content["order"] = n
         content["nonzeros"] = [[i + 1, j + 1, texts[x]] for i, j, x in model.entries]
     else:

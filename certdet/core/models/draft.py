@@ -1,6 +1,6 @@
 """Collecting the parts of a model, from text, numbers and SymPy's expressions."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -58,8 +58,8 @@ def _pairs(given: Any, what: str) -> Iterable[tuple[Any, Any]]:
 class Draft:
     """A model that is being put together: first its names, then its entries, and `finish`.
 
-    `read_number` gives the value of a number in text. `places` says where names were declared,
-    for messages.
+    `read_number` gives the value of a number in text. `read_interval` may know more notations
+    for a range: it gives the two ends, or None. `places` says where names were declared.
     """
 
     def __init__(
@@ -67,9 +67,11 @@ class Draft:
         ranges: Any,
         let: Any = None,
         read_number: ReadNumber = parse_number,
+        read_interval: Callable[[str], Any] = lambda text: None,
         places: Mapping[str, str] | None = None,
     ) -> None:
         self.builder, self._read_number, self._places = Builder(), read_number, places or {}
+        self._read_interval = read_interval
         self.names: dict[str, int | None] = {}
         self.entries: dict[tuple[int, int], int] = {}
         self._ranges: dict[str, Range] = {}
@@ -79,7 +81,7 @@ class Draft:
         lets = [(self._declare(key), value) for key, value in _pairs(let, "let")]
         for name, value in given:
             with self._at("parameter", name):
-                self.names[name] = self._parameter(name, value)
+                self.names[name] = self._parameter(name, self._translated(value))
         for name, value in lets:
             with self._at("let", name):
                 self.names[name] = self._lets[name] = self.expression(value)
@@ -98,6 +100,9 @@ class Draft:
             raise InputError(f"the name {excerpt(name)} is declared twice")
         self.names[name] = None
         return name
+
+    def _translated(self, value: Any) -> Any:
+        return (isinstance(value, str) and self._read_interval(value)) or value
 
     def _parameter(self, name: str, value: Any) -> int:
         place = self.builder.parameter(len(self._ranges))
@@ -145,7 +150,7 @@ class Draft:
 
     def _cell(self, value: Any, name: str) -> int:
         """An expression; or an interval, which is a new parameter that no expression can name."""
-        if not is_range(value):
+        if not is_range(value := self._translated(value)):
             return self.expression(value)
         while name in self.names:
             name += "_"

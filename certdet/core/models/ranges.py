@@ -36,7 +36,7 @@ def is_range(value: Any) -> bool:
     if not re.search(rf"[\[,]|{_PLUS_MINUS}|\.\.|\+-", value):
         return False
     text = _without_unit(value.strip())[0]
-    inside = _inside(text)
+    inside = inside_brackets(text)
     marks = {mark[0] for mark in _outer_marks(text if inside is None else inside)}
     if inside is None:
         marks.discard(",")
@@ -79,7 +79,7 @@ def _is_sympy_interval(value: Any) -> bool:
 
 def _from_text(whole: str) -> Range:
     text, unit = _without_unit(whole)
-    inside = _inside(text)
+    inside = inside_brackets(text)
     if inside is None:
         text, unit = whole, None
     else:
@@ -104,7 +104,7 @@ def _outer_marks(text: str) -> Iterator[re.Match[str]]:
             yield mark
 
 
-def _inside(text: str) -> str | None:
+def inside_brackets(text: str) -> str | None:
     """What one pair of brackets around all of the text holds."""
     if text[:1] + text[-1:] not in ("[]", "()"):
         return None
@@ -120,7 +120,7 @@ def _without_unit(text: str) -> tuple[str, str | None]:
     """A number or a bracket without the unit that follows it, and that unit."""
     if match := _UNIT.search(text):
         rest = text[: match.start()].rstrip()
-        if _PLAIN.fullmatch(rest) or _inside(rest) is not None:
+        if _PLAIN.fullmatch(rest) or inside_brackets(rest) is not None:
             return rest, match[1] or "deg"
     return text, None
 
