@@ -127,6 +127,7 @@ def _product(a: np.ndarray, b: np.ndarray) -> np.ndarray:
 def _floats(numerators: np.ndarray, denominator: int) -> tuple[np.ndarray, int]:
     """Floats F ≤ 2 and an e with numerators / denominator ≤ F · 2^e, for numerators ≥ 0."""
     if not numerators.any():
+        # TINY is no error term here: any F bounds zeros.
         return np.full(numerators.shape, TINY), -4000
     exponent = numerators.max().bit_length() - denominator.bit_length()
     shift = _KEPT_BITS - exponent

@@ -14,7 +14,7 @@ from certdet.rigorous.arrays import Ball, IntervalArray, times
 from certdet.rigorous.factors import cholesky, upper_inverse
 from certdet.rigorous.mpfr_intervals import MpfrInterval, point_product, product
 from certdet.rigorous.preconditioning import Preconditioned, triangulated
-from certdet.rigorous.rounding import UNIT, Breakdown, inflate, matmul, up, upper_product
+from certdet.rigorous.rounding import UNIT, Breakdown, inflate, matmul, upper_product
 
 NARROW = 1 / 20
 """A relative radius below which the product of the pivots is within about 2% of the hull."""
@@ -81,6 +81,7 @@ def _bordered(box: Ball, sharp: bool) -> MpfrInterval:
     n = len(box)
     left, values, right = singular_triples(box.mid)
     # risk[i] estimates ρ(|M⁻¹|R) if the singular values after the i-th are bordered away.
+    # It only chooses the borders, so UNIT is no error term here.
     risk = (np.linalg.norm(box.rad) + n * n * UNIT * values[0]) * np.sqrt(np.cumsum(values**-2.0))
     kept = min(max(int((risk < 1 / 2).sum()), n // 2), n - 1)
     if not risk[kept - 1] < 2:
@@ -104,11 +105,13 @@ def _whitened(box: Ball) -> MpfrInterval:
     For a row c + d with |d| ≤ r, and K = WWᵀ: ‖(c + d)W‖² ≤ cKcᵀ + 2|cK|rᵀ + r|K|rᵀ.
     """
     n = len(box)
+    # Any W is sound, so UNIT is no error term here.
     ridge = (box.rad * box.rad).sum(axis=0) + n * n * UNIT * np.abs(box.mid).max() ** 2
     change = upper_inverse(cholesky(matmul(box.mid.T, box.mid) + np.diag(ridge)).T)
     rows = times(change.T, Ball.point(box.mid.T))
     slopes = times(change, rows).magnitude.T
     curvature = upper_product(box.rad, times(change, Ball.point(change.T)).magnitude)
     terms = rows.magnitude.T**2 + (2 * slopes + curvature) * box.rad
-    volume = point_product(up(np.sqrt(inflate(terms.sum(axis=1), n + 3))))
+    # A term meets n + 2 roundings, and two more cover the one of the root.
+    volume = point_product(np.sqrt(inflate(terms.sum(axis=1), n + 4)))
     return MpfrInterval.around(0.0, volume.upper) / point_product(change.diagonal())

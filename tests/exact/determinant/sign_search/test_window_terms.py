@@ -11,6 +11,7 @@ from functools import cache
 from types import SimpleNamespace
 
 import numpy as np
+import pytest
 from flint import arb_mat, ctx, fmpq, fmpq_mat
 
 from certdet.checker.goals import Goal
@@ -20,6 +21,7 @@ from certdet.checker.rules import windows as checker
 from certdet.exact.determinant.sign_search import window_bounds
 from certdet.exact.determinant.sign_search.windows import Window
 from tests.checker.support import rational
+from tests.rigorous.support import ROOM, exact, spy
 
 CORNERS = list(itertools.product((1, -1), repeat=2))
 NEAR = fmpq(1, 10**15)
@@ -237,6 +239,54 @@ def test_the_solver_allows_for_any_error_within_its_slack(rounding_mode):
         low, high = map(exactly, window_bounds._adjugate(known, d, mid, rad, slopes[0]))
         truth = sixteen_points(p, q, w, left, right, *map(exactly, (d, mid, rad)), s)
         assert (low <= truth[0]).all() and (high >= truth[1]).all()
+
+
+def test_each_bound_on_the_inverse_has_room_for_the_checker(monkeypatch):
+    series, errors = (spy(monkeypatch, window_bounds, x) for x in ("series_bound", "inverse_error"))
+    radius = np.array([[0.5, 0.25], [0.125, 0.5]])
+    known, _, growth = window_bounds._inverse(3 * np.eye(4), radius)
+    (g, left), radius, size = map(exact, series[0]), exact(radius), exact(known.size)
+    assert (size >= (exact(abs(known.p)) + exact(errors[0][-1].max())) * ROOM).all()
+    assert (g >= size @ radius * ROOM).all()
+    assert (exact(known.middle) >= (radius + radius @ left) * ROOM).all()
+    assert (exact(known.right) >= exact(known.middle) @ size * ROOM).all()
+    assert growth >= 1 + (g + left).trace() / 2 * ROOM
+
+
+def of_order_one(**blocks):
+    """Blocks with no error, which are zero unless they are given."""
+    shapes = {"q": (1, 2), "w": (2, 1), "z": (2, 2)}
+    names = "p", "q", "w", "z", "size", "left", "right", "middle"
+    arrays = {x: np.zeros(shapes.get(x, (1, 1))) + blocks.get(x, 0) for x in names}
+    return window_bounds._Inverse(slack=0.0, **arrays)
+
+
+def test_the_bounds_on_the_corner_have_room_for_the_checker(monkeypatch):
+    one = np.ones((2, 2))
+    assert (exact(of_order_one(q=1, w=1, middle=1).corner(np.eye(2), np.eye(2))[1]) >= ROOM).all()
+    calls = spy(monkeypatch, window_bounds, "_corner_det")
+    anywhere = SimpleNamespace(corner=lambda *_: (-np.inf, np.inf))
+    window_bounds._det_range(anywhere, (-one, one), (0.0, 0.0), 1)
+    assert (exact(calls[1][1]) >= ROOM).all()
+
+
+@pytest.mark.parametrize(
+    ("blocks", "d", "least"),
+    [
+        ({"size": 1}, (-1.0, 1.0), ROOM),
+        ({"p": 1, "left": 1}, (1.0, 1.0), 1 + ROOM),
+        ({"q": [-1, 0], "w": 1, "right": 1}, (0.0, 0.0), 1 + ROOM),
+        ({"p": 2.0**-600}, (2.0**-600,) * 2, Fraction(1, 2**1200)),
+    ],
+)
+def test_the_cofactors_have_room_for_the_checker_and_for_underflow(blocks, d, least):
+    upper = window_bounds._adjugate(of_order_one(**blocks), d, np.eye(2), np.zeros((2, 2)), 0.0)[1]
+    assert exact(upper.item()) >= least
+
+
+def test_a_corner_determinant_that_underflows():
+    z = np.eye(2) * 2.0**-600
+    assert window_bounds._corner_det(z, z, 1)[1] > 0
 
 
 def enclosed_by_checker(known):
