@@ -68,7 +68,7 @@ def audit(
     is written unless `report`, `findings` or `certificates` asks for it.
 
     Raises InputError for bad arguments, if the target cannot start, and if another run is writing
-    one of the files.
+    one of the files. Raises NotSaved, which carries the result, if a file cannot be written.
 
     >>> result = audit("flint", cases=20, max_size=3)
     >>> result.sound, result.unsound, bool(result)
@@ -143,9 +143,7 @@ def audit(
         stack.enter_context(closing(judged))
         collector = Collector(connection, judge, settings, known_findings, outputs)
         awaited = until_hopeless(judged) if may_give_up else judged
-        result = collector.complete(awaited, count, shrink and earlier is None)
-        outputs.finish(result)
-    return result
+        return collector.complete(awaited, count, shrink and earlier is None)
 
 
 def _for_programs(target: Target, option: str, value: str | None) -> str | None:

@@ -61,7 +61,7 @@ class Collector:
             self._stopped = "interrupted"
             self._save()
             raise
-        return self._save()
+        return self._save(is_final=True)
 
     def _gather(self, cases: Iterable[JudgedCase], count: int) -> None:
         watcher = current_watcher()
@@ -96,7 +96,7 @@ class Collector:
             if case.verdict.finding is None and case.verdict.status != "undecided":
                 self._now_passing.append(k)
 
-    def _save(self) -> AuditResult:
+    def _save(self, is_final: bool = False) -> AuditResult:
         tally, behaviour = self._tally, self._connection.behaviour
         findings = self._groups.findings()
         comparison = None
@@ -119,5 +119,5 @@ class Collector:
             _seconds=time.monotonic() - self._begun,
             _findings_file=self._outputs.findings,
         )
-        self._outputs.save(result)
+        self._outputs.save(result, is_final)
         return result

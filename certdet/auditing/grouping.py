@@ -11,6 +11,7 @@ from certdet.auditing.findings import SYMPTOMS, Finding
 _MOST_CAUSES = 8
 """Errors of further causes share one group."""
 _MOST_CLASSES = 200
+_OF_THE_RANGE = ("underflow", "overflow")
 _GROSS = Fraction(1, 1000)
 
 
@@ -37,7 +38,11 @@ def merged(first: Finding, second: Finding) -> Finding:
 
 
 class Groups:
-    """Findings by symptom. Those of large order are kept apart, as other code may have run."""
+    """Findings by symptom.
+
+    Misses at large orders are kept apart, as other code may have run; but not those at the edges of
+    the range, which larger orders reach by themselves.
+    """
 
     def __init__(self, apart: bool = False) -> None:
         self._groups: dict[Hashable, Finding] = {}
@@ -54,7 +59,8 @@ class Groups:
         if self._apart:
             return len(self._groups)
         if finding.kind == "unsound":
-            return finding.symptom, is_slight(finding), finding.matrix.order <= SMALL
+            is_large = finding.matrix.order > SMALL and finding.symptom not in _OF_THE_RANGE
+            return finding.symptom, is_slight(finding), is_large
         key = finding.symptom, finding.cause
         alike = sum(other.symptom == finding.symptom for other in self._groups.values())
         return key if key in self._groups or alike < _MOST_CAUSES else finding.symptom

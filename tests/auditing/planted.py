@@ -10,6 +10,7 @@ from flint import fmpq, fmpq_mat
 
 import certdet
 from certdet.core.rationals import float_down, float_nearest, float_up
+from tests.auditing import program
 
 
 def exact(lower, upper, symmetric=False):
@@ -137,3 +138,9 @@ FAULTS = {
     "m_matrix_unchecked": (3, "signed"),
     "integers_in_64_bits": (3, "integer"),
 }
+
+
+def small_hull(lower, upper):
+    """The exact hull at orders to 2, without certdet."""
+    ends = zip(lower.flat, upper.flat, strict=True)
+    return program.hull((Fraction(a), Fraction(b)) for a, b in ends)

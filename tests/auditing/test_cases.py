@@ -11,7 +11,7 @@ from certdet.auditing.cases.domains import DOMAINS
 from certdet.auditing.cases.sequence import FAMILIES, CaseSequence
 from certdet.auditing.determinant.judging import hull_brackets
 from certdet.auditing.judge import NODE_LIMIT
-from certdet.auditing.precision import BINARY64
+from certdet.auditing.precision import BINARY32, BINARY64
 from certdet.auditing.problem import Terms
 from tests.support import effort, oracle_det, oracle_hull, rounding
 
@@ -109,3 +109,26 @@ def test_scaling_and_widening_are_exact_at_the_edges_of_the_range(rounding_mode)
     assert shifted(values, bits=1).tolist() == [2, -2, 0]
     lower, upper = widened(values, np.zeros(3), np.full(3, 5e-324), BINARY64)
     assert (lower == values).all() and (upper > values).all() and upper[2] == 5e-324
+
+
+@pytest.mark.parametrize("domain", DOMAINS)
+def test_binary32_cases_are_binary32_and_in_their_domain(domain):
+    cases = replace(sequence(max_size=7, domain=domain), precision=BINARY32)
+    for k in range(effort(360 if domain == "general" else 12)):
+        (box,) = cases[k].inputs
+        assert np.array_equal(np.array(box, dtype=np.float32), box) and DOMAINS[domain].holds(box)
+
+
+def test_binary32_families_aim_at_the_edges_of_binary32():
+    def drawn(family):
+        cases = replace(sequence(max_size=4, families=(family,)), precision=BINARY32)
+        return [cases[k].inputs[0] for k in range(40)]
+
+    def sizes(family):
+        return [abs(oracle_det(box.lower)) for box in drawn(family)]
+
+    assert sum(2.0**-160 < x < 2.0**-120 for x in sizes("underflow")) >= 10
+    assert sum(2.0**105 < x < 2.0**140 for x in sizes("overflow")) >= 10
+    assert sum(((abs(x.upper) < 2.0**-126) & (x.upper != 0)).any() for x in drawn("subnormal")) > 30
+    assert sum(box.free.any() for box in drawn("last-bit") + drawn("tiny-radii")) > 70
+    assert sum(float(np.float32(x)) != x for x in sizes("rounding") if 1e-30 < x < 1e30) > 20

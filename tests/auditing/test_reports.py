@@ -13,8 +13,10 @@ from xml.etree import ElementTree
 import pytest
 
 import certdet
+from certdet.auditing.reports.plot import tightness_plot
 from certdet.auditing.tightness import Tightness
 from certdet.cli.main import run
+from certdet.core.files import reserved
 from tests.auditing import misbehaving, planted
 
 SAMPLE = Path(__file__).with_name("findings-v1.json")
@@ -39,6 +41,9 @@ def test_findings_are_saved_proved_and_replayed(capsys):
     assert certdet.verify("proofs/finding-1.json")
     suite = ElementTree.parse("out.xml").find("testsuite")
     assert (suite.get("tests"), suite.get("failures"), suite.get("errors")) == ("3", "2", "0")
+    assert (
+        0 < sum(float(x.get("time")) for x in suite.findall("testcase")) <= float(suite.get("time"))
+    )
     assert run(again) == 1
     assert run(["audit", SOUND, *again[-2:], "--json"]) == 0
     assert json.loads(capsys.readouterr().out.splitlines()[-1])["sound"] == 1
@@ -92,6 +97,9 @@ def test_a_bad_findings_file_is_refused(change, words):
         ("--max-size=0", "at least 1"),
         ("--domain=round", "unknown domain"),
         ("--domain=m-matrix --family=wide", "unknown family 'wide'"),
+        ("--precision=binary16", "unknown precision"),
+        ("--numbers=decimal", "unknown reading"),
+        ("--language=cobol", "unknown language"),
         ("--fail-on=sound", "unknown outcome"),
         ("--case-timeout=nan", "above 0"),
         ("--report=out.pdf", ".html, .md, .json or .xml"),
@@ -169,3 +177,41 @@ def test_a_targets_text_stays_text(capsys):
     assert f"<title>Audit of {target}</title>" in page and "&lt;script&gt;" in page
     assert "<script" not in page and "<img" not in page and "http" not in page.partition("<body")[2]
     assert "<circle" in page and "Reproduce it in Python" in page
+
+
+def test_two_audits_in_one_folder_keep_both_findings(capsys):
+    first = "certdet-findings-tests-auditing-planted-equal_rows_give_zero.json"
+    with reserved(first):  # as by an audit that has found nothing yet
+        assert run(["audit", FAULTY, *SHORT, "--no-shrink"]) == 1
+        assert capsys.readouterr().out.endswith("zero-2.json\n")
+        for option in ("--findings", "--report"):
+            assert run(["audit", FAULTY, *SHORT, option, first]) == 2
+            assert "another run is using it" in capsys.readouterr().err
+    assert os.listdir() == [first.replace(".json", "-2.json")]
+
+
+def test_an_audit_holds_its_files_while_it_runs():
+    def tries_them(lower, upper):
+        with reserved("found.json"):
+            return "empty"
+
+    result = certdet.audit(tries_them, cases=1, findings="found.json", report="./found.json")
+    assert result.findings[0].cause == "FileInUse"
+
+
+def test_a_report_that_cannot_be_written_loses_nothing_else(capsys):
+    if not os.path.exists("/dev/full"):
+        pytest.skip("there is no /dev/full")
+    os.symlink("/dev/full", "full.html")
+    options = ["--no-shrink", "--report=full.html", "--report=out.json", "--certificates=proofs"]
+    assert run(["audit", FAULTY, *SHORT, *options]) == 2
+    out, err = capsys.readouterr()
+    assert "12 cases" in out and "Failed on: unsound" in out and "cannot write full.html" in err
+    assert json.loads(Path("out.json").read_text())["stopped"] is None and os.listdir("proofs")
+
+
+def test_no_mark_of_the_plot_is_cut_at_its_top():
+    rows = [{"order": k, "best": 1, "median": 1.1, "worst": 10.0 ** (9 * k)} for k in range(1, 31)]
+    plot = tightness_plot(rows, dict.fromkeys(range(1, 31), (1.01, 3)))
+    tops = [float(line.get("y2")) for line in plot.findall("g/line[@class='range']")]
+    assert tops == sorted(set(tops), reverse=True) and len(tops) == 30 and tops[-1] > 0

@@ -31,8 +31,8 @@ def oddness(inputs: Inputs) -> int:
 
 
 def is_ordinary(family: str, inputs: Inputs) -> bool:
-    """Whether a user might meet such a case on any day."""
-    if family in _AIMED_AT_THE_FORMAT or inputs[0].order > _LARGEST_ORDINARY:
+    """Whether a user might meet such a case on any day. A replayed one is no fair sample."""
+    if family in (*_AIMED_AT_THE_FORMAT, "replay") or inputs[0].order > _LARGEST_ORDINARY:
         return False
     return oddness(inputs) < 2
 

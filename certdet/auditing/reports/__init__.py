@@ -53,7 +53,6 @@ class Outputs:
         inputs: Mapping[StrPath, str],
     ) -> None:
         self._reports, self._certificates = reports, certificates
-        self._failure: NotSaved | None = None
         for path in reports:
             if Path(path).suffix.lower() not in _WRITERS:
                 raise InputError(f"cannot write {path}: a report ends in .html, .md, .json or .xml")
@@ -73,41 +72,33 @@ class Outputs:
             stack.enter_context(reserved(path))
         self.findings = _reserve_new(findings, stack) if isinstance(findings, NewFile) else findings
 
-    def save(self, result: AuditResult) -> None:
-        """Write the reports, and the findings file once there is a finding.
+    def save(self, result: AuditResult, is_final: bool) -> None:
+        """Write the reports, the findings file once there is a finding, and at last certificates.
 
-        A failure does not stop the audit. `finish` raises it, unless a later save succeeds.
+        Each file is tried. Only a final failure raises NotSaved, so that the audit goes on.
         """
-        texts = [(path, _WRITERS[Path(path).suffix.lower()](result)) for path in self._reports]
+        files = [(path, _WRITERS[Path(path).suffix.lower()]) for path in self._reports]
         if self.findings is not None and result.findings:
-            texts.insert(0, (self.findings, _json(result)))
-        self._failure = None
-        try:
-            save_all(result, *(partial(write_whole, path, text) for path, text in texts))
-        except NotSaved as error:
-            self._failure = error
-
-    def finish(self, result: AuditResult) -> None:
-        """Write the certificates. Raises NotSaved, with the result, if any file is not written."""
-        save_all(result, self._require_saved, partial(self._certify, result))
-
-    def _require_saved(self) -> None:
-        if self._failure is not None:
-            raise self._failure
+            files.insert(0, (self.findings, _json))
+        writes = [partial(write_whole, path, writer(result)) for path, writer in files]
+        if is_final:
+            save_all(result, *writes, partial(self._certify, result))
+        else:
+            with suppress(NotSaved):
+                save_all(result, *writes)
 
     def _certify(self, result: AuditResult) -> None:
         """Write a certificate for each unsound finding, under its number in the reports."""
-        if self._certificates is None:
+        folder = self._certificates
+        if folder is None:
             return
         for number, finding in enumerate(result.findings, 1):
             if finding.kind == "unsound":
                 try:
-                    Path(self._certificates).mkdir(exist_ok=True)
+                    Path(folder).mkdir(exist_ok=True)
                 except OSError as error:
-                    raise InputError(
-                        f"cannot write {self._certificates}: {error.strerror}"
-                    ) from None
-                finding.save_certificate(Path(self._certificates, f"finding-{number}.json"))
+                    raise InputError(f"cannot write {folder}: {error.strerror}") from None
+                finding.save_certificate(Path(folder, f"finding-{number}.json"))
 
 
 def _reserve_new(file: NewFile, stack: ExitStack) -> str:
