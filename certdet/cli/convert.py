@@ -82,5 +82,7 @@ def _show(matrix: IntervalMatrix) -> None:
     kind = "symmetric " * matrix.symmetric + "tridiagonal " * matrix.views.compact
     size = f"{matrix.order}×{matrix.order}"
     click.echo(f"# a {size} {kind}interval matrix, read from {source_of(matrix).description}")
+    for piece in source_of(matrix).set_aside:
+        click.echo(f"# certdet: set aside {piece}")
     compact = matrix.views.compact and matrix.order > _LARGEST_DENSE
     click.echo(render(matrix, "json" if compact else "text")[0], nl=False)

@@ -89,6 +89,11 @@ _OPTIONS = (
     _skip("rows"),
     _skip("columns"),
     click.option(
+        "--ignore-text",
+        is_flag=True,
+        help="Titles, labels and comments say nothing about the box, whatever they seem to.",
+    ),
+    click.option(
         "--input-limit",
         "limits",
         multiple=True,

@@ -8,6 +8,7 @@ import numpy as np
 from certdet.core.errors import InputError
 from certdet.core.floating_state import guarded
 from certdet.core.grids import Point, as_grid, is_matrix, sparse
+from certdet.core.percentages import without_percentages
 from certdet.core.rationals import float_down, to_rational
 from certdet.core.sparse import SparseRows
 from certdet.core.storage import views_of
@@ -38,8 +39,10 @@ class IntervalMatrix:
 
         Around a midpoint in the tridiagonal form, one number applies to the three diagonals.
         Around a sparse midpoint it applies to the zeros too; a sparse `rad` leaves them exact.
+        A radius such as `"5%"`, alone or in rows, is that share of its entry's magnitude.
         """
         centre = as_grid(mid, "mid")
+        rad = without_percentages(rad, centre)
         radius = as_grid(rad, "rad") if is_matrix(rad) else _constant(rad, centre)
         box = cls.__new__(cls)
         box._hold(centre, radius, True, symmetric)

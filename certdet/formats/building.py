@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
+from certdet.core.budget import paced
 from certdet.core.errors import InputError, entry_name
-from certdet.core.grids import as_grid, exact
+from certdet.core.grids import as_grid
 from certdet.core.matrix import IntervalMatrix
-from certdet.core.sparse import SparseRows
-from certdet.core.tridiagonal import Tridiagonal
+from certdet.core.percentages import is_percentage, share_of
 from certdet.formats.decimals import Numbers
 from certdet.formats.decoding import at
 from certdet.formats.literals import Literal
 from certdet.formats.options import Options
 from certdet.formats.source import annotate, read_either_way, source_of
-from certdet.formats.sparse import is_sparse, sparse_notes, sparse_rows
+from certdet.formats.sparse import is_sparse, sparse_ends, sparse_notes, sparse_rows
 from certdet.formats.values import entry_ends
 from certdet.formats.variables import Array, Matrix, Pair, SparseTable, Table
 
@@ -59,6 +59,10 @@ def _require_square(matrix: Matrix, options: Options) -> None:
             hint += ". If the lower matrix stands above the upper, give --pair stacked"
         if columns == 2 * rows and not matrix.has_intervals:
             hint += ". If it holds both ends, give --pair beside or --pair interleaved"
+        if (rows, columns) == (2, 1) and matrix.has_intervals:
+            hint += " of intervals. If these are two rows of numbers, give --format flint"
+        if columns in (3, 4) and rows > columns and isinstance(matrix, Table):
+            hint += ". If each line holds a row, a column and a value, give --format coordinates"
         if abs(rows - columns) == 1 and isinstance(matrix, Table):
             side = "row" if rows > columns else "column"
             hint += f". If the first {side} holds labels, give --skip-{side}s 1"
@@ -75,14 +79,14 @@ def _merged(pair: Pair) -> Table:
     others = second.rows if second.shape == first.shape else [second.rows[0] * n] * n
     rows = [
         [Literal(form, x.a, y.a) for x, y in zip(row, other, strict=True)]
-        for row, other in zip(first.rows, others, strict=True)
+        for row, other in zip(paced(first.rows), others, strict=True)
     ]
     return Table(rows, first.printout or second.printout)
 
 
 def _of_table(table: Table, options: Options, numbers: Numbers) -> IntervalMatrix:
     lower, upper = [], []
-    for i, row in enumerate(table.rows):
+    for i, row in enumerate(paced(table.rows)):
         ends: list[tuple[Fraction, Fraction]] = []
         try:
             for literal in row:
@@ -102,6 +106,8 @@ def _of_sparse(matrix: Matrix, options: Options, numbers: Numbers) -> IntervalMa
         first, second = sparse_rows(matrix.first, numbers), sparse_rows(matrix.second, numbers)
         make = IntervalMatrix.from_midrad if matrix.midrad else IntervalMatrix
         return make(first, second, options.symmetric)
+    if isinstance(matrix, SparseTable) and matrix.has_intervals:
+        return IntervalMatrix(*sparse_ends(matrix, numbers), options.symmetric)
     point = sparse_rows(matrix, numbers)
     if options.has_radius:
         return around(point, options, numbers)
@@ -139,8 +145,7 @@ def _radius(options: Options, numbers: Numbers) -> Fraction:
     relative = options.radius is None
     given = options.relative_radius if relative else options.radius
     try:
-        percent = relative and isinstance(given, str) and given.endswith("%")
-        radius = numbers.finite(given[:-1]) / 100 if percent else numbers.finite(given)
+        radius = numbers.percentage(given) if is_percentage(given) else numbers.finite(given)
         if radius < 0:
             raise InputError("the radius is negative")
     except InputError as error:
@@ -154,13 +159,7 @@ def around(mid: Any, options: Options, numbers: Numbers) -> IntervalMatrix:
     radius: Any = size
     if options.radius is None:
         mid = as_grid(mid, "mid")
-        if isinstance(mid, Tridiagonal):
-            bands = (mid.sub, mid.diag, mid.super)
-            radius = Tridiagonal(*([abs(x) * size for x in band] for band in bands))
-        elif isinstance(mid, SparseRows):
-            radius = SparseRows(*mid.places, abs(mid.values) * np.array(size))
-        else:
-            radius = abs(exact(mid)) * np.array(size)
+        radius = share_of(mid, size)
     return IntervalMatrix.from_midrad(mid, radius, options.symmetric)
 
 

@@ -2,54 +2,61 @@
 
 import re
 from collections.abc import Callable
+from typing import NamedTuple
 
 from certdet.core.errors import InputError, excerpt
 from certdet.formats.decoding import at
 from certdet.formats.options import Options
-from certdet.formats.variables import Matrix, Pair, Variables, paired, size_text
+from certdet.formats.variables import Matrix, Pair, Table, Variables, paired, size_text
+from certdet.formats.wording import PERCENT_MARK, role_of
 
-_ROLES = {
-    "lower": "lower|low|lo|lb|infimum|inf|minimum|min|l",
-    "upper": "upper|high|hi|up|ub|supremum|sup|maximum|max|u",
-    "mid": "midpoint|mid|centre|center|nominal",
-    "rad": "radius|radii|rad|delta",
-}
-_ROLE_PATTERNS = [
-    (role, re.compile(pattern.format(words)))
-    for pattern in (
-        r"(.*?)(?<![a-z])(?:{})s?(?![a-z])(.*)",  # a word of its own: A_lo, lower bounds
-        r"([a-z])(?:{})(\d*)",  # Alo
-        r"()(?:{})([a-z]|bounds?)",  # loA
-    )
-    for role, words in _ROLES.items()
-]
 _LISTED = 12
 
 
-def role_of(name: str) -> tuple[str, str] | None:
-    """Whether a name says lower, upper, mid or rad; and the rest of that name."""
-    plain = re.sub(r"(?<=[a-z])(?=[A-Z])", "_", name[:200]).lower()
-    # A field's own name decides: L.sup is the upper end of L.
-    owner, dot, field = plain.rpartition(".") if " " not in plain else ("", "", plain)
-    for role, pattern in _ROLE_PATTERNS:
-        if match := pattern.fullmatch(field):
-            return role, owner + dot + re.sub(r"[\W_]+", "", match[1] + match[2])
-    return None
+class Choice(NamedTuple):
+    """The matrix that is meant, and the others."""
+
+    name: str
+    matrix: Matrix
+    unread: Variables
+    parts: set[str]
+    """The names, as the reader gave them, of the one or two matrices that make it up."""
 
 
-def choose(
-    variables: Variables, options: Options, attempt: Callable[[Matrix], object]
-) -> tuple[str, Matrix, list[str]]:
-    """The matrix that is meant, with its name and the names of those that are left unread.
-
-    `attempt` raises InputError for a matrix that cannot be used.
-    """
+def choose(variables: Variables, options: Options, attempt: Callable[[Matrix], object]) -> Choice:
+    """Pick the matrix. `attempt` raises InputError for one that cannot be used."""
     if not variables:
         raise InputError("no matrix was found")
-    variables = _named_apart(variables)
-    found = _with_pairs(variables)
+    given = [name for name, _ in variables]
+    variables = [(name, _as_named(name, matrix)) for name, matrix in _named_apart(variables)]
+    found = _with_pairs(variables, options)
     if options.variable is not None:
-        return options.variable, _halved(_picked(options.variable, variables, found), options), []
+        name, matrix = options.variable, _picked(options.variable, variables, found)
+    else:
+        name, matrix = _only_candidate(found, options, attempt)
+    members = {id(x) for x in (matrix, *_halves(matrix))}
+    parts = {x for x, (_, m) in zip(given, variables, strict=True) if id(m) in members}
+    unread = [x for x in found if members.isdisjoint(map(id, (x[1], *_halves(x[1]))))]
+    return Choice(name, _halved(matrix, options), unread, parts)
+
+
+def _halves(matrix: Matrix) -> tuple[Matrix, ...]:
+    return (matrix.first, matrix.second) if isinstance(matrix, Pair) else ()
+
+
+def _as_named(name: str, matrix: Matrix) -> Matrix:
+    """The numbers under a name such as `rad (%)` are percentages."""
+    if (role_of(name) or ("",))[0] != "rad" or not PERCENT_MARK.search(name):
+        return matrix
+    if not isinstance(matrix, Table):
+        raise InputError(f"{excerpt(name)} holds percentages; save the radii themselves")
+    return matrix.as_percentages()
+
+
+def _only_candidate(
+    found: Variables, options: Options, attempt: Callable[[Matrix], object]
+) -> tuple[str, Matrix]:
+    given = dict(found)
     found = [(name, _halved(matrix, options)) for name, matrix in found]
     filled = [item for item in found if 0 not in item[1].shape]
     # A single number or interval is a candidate only where there is nothing larger.
@@ -63,8 +70,8 @@ def choose(
             f"there are several matrices: {_listing(candidates)}. Pick one with --variable NAME, "
             "or two with --variable LOWER,UPPER or --variable MID+-RAD"
         )
-    name, matrix = candidates[0]
-    return name, matrix, [other for other, _ in found if other != name]
+    name = candidates[0][0]
+    return name, given[name]
 
 
 def _named_apart(variables: Variables) -> Variables:
@@ -79,11 +86,13 @@ def _named_apart(variables: Variables) -> Variables:
     return result
 
 
-def _with_pairs(variables: Variables) -> Variables:
+def _with_pairs(variables: Variables, options: Options) -> Variables:
     """The same, with two matrices joined wherever their names make them a pair."""
     roles: dict[tuple[str, str], list[int]] = {}
     for k, (name, matrix) in enumerate(variables):
         key = role_of(name)
+        if key and key[0] == "rad" and options.has_radius and matrix.shape == (1, 1):
+            continue  # the option overrules it
         if key and 0 not in matrix.shape and not matrix.has_intervals:
             roles.setdefault(key, []).append(k)
     result = dict(enumerate(variables))

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from certdet.formats.dialects.base import Printout
 
 _HEADING = re.compile(r"(?:intval +)?[^\W\d][\w.]*+ *+[=⊂]")
+_SCALE = re.compile(r"(?:Common scale factor is\s++)?1(?:\.0*+)?e([+-]?\d{1,4}) *+\*", re.I)
 _BESIDE = {"numbers", "method", "lower_decimal", "upper_decimal"}
 """Other keys of a claim's object: what `certdet enclose --json` prints is a claim."""
 
@@ -174,12 +175,12 @@ def _within(text: str, options: Options) -> tuple[str, str, Literal]:
     """The name, the rest, and the literal in a line such as `d ⊂ [3.6, 18]_com`."""
     from certdet.formats.text.cleaning import plain_characters, plain_numbers
     from certdet.formats.text.delimited import unquoted, with_decimal_commas
-    from certdet.formats.text.display import SCALE, scaled
+    from certdet.formats.variables import scaled
 
     body = " ".join(plain_numbers(plain_characters(text)).split()).removesuffix(";")
     name = _HEADING.match(body)
     heading, body = (name[0], body[name.end() :].strip()) if name else ("", body)
-    scale = SCALE.match(body)
+    scale = _SCALE.match(body)
     inside = unquoted(body[scale.end() :] if scale else body)
     if inside.lower() in ("empty", "entire"):
         inside = f"[{inside}]"

@@ -5,7 +5,10 @@ import re
 from fractions import Fraction
 from typing import Any
 
+import gmpy2
+
 from certdet.core.errors import InputError, excerpt
+from certdet.core.percentages import is_percentage
 from certdet.core.rationals import Extended, parse_number, to_extended, to_rational
 from certdet.formats.options import Limits
 
@@ -49,6 +52,13 @@ class Numbers:
         if not value[-1:].isdigit() and (match := _INFINITY.fullmatch(value)):
             return math.inf if match[1] in ("", "+") else -math.inf
         return self.finite(value)
+
+    def percentage(self, text: str) -> Fraction:
+        """`5%` as 1/20. It is exact in either reading of decimals."""
+        share = self.exact(text.rstrip()[:-1]) / 100
+        if share < 0:
+            raise InputError("the radius is negative")
+        return share
 
     def exact(self, text: str, binary64: bool = False) -> Fraction:
         """A literal within the limits. It does not count as a decimal fraction."""
@@ -102,8 +112,22 @@ def shifted(text: str, power: int) -> str:
     """A decimal times 10^`power`, written with the same digits."""
     parts = digits_and_place(text)
     if parts is None:
-        if text.lstrip("+-").lower() in ("inf", "nan", ""):
+        if text.lstrip("+-").lower() in ("inf", "nan", "") or is_percentage(text):
             return text
+        if match := re.fullmatch(r"([+-]?\d++)/(\d++)", text):
+            return f"{match[1]}{'0' * power}/{match[2]}{'0' * -power}"
         raise InputError(f"{excerpt(text)} cannot stand under a common scale factor")
     mantissa = text.lower().partition("e")[0]
     return f"{mantissa}e{parts[1] + len(mantissa.partition('.')[2]) + power}"
+
+
+def product(first: str, second: str) -> str:
+    """The product of two numbers, of which both are decimals, or one is 0 or 1."""
+    if second in ("0", "1"):
+        return first if second == "1" else second
+    factors = digits_and_place(first), digits_and_place(second)
+    if not (factors[0] and factors[1]):
+        raise InputError(f"the product of {excerpt(first)} and {excerpt(second)} is not evaluated")
+    digits = gmpy2.mpz(factors[0][0] or "0", 10) * gmpy2.mpz(factors[1][0] or "0", 10)
+    sign = "-" * (first.startswith("-") != second.startswith("-"))
+    return f"{sign}{digits}e{factors[0][1] + factors[1][1]}"

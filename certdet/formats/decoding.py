@@ -3,14 +3,13 @@
 import codecs
 import io
 import os
-import re
 import sys
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO, Any
 
-from certdet.core.errors import InputError, excerpt
+from certdet.core.errors import CertdetError, InputError, excerpt
 from certdet.core.files import StrPath
 from certdet.formats.options import Limits
 
@@ -21,7 +20,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+_CONTROL = [chr(code) for code in (*range(0x09), *range(0x0E, 0x1A))]
 
 
 def file_name(path: StrPath) -> str:
@@ -71,7 +70,7 @@ def library_errors(kind: str) -> Iterator[None]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             yield
-    except (InputError, ImportError):
+    except (CertdetError, ImportError):
         raise
     except Exception as error:
         cause = excerpt(str(error) or type(error).__name__, 100)
@@ -128,7 +127,7 @@ def decode(data: bytes) -> str:
         if encoding:
             raise InputError(f"the file is not valid {encoding.upper()}") from None
         text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
-    if _CONTROL.search(text):
+    if any(character in text for character in _CONTROL):
         raise InputError("the file is neither text nor in a binary format that certdet reads")
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
 

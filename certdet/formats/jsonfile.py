@@ -1,21 +1,26 @@
 """The JSON matrix file."""
 
+import itertools
 import json
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from certdet.core.budget import check_deadline, paced
 from certdet.core.errors import InputError, entry_name, excerpt
 from certdet.core.matrix import IntervalMatrix
+from certdet.core.percentages import is_percentage
 from certdet.formats.building import around
 from certdet.formats.decimals import Numbers
 from certdet.formats.decoding import at
 from certdet.formats.options import NUMBERS, Options, require_choice
-from certdet.formats.source import annotate, read_either_way
+from certdet.formats.source import annotate, read_either_way, set_aside
 
 _KEYS = ("lower", "upper", "mid", "rad", "symmetric", "numbers", "known")
 _REMARKS = ("name", "title", "description", "comment", "note", "notes", "source", "id", "$schema")
+_LONG_TEXT = 10**7
+_NUMBERS_BETWEEN_CHECKS = 50_000
 _BANDS = {"sub": (1, 0), "diag": (0, 0), "super": (0, 1)}
 
 
@@ -41,10 +46,24 @@ _DECODER = json.JSONDecoder(
 )
 
 
+def _interruptible_decoder() -> json.JSONDecoder:
+    """As _DECODER, which runs in C from start to end, but with a look at the budget."""
+    counter = itertools.count(1)
+
+    def number(text: str) -> Bare:
+        if not next(counter) % _NUMBERS_BETWEEN_CHECKS:
+            check_deadline()
+        return Bare(text)
+
+    return json.JSONDecoder(
+        parse_float=number, parse_int=number, parse_constant=Bare, object_pairs_hook=_object
+    )
+
+
 def read_json(text: str) -> Any:
     """Parse JSON, and refuse a repeated key. Bare numbers stay text, so that none is rounded."""
     try:
-        return _DECODER.decode(text)
+        return (_DECODER if len(text) < _LONG_TEXT else _interruptible_decoder()).decode(text)
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, " * ("\n" in text.strip()) + f"column {error.colno}"
         raise InputError(f"broken JSON at {place}: {error.msg.removesuffix(' at')}") from None
@@ -105,7 +124,8 @@ def read_object(given: Any, options: Options) -> IntervalMatrix:
     box = read_either_way(partial(_build, bounds, options), options.numbers, options.limits)
     if content.get("numbers") not in (None, options.numbers):
         annotate(box, "JSON", f'--numbers {options.numbers} overrules the file\'s key "numbers"')
-    return box
+    remarks = (key for key in content if key in _REMARKS and key != "$schema")
+    return set_aside(box, [f'the key "{key}"' for key in remarks])
 
 
 def _build(bounds: dict[str, Any], options: Options, numbers: Numbers) -> IntervalMatrix:
@@ -127,10 +147,13 @@ def _grid(name: str, value: Any, numbers: Numbers) -> Any:
             for item in items:
                 if item is None:
                     raise InputError("the entry is null")
-                read.append(numbers.finite(item))
+                read.append(item if name == "rad" and is_share(item) else numbers.finite(item))
         except InputError as error:
             raise at(f"{name}, {place(len(read))}", error) from None
         return read
+
+    def is_share(item: Any) -> bool:
+        return is_percentage(item) and numbers.percentage(item) >= 0
 
     def along(band: str, k: int) -> str:
         row, column = _BANDS.get(band, (0, 0))
@@ -140,8 +163,9 @@ def _grid(name: str, value: Any, numbers: Numbers) -> Any:
         return {band: line(items, partial(along, band)) for band, items in folded(value).items()}
     if isinstance(value, list | tuple):
         numbers.limits.require_order(len(value))
-        return [line(row, partial(entry_name, i)) for i, row in enumerate(value)]
+        return [line(row, partial(entry_name, i)) for i, row in enumerate(paced(value))]
     try:
-        return numbers.finite(value) if name == "rad" and isinstance(value, str) else value
+        is_number = name == "rad" and isinstance(value, str) and not is_share(value)
+        return numbers.finite(value) if is_number else value
     except InputError as error:
         raise at(name, error) from None

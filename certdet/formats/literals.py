@@ -11,9 +11,10 @@ class Literal(NamedTuple):
     form       a, b
     point      the number
     ends       lower, upper
-    ball       midpoint, radius
+    ball       midpoint, radius; the radius may end in %
     uncertain  midpoint, radius in units of its last place ("" until the dialect is known)
     angle      the two numbers of <a, b>, until the dialect is known
+    percent    the number with its % sign; it can only be a radius
     empty, nai
     """
 
@@ -25,24 +26,33 @@ class Literal(NamedTuple):
     suffix: str = ""
     """A decoration, and what Julia writes around it."""
 
+    def as_percentage(self) -> "Literal":
+        """A number as so many percent."""
+        return Literal("percent", f"{self.a}%") if self.form == "point" else self
+
 
 _ = r"[ \t]*+"
 _DIGITS = r"(?:\d++(?:\.(?!\.)\d*+)?|\.\d++)"
 _HEX = r"0x(?:[\da-f]++(?:\.(?!\.)[\da-f]*+)?|\.[\da-f]++)(?:p[+-]?\d++)?"
-_N = rf"(?>[+-]?(?:{_HEX}|\d++//?\d++|{_DIGITS}(?:[edf][+-]?\d++)?|infinity|inf|∞|oo|nan))"
+_WHOLE = r"\d++(?:\.(?!\.)0*+(?!\d))?"
+_N = rf"(?>[+-]?(?:{_HEX}|{_WHOLE}//?{_WHOLE}|{_DIGITS}(?:[edf][+-]?\d++)?|infinity|inf|∞|oo|nan))"
+_RADIUS = rf"{_N}(?: *+%)?"
 _ARGUMENT = rf"""{_}["']?({_N})["']?{_}"""
 PLUS_MINUS = r"(?:±|\+/-|\+-)"
 DOTS = r"(?<!\.)\.\.(?!\.)"
 _SUFFIX = r"((?:[₀-₉]++)?(?:_(?:com|dac|def|trv))?(?:_ng)?)"
 
 ENDS_CALLS = ("infsup", "infsupdec", "interval", "bareinterval", "mpi", "mpf", "rif")
-BALL_CALLS = ("midrad", "arb", "rbf")
-_CALL = rf"(?:[a-z_]\w*+\.)?@?({'|'.join(ENDS_CALLS + BALL_CALLS)})(\{{\w++(?:\{{\w++\}})?\}})?\("
+BALL_CALLS = ("midrad", "arb", "rbf", "ufloat", "measurement")
+_CALLS = "|".join(ENDS_CALLS + BALL_CALLS)
+_CALL = rf"(?:[a-z_]\w*+\.)?@?({_CALLS})(\{{\w++(?:\{{\w++\}})?\}})? ?\("
 
 
 def _number(text: str) -> str:
-    """Julia's 1//3 and 1f0, and MATLAB's 1d0, as certdet writes them."""
-    text = text.lower()
+    """Julia's 1//3 and 1f0, MATLAB's 1d0 and Python's 1./3, as certdet writes them."""
+    text = text.lower().replace(" ", "")
+    if "/" in text and "." in text:
+        text = re.sub(r"\.0*", "", text)
     if ("d" in text or "f" in text) and "x" not in text and "inf" not in text:
         return text.replace("d", "e").replace("f", "e")
     return text.replace("//", "/")
@@ -92,16 +102,33 @@ def _wrapped(_name: str, _kind: str, inside: str) -> Literal | None:
 _FORMS: list[tuple[str, Callable[..., Literal | None]]] = [
     (rf"([\[(]){_}({_N})?{_},{_}({_N})?{_}([\])]){_SUFFIX}", _bracketed),
     (
-        rf"({_N}){_}{PLUS_MINUS}{_}({_N})",
+        rf"({_N}){_}{PLUS_MINUS}{_}({_RADIUS})",
         lambda a, b: Literal("ball", _number(a), _number(b), "±"),
     ),
     (rf"({_N}){_}{DOTS}{_}({_N})", lambda a, b: Literal("ends", _number(a), _number(b), "..")),
     (rf"([+-]?{_DIGITS})\?(\d++|\?)?([ud])?(e[+-]?\d++)?{_SUFFIX}", _uncertain),
     (r"([+-]?\d++(?:_++\.?_*+|\.\d*+_++))(e[+-]?\d{1,9})?", _underscored),
+    (rf"({_N} *+%)", lambda a: Literal("percent", _number(a))),
+    (
+        r"([+-]?\d++\.\d++)\((\d{1,9})\)(e[+-]?\d++)?",
+        lambda mid, count, power: Literal("uncertain", mid + power, count, "()"),
+    ),
     (rf"({_N})", lambda a: Literal("point", _number(a))),
     (
-        rf"\[{_}({_N})?{_}{PLUS_MINUS}{_}({_N}){_}\]",
+        rf"\[{_}({_N})?{_}{PLUS_MINUS}{_}({_RADIUS}){_}\]",
         lambda a, b: Literal("ball", _number(a or "0"), _number(b), "[±]"),
+    ),
+    (
+        rf"\({_}([+-]?{_DIGITS}){_}{PLUS_MINUS}{_}({_DIGITS}){_}\)(e[+-]?\d++)",
+        lambda a, b, power: Literal("ball", a + power, b + power, "±"),
+    ),
+    (
+        rf"interval\[{_}\{{{_}({_N}){_},{_}({_N}){_}\}}{_}\]",
+        lambda a, b: Literal("ends", _number(a), _number(b), "interval"),
+    ),
+    (
+        rf"(?:around|centeredinterval)\[{_}({_N}){_},{_}({_N}){_}\]",
+        lambda a, b: Literal("ball", _number(a), _number(b), "around"),
     ),
     (rf"\[{_}({_N}){_}\]{_SUFFIX}", lambda a, end: Literal("point", _number(a), "", "[]", end)),
     (
@@ -109,7 +136,7 @@ _FORMS: list[tuple[str, Callable[..., Literal | None]]] = [
         lambda a, b: Literal("ends", _number(a), _number(b), "[..]"),
     ),
     (
-        rf"\({_}({_N}){_}{PLUS_MINUS}{_}({_N}){_}\){_SUFFIX}",
+        rf"\({_}({_N}){_}{PLUS_MINUS}{_}({_RADIUS}){_}\){_SUFFIX}",
         lambda a, b, end: Literal("ball", _number(a), _number(b), "±", end),
     ),
     (
@@ -141,6 +168,8 @@ def parse_literal(text: str) -> Literal | None:
     """The literal that is all of `text`, if there is one."""
     if _PLAIN.fullmatch(text):
         return Literal("point", text)
+    if not text:
+        return None
     for pattern, build in _COMPILED:
         if match := pattern.fullmatch(text):
             return build(*match.groups(""))

@@ -8,19 +8,20 @@ from functools import partial
 from importlib import import_module
 from typing import Any
 
-from certdet.core.errors import InputError
+from certdet.core.errors import InputError, excerpt
 from certdet.core.files import StrPath
 from certdet.core.floating_state import guarded
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.models.matrix import ParametricMatrix
-from certdet.formats import decoding, jsonfile
+from certdet.formats import accounting, decoding, jsonfile
 from certdet.formats.building import build
 from certdet.formats.choosing import choose
 from certdet.formats.models import jsonfile as json_models
 from certdet.formats.models import textfile as text_models
 from certdet.formats.options import Limits, Options
-from certdet.formats.source import annotate, source_of
-from certdet.formats.variables import Array, Variables
+from certdet.formats.source import annotate, set_aside, source_of
+from certdet.formats.variables import Array, Pieces, split_pieces
+from certdet.formats.vectors import right_hand_side
 
 SYMMETRIC_COMMENT = "# certdet: symmetric"
 
@@ -62,6 +63,7 @@ def load(
     skip_rows: int = 0,
     skip_columns: int = 0,
     limits: Mapping[str, int] | None = None,
+    ignore_text: bool = False,
 ) -> IntervalMatrix | ParametricMatrix:
     """Read an interval matrix or a model from a file, or from standard input for `-`.
 
@@ -71,7 +73,14 @@ def load(
     """
     table = (variable, pair, decimal, skip_rows, skip_columns)
     options = Options(
-        numbers, symmetric, format, radius, relative_radius, *table, Limits.raised(limits)
+        numbers,
+        symmetric,
+        format,
+        radius,
+        relative_radius,
+        *table,
+        Limits.raised(limits),
+        ignore_text,
     )
     return read_file(path, options)
 
@@ -134,23 +143,35 @@ def read_box_or_model(text: str, options: Options) -> IntervalMatrix | Parametri
 
 def read_text(text: str, options: Options) -> IntervalMatrix:
     """The box in a file's text."""
-    if not text.strip():
+    if not text or text.isspace():
         raise InputError("the input is empty")
+    if len(text) > 2 * options.limits.order**2:
+        from certdet.formats.text.oversize import require_order_by_sample
+
+        require_order_by_sample(text, options)
     if options.format == "json" or _JSON.match(text):
-        box = jsonfile.read_object(jsonfile.read_json(_REMARK.sub("", text)), options)
-        return annotate(box, "JSON")
+        return _read_json(text, options)
     if options.format == "mtx" or text.lstrip()[:14].lower() == "%%matrixmarket":
         return _read_saved("mtx", text, options)
-    if _SAVED_TEXT.search(text):
+    if " type: " in text and _SAVED_TEXT.search(text):
         return _read_saved("save", text, options)
     from certdet.formats.text.sections import read
 
-    if re.search(rf"^{SYMMETRIC_COMMENT}\W*$", text, re.M | re.I):
+    if "#" in text and re.search(rf"^{SYMMETRIC_COMMENT}\W*$", text, re.M | re.I):
         options = replace(options, symmetric=True)
     try:
         return _settle(read(text, options), "text", options)
     except RecursionError:
         raise InputError("the brackets are nested too deeply") from None
+
+
+def _read_json(text: str, options: Options) -> IntervalMatrix:
+    remarks = _REMARK.findall(text) if any(x in text for x in ("#", "//", "```")) else []
+    box = jsonfile.read_object(
+        jsonfile.read_json(_REMARK.sub("", text) if remarks else text), options
+    )
+    comments = [excerpt(x.strip(), 60) for x in remarks if not x.lstrip().startswith("`")]
+    return set_aside(annotate(box, "JSON"), comments)
 
 
 def _read_saved(kind: str, content: Any, options: Options) -> IntervalMatrix:
@@ -164,8 +185,15 @@ def _read_saved(kind: str, content: Any, options: Options) -> IntervalMatrix:
     return _settle(variables, description, options)
 
 
-def _settle(variables: Variables, description: str, options: Options) -> IntervalMatrix:
-    name, matrix, unread = choose(variables, options, partial(build, options=options))
+def _settle(pieces: Pieces, description: str, options: Options) -> IntervalMatrix:
+    variables, asides = split_pieces(pieces)
+    if not variables:
+        raise accounting.nothing_found(asides)
+    choice = choose(variables, options, partial(build, options=options))
+    account = accounting.open_account(choice, asides, options)
+    name, matrix = account.name, account.matrix
+    if getattr(matrix, "symmetric", False):
+        options = replace(options, symmetric=True)
     named = len(variables) > 1
     try:
         box = build(matrix, options)
@@ -180,6 +208,9 @@ def _settle(variables: Variables, description: str, options: Options) -> Interva
         raise InputError(f"--pair {options.pair} was given, but there is one square matrix")
     if printout := source_of(box).printout:
         description = f"a printout of {printout.dialect.title}"
-    more = ", and others" * (len(unread) > 10)
-    notes = [f"read {name}, and not {', '.join(unread[:10])}{more}"] if unread else []
-    return annotate(box, f"{name} in {description}" if named else description, *notes)
+    accounting.require_harmless(account, box, options)
+    vector = right_hand_side(account.unread, box.order, options)
+    box._source = replace(source_of(box), right_hand_side=vector)
+    notes = accounting.notes_of(account, box, vector.name if vector else None)
+    annotate(box, f"{name} in {description}" if named and name else description, *notes)
+    return set_aside(box, accounting.left_over(account))

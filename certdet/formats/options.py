@@ -11,11 +11,11 @@ NUMBERS = ("exact", "binary64")
 DECIMALS = ("point", "comma")
 PAIRS = ("stacked", "beside", "interleaved")
 FILES = ("json", "mat", "npy", "npz", "mtx", "xlsx")
-TYPED = ("text", "csv", "tsv", "matlab", "python", "ieee1788")
+TYPED = ("text", "csv", "tsv", "matlab", "python", "ieee1788", "coordinates")
 """Formats whose numbers someone typed, so that they are exact."""
 LIBRARIES = (
     *("octave", "flint", "mpmath", "codac", "pyibex", "intvalpy"),
-    *("sage", "julia", "intlab", "numpy"),
+    *("sage", "julia", "intlab", "numpy", "r"),
 )
 FORMATS = (*FILES, *TYPED, *LIBRARIES)
 
@@ -82,6 +82,7 @@ class Options:
     skip_rows: int = 0
     skip_columns: int = 0
     limits: Limits = Limits()
+    ignore_text: bool = False
 
     def __post_init__(self) -> None:
         choices = {"numbers": NUMBERS, "format": FORMATS, "pair": PAIRS, "decimal": DECIMALS}
@@ -90,6 +91,9 @@ class Options:
                 require_choice(name, getattr(self, name), allowed)
         if self.radius is not None and self.relative_radius is not None:
             raise InputError("give --radius or --relative-radius, not both")
+        if isinstance(self.radius, str) and self.radius.rstrip().endswith("%"):
+            object.__setattr__(self, "relative_radius", self.radius)
+            object.__setattr__(self, "radius", None)
         if not isinstance(self.variable, str | None):
             raise InputError(f"variable must be a name, not {excerpt(self.variable)}")
         for count in (self.skip_rows, self.skip_columns):

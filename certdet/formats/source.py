@@ -1,7 +1,8 @@
 """What the reader of a matrix knew beyond its numbers."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -19,6 +20,15 @@ Build = Callable[[Numbers], IntervalMatrix]
 
 
 @dataclass(frozen=True)
+class Vector:
+    """A vector that stood beside a matrix, with as many entries as that has rows."""
+
+    name: str
+    ends: Callable[[], list[tuple[Fraction, Fraction]]]
+    """The lower and upper end of each entry. It raises InputError if one is no interval."""
+
+
+@dataclass(frozen=True)
 class Source:
     """Kept with a box, so that a verdict can allow for doubt about its reading."""
 
@@ -30,12 +40,16 @@ class Source:
     """The same where the decimals are short, and so cast no doubt by themselves."""
     declared_binary64: bool = False
     printout: "Printout | None" = None
+    set_aside: tuple[str, ...] = ()
+    """Each piece of the input that is no part of the box, with its place."""
+    right_hand_side: Vector | None = None
     sure_ends: Callable[[], tuple[np.ndarray, np.ndarray]] | None = None
     """For a rounded printout: the most that each lower end can have been, and the least that
     each upper end can have been. They cross where the entry may have been a point."""
 
 
 _PLAIN = Source()
+_LISTED = 10
 _LARGEST_KEPT = 200
 """The text of a larger matrix is kept only if its own decimals are in doubt."""
 
@@ -50,6 +64,21 @@ def annotate(matrix: IntervalMatrix, description: str, *notes: str) -> IntervalM
     source = source_of(matrix)
     matrix._source = replace(source, description=description, notes=(*source.notes, *notes))
     return matrix
+
+
+def set_aside(matrix: IntervalMatrix, pieces: Sequence[str]) -> IntervalMatrix:
+    """Record the pieces of the input that are no part of a box, and name them in a note."""
+    if pieces:
+        source = source_of(matrix)
+        notes = (*source.notes, f"set aside {listed(pieces)}")
+        matrix._source = replace(source, notes=notes, set_aside=(*source.set_aside, *pieces))
+    return matrix
+
+
+def listed(items: Sequence[str]) -> str:
+    """The first few items, for a note."""
+    more = len(items) - _LISTED
+    return ", ".join(items[:_LISTED]) + (f", and {more} more" if more > 0 else "")
 
 
 def read_either_way(build: Build, chosen: str | None, limits: Limits) -> IntervalMatrix:

@@ -4,10 +4,12 @@ from fractions import Fraction
 
 import numpy as np
 
+from certdet.core.budget import paced
 from certdet.core.errors import InputError, entry_name
 from certdet.core.sparse import SparseRows, from_scipy, is_scipy_sparse
 from certdet.formats.decimals import Numbers
 from certdet.formats.decoding import at
+from certdet.formats.values import entry_ends
 from certdet.formats.variables import Array, Matrix, Pair, SparseTable
 
 
@@ -25,6 +27,19 @@ def sparse_notes(matrix: Matrix) -> tuple[str, ...]:
     """What the reader of a sparse matrix has to tell the user."""
     point = matrix.first if isinstance(matrix, Pair) else matrix
     return point.notes if isinstance(point, SparseTable) else ()
+
+
+def sparse_ends(table: SparseTable, numbers: Numbers) -> tuple[SparseRows, SparseRows]:
+    """The lower and upper ends of a table of intervals at distinct places."""
+    ends = []
+    for i, j, literal in paced(table.entries):
+        try:
+            ends.append(entry_ends(literal, numbers))
+        except InputError as error:
+            raise at(entry_name(i, j), error) from None
+    rows, columns, _ = zip(*table.entries, strict=True)
+    lower, upper = (SparseRows(table.shape[0], rows, columns, x) for x in zip(*ends, strict=True))
+    return lower, upper
 
 
 def sparse_rows(matrix: Matrix, numbers: Numbers) -> SparseRows:

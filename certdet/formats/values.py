@@ -4,9 +4,10 @@ import math
 from fractions import Fraction
 
 from certdet.core.errors import InputError, excerpt
+from certdet.core.percentages import is_percentage
 from certdet.core.rationals import Extended
 from certdet.formats.decimals import Numbers, last_place
-from certdet.formats.literals import Literal
+from certdet.formats.literals import Literal, parse_literal
 
 Ends = tuple[Extended, Extended]
 
@@ -17,6 +18,8 @@ def evaluate(literal: Literal, numbers: Numbers) -> Ends | None:
     if form == "point":
         value = numbers.finite(a)
         return value, value
+    if form == "percent":
+        raise InputError(f"{excerpt(a)} is a percentage, which can only be a radius")
     if form == "nai":
         raise InputError("NaI or NaN is not an interval")
     if form == "empty":
@@ -25,6 +28,9 @@ def evaluate(literal: Literal, numbers: Numbers) -> Ends | None:
         return None
     if form == "ends":
         lower, upper = ordered(numbers.extended(a), numbers.extended(b), a, b)
+    elif form == "ball" and is_percentage(b):
+        mid = numbers.finite(a)
+        lower, upper = _around(mid, abs(mid) * numbers.percentage(b))
     elif form == "ball":
         lower, upper = _around(numbers.finite(a), numbers.extended(b))
     else:
@@ -61,3 +67,13 @@ def entry_ends(literal: Literal, numbers: Numbers) -> tuple[Fraction, Fraction]:
     if isinstance(lower, float) or isinstance(upper, float):
         raise InputError("the entry is unbounded")
     return lower, upper
+
+
+def interval_ends(text: str, numbers: Numbers) -> tuple[Fraction, Fraction]:
+    """The ends of one bounded interval in a notation that has one meaning: `1000 ± 1%`."""
+    literal = parse_literal(text.strip())
+    if literal is None:
+        raise InputError(f"{excerpt(text)} is not a number or an interval")
+    if literal.form == "angle" or (literal.form == "uncertain" and not literal.b):
+        raise InputError(f"{excerpt(text)} has two meanings; write it as [lower, upper]")
+    return entry_ends(literal, numbers)

@@ -1,11 +1,14 @@
-"""What readers find in a file: named matrices, not yet turned into numbers."""
+"""What readers find in a file: named matrices, not yet turned into numbers, and all the rest."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from certdet.core.budget import paced
 from certdet.core.errors import InputError, entry_name, excerpt
+from certdet.formats.decimals import shifted
 from certdet.formats.literals import Literal
 
 if TYPE_CHECKING:
@@ -18,14 +21,33 @@ class Table:
 
     rows: list[list[Literal]]
     printout: "Printout | None" = None
+    symmetric: bool = False
+    """Whether the text says that only the symmetric members count."""
+    scaled: bool = False
+    """Whether a common scale factor was applied to what the text shows."""
 
     @property
     def shape(self) -> tuple[int, int]:
         return len(self.rows), len(self.rows[0]) if self.rows else 0
 
+    @cached_property
+    def _forms(self) -> set[str]:
+        return {literal.form for row in paced(self.rows) for literal in row}
+
     @property
     def has_intervals(self) -> bool:
-        return any(literal.form != "point" for row in self.rows for literal in row)
+        return not self._forms <= {"point", "percent"}
+
+    @property
+    def has_percentages(self) -> bool:
+        return "percent" in self._forms
+
+    def as_percentages(self) -> "Table":
+        return replace(self, rows=[[x.as_percentage() for x in row] for row in self.rows])
+
+    def times_power_of_ten(self, power: int) -> "Table":
+        rows = [[scaled(literal, power) for literal in row] for row in paced(self.rows)]
+        return replace(self, rows=rows, scaled=True)
 
     def part(self, rows: slice, columns: slice) -> "Table":
         return replace(self, rows=[row[columns] for row in self.rows[rows]])
@@ -60,7 +82,8 @@ class SparseTable:
     shape: tuple[int, int]
     entries: list[tuple[int, int, Literal]]
     notes: tuple[str, ...] = ()
-    has_intervals = False
+    has_intervals: bool = False
+    """Whether some literals are intervals, in which case no place recurs."""
 
     def part(self, rows: slice, columns: slice) -> "SparseTable":
         down, across = range(self.shape[0])[rows], range(self.shape[1])[columns]
@@ -79,6 +102,7 @@ class Pair:
     first: Table | Array | SparseTable
     second: Table | Array | SparseTable
     midrad: bool = False
+    symmetric: bool = False
     has_intervals = True
 
     @property
@@ -89,6 +113,57 @@ class Pair:
 Matrix = Table | Array | SparseTable | Pair
 Variables = list[tuple[str, Matrix]]
 """The matrices of a file, in order. A name may be empty, and may repeat."""
+
+
+class Aside(NamedTuple):
+    """A piece of the input that is no matrix. `accounting` decides what becomes of it.
+
+    kind
+    text     a line above or below the entries; `inside`, one between them
+    title    the line that names a table; `name`, once that table is the chosen one
+    header, labels, remarks, totals   a row or a column of a table, whose `cells` are given
+    comment, command                  what the text itself marks as no data
+    skipped  what an option or a label says is no entry
+    unread   something that `text` describes, such as a hidden sheet
+    note     no piece, but a sentence about how one was read
+    """
+
+    kind: str
+    text: str
+    line: int = 0
+    last_line: int = 0
+    cells: tuple[str, ...] = ()
+    doubt: tuple[str, str] | None = None
+    """What its position suggests that it is, and the part that does: `("entries", "#N/A")`."""
+    sheet: str = ""
+
+    @property
+    def place(self) -> str:
+        parts = [f"sheet {excerpt(self.sheet)}"] if self.sheet else []
+        word = "row" if self.sheet else "line"
+        if self.last_line > self.line:
+            parts.append(f"{word}s {self.line} to {self.last_line}")
+        elif self.line:
+            parts.append(f"{word} {self.line}")
+        return ", ".join(parts)
+
+
+Pieces = list[tuple[str, Matrix | Aside]]
+"""All that a reader found. An aside has the name of the matrix that it belongs to, if any."""
+
+
+def split_pieces(pieces: Pieces) -> tuple[Variables, list[tuple[str, Aside]]]:
+    """The matrices, and the rest."""
+    return (
+        [(name, piece) for name, piece in pieces if not isinstance(piece, Aside)],
+        [(name, piece) for name, piece in pieces if isinstance(piece, Aside)],
+    )
+
+
+def scaled(literal: Literal, power: int) -> Literal:
+    """A literal under the common scale factor 10^`power`."""
+    second = literal.b if literal.form == "uncertain" else shifted(literal.b, power)
+    return literal._replace(a=shifted(literal.a, power), b=second)
 
 
 def rectangular(rows: list[list[Literal]]) -> Table:
@@ -111,6 +186,16 @@ def paired(first: Matrix, second: Matrix, midrad: bool) -> Pair:
         or (first.has_intervals or second.has_intervals)
     ):
         raise InputError(f"the {names} matrices must hold numbers, not intervals")
+    if any(isinstance(x, Table) and x.has_percentages for x in (first, second)[: 2 - midrad]):
+        raise InputError("a percentage can only be a radius; write the entries as numbers")
+    shares = (
+        first.rows if isinstance(first, Table) and getattr(second, "has_percentages", False) else []
+    )
+    if any(x.mark == "%" for row in shares for x in row):
+        raise InputError(
+            "the midpoints are shown as percentages too, so a radius of 5% may be 0.05 or a share "
+            "of its entry; format the cells of one of the two as numbers"
+        )
     if first.shape != second.shape and not (midrad and second.shape == (1, 1)):
         sizes = " and ".join(size_text(matrix) for matrix in (first, second))
         raise InputError(f"the {names} matrices differ in size: {sizes}")

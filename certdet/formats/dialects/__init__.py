@@ -11,6 +11,7 @@ from certdet.formats.dialects import (
     mpmath,
     numpy,
     octave,
+    r,
     sage,
 )
 from certdet.formats.dialects.base import Dialect, Printout, Shown
@@ -30,6 +31,7 @@ _DIALECTS = (
     ("intvalpy", intvalpy.DIALECT),
     ("mpmath", mpmath.DIALECT),
     ("numpy", numpy.DIALECT),
+    ("r", r.DIALECT),
     ("julia", julia.DECORATED),
 )
 NAMES = {dialect: name for name, dialect in _DIALECTS}
@@ -46,6 +48,8 @@ def recognise(shown: Shown, wanted: str | None) -> Dialect | None:
     """The library that printed this, if any. The option `--format` overrules."""
     named = [dialect for name, dialect in _DIALECTS if name == wanted]
     found = next((d for d in named or NAMES if d.recognises(shown)), None)
+    if found in (None, numpy.DIALECT):
+        found = next((d for d in (numpy.SINGLE, numpy.HALF) if d.recognises(shown)), found)
     if found or not named:
         return found
     if wanted == "octave" and shown.only_points:
@@ -114,7 +118,7 @@ def interpret(shown: Shown, options: Options) -> Table:
     dialect = recognise(shown, options.format)
     name = options.format
     if dialect and name in (None, "text", "csv", "tsv", "matlab", "python"):
-        name = NAMES[dialect]
+        name = NAMES.get(dialect)
     settled: dict[str, str] = {}
     for i, row in enumerate(
         shown.rows if {form for form, _ in shown.notations} & {*QUESTION} else []

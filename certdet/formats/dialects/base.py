@@ -6,6 +6,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
+from certdet.core.budget import paced
+from certdet.core.percentages import is_percentage
+from certdet.core.rationals import parse_number
 from certdet.formats.decimals import Numbers, digits_and_place, last_place
 from certdet.formats.literals import Literal
 from certdet.formats.values import Ends, entry_ends
@@ -23,7 +26,7 @@ class Shown:
     rows: list[list[Literal]]
 
     def __iter__(self) -> Iterator[Literal]:
-        return (literal for row in self.rows for literal in row)
+        return (literal for row in paced(self.rows) for literal in row)
 
     @cached_property
     def notations(self) -> set[tuple[str, str]]:
@@ -54,6 +57,15 @@ def significant_unit(text: str, digits: int) -> Fraction:
     if not parts or not parts[0]:
         return Fraction(0)
     return Fraction(10) ** (parts[1] + len(parts[0]) - digits)
+
+
+def is_binary(text: str, bits: int) -> bool:
+    """Whether a decimal is exactly a binary number of so many significant bits."""
+    parts = digits_and_place(text)
+    if parts is None or len(parts[0]) > 100 or abs(parts[1]) > 400:
+        return False
+    top, bottom = abs(parse_number(text)).as_integer_ratio()
+    return bottom.bit_count() == 1 and len(f"{top:b}".rstrip("0")) <= bits
 
 
 def written_unit(text: str, _digits: int) -> Fraction:
@@ -105,6 +117,8 @@ class Printout:
         first, second = (self.dialect.unit(x, self.digits) for x in (literal.a, literal.b))
         if literal.form == "ends":
             return first, second
+        if is_percentage(literal.b):  # the radius moves with the midpoint
+            second = first * parse_number(literal.b[:-1]) / 100
         return first + second, first + second
 
     def sure_ends(self, literal: Literal, numbers: Numbers) -> Sure:

@@ -2,8 +2,10 @@
 
 from dataclasses import replace
 from fractions import Fraction
+from statistics import median_low
 
-from certdet.formats.dialects.base import Dialect, Shown, significant_unit
+from certdet.formats.decimals import digits_and_place
+from certdet.formats.dialects.base import Dialect, Shown, is_binary, significant_unit
 
 _DEFAULT_DIGITS = 6
 _FULL_DIGITS = 17
@@ -12,15 +14,24 @@ _FULL_DIGITS = 17
 def _recognises(shown: Shown) -> bool:
     if "Float" in shown.heading or shown.starts(r"(?:\w+\.)?(?:Bare)?Interval\{\w*Float\d*\}\[\["):
         return True
-    if any("float" in mark.lower() for _, mark in shown.notations):
+    if any("{" in mark and "float" in mark.lower() for _, mark in shown.notations):
         return True
     return any(x.suffix and (x.form == "ball" or len(x.suffix) != 4) for x in shown)
 
 
 def _precision(shown: Shown) -> int:
-    """The full display gives the shortest decimal that identifies each binary64 end."""
-    full = all(mark.endswith("{Float64}") for _, mark in shown.notations)
-    return _FULL_DIGITS if full else shown.digits
+    """The full display gives the shortest decimal that identifies each binary64 end.
+
+    Otherwise integers and powers of two are shown whole, however few digits the rest get. So they
+    do not count, and a precision above the default must show in most of the other numbers.
+    """
+    if all(mark.endswith("{Float64}") for _, mark in shown.notations):
+        return _FULL_DIGITS
+    rounded = (digits_and_place(x) for x in shown.numbers() if not is_binary(x, 53))
+    lengths = [len(parts[0].rstrip("0")) for parts in rounded if parts]
+    if not lengths:
+        return min(shown.digits, _DEFAULT_DIGITS)
+    return max(min(max(lengths), _DEFAULT_DIGITS), median_low(lengths))
 
 
 def _unit(text: str, digits: int) -> Fraction:

@@ -8,6 +8,7 @@ from certdet.formats.dialects.base import Dialect, Shown
 
 _EXPORT = "use `save -v7 A.mat A`"
 _WRAPPED = re.compile(r"^ *+Columns? \d|^ *+\[\d++,\d++\] = ", re.M)
+_SCALED = re.compile(r"[\d³] *+[*×][ \t]*+$", re.M)
 _DEFAULT_DIGITS = 5
 
 
@@ -37,7 +38,7 @@ def _recognises_numbers(shown: Shown) -> bool:
     decimals = [x.partition("e")[0] for x in shown.numbers() if "." in x]
     if not shown.only_points or "[" in shown.body or not decimals:
         return False
-    if _WRAPPED.search(shown.body) or "*" in shown.body:
+    if _WRAPPED.search(shown.body) or _SCALED.search(shown.body):
         return True
     named = shown.heading.endswith("=") and re.match(r" *\n", shown.body)
     return bool(named) and any(len(x.lstrip("+-")) > _DEFAULT_DIGITS for x in decimals)

@@ -4,16 +4,30 @@ from typing import Any
 
 import numpy as np
 
-from certdet.core.errors import InputError
+from certdet.core.errors import InputError, excerpt
 from certdet.formats.dialects import interpret
 from certdet.formats.dialects.base import Shown
 from certdet.formats.literals import parse_literal
 from certdet.formats.options import Options
-from certdet.formats.variables import Array, Matrix, Pair, Table, Variables
+from certdet.formats.variables import Array, Aside, Matrix, Pair, Pieces, Table
+from certdet.formats.wording import is_plain_role
 
 
-def matrices(name: str, value: Any, options: Options) -> Variables:
-    """The matrices in one saved variable. A field is named `variable.field`."""
+def matrices(name: str, value: Any, options: Options) -> Pieces:
+    """The matrices in one saved variable, and all else. A field is named `variable.field`."""
+    return _matrices(name, value, options) or [("", unread_variable(name, value))]
+
+
+def unread_variable(name: str, value: Any = None) -> Aside:
+    """A variable that is no matrix. A string such as `rad = "5%"` counts as a line of text."""
+    if isinstance(value, np.ndarray) and value.size == 1 and value.dtype.kind in "US":
+        return Aside("text", f"{name} = {_text(value.item())}")
+    has_data = not isinstance(value, np.ndarray) or value.size
+    doubt = ("role", name) if has_data and is_plain_role(name) else None
+    return Aside("unread", f"the variable {excerpt(name)}", doubt=doubt)
+
+
+def _matrices(name: str, value: Any, options: Options) -> Pieces:
     if hasattr(value, "toarray"):
         return [(name, Array(value))]
     if not isinstance(value, np.ndarray):

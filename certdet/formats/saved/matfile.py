@@ -13,7 +13,7 @@ from certdet.core.errors import InputError
 from certdet.formats.decoding import library_errors
 from certdet.formats.options import Limits, Options
 from certdet.formats.saved.arrays import matrices
-from certdet.formats.variables import Variables
+from certdet.formats.variables import Aside, Pieces
 
 _HEADER = 128
 _MATRIX, _COMPRESSED = 14, 15
@@ -22,16 +22,19 @@ _CELL, _STRUCT, _OBJECT, _CHARACTERS, _SPARSE, _FUNCTION, _OPAQUE = 1, 2, 3, 4, 
 _COMPLEX_FLAG = 0x800
 
 
-def read(data: bytes, options: Options) -> Variables:
+def read(data: bytes, options: Options) -> Pieces:
     """The matrices of every variable."""
     if data.startswith(b"MATLAB 7.3"):
         raise InputError("version 7.3 of the MAT-file is HDF5, which is not read; use save -v7")
     with library_errors("MAT"):
+        found: Pieces = []
         if 0 not in data[:4]:
-            data = _checked(data, options.limits)
+            data, left_out = _checked(data, options.limits)
+            if left_out:
+                text = f"{left_out} of the variables, which hold functions or objects of a class"
+                found.append(("", Aside("unread", text)))
         from scipy.io import loadmat
 
-        found = []
         for name, value in loadmat(io.BytesIO(data)).items():
             if not name.startswith("__"):
                 found += matrices(name, value, options)
@@ -41,12 +44,12 @@ def read(data: bytes, options: Options) -> Variables:
         return found
 
 
-def _checked(data: bytes, limits: Limits) -> bytes:
-    """The same file, unpacked, without functions and the objects of `classdef` classes."""
+def _checked(data: bytes, limits: Limits) -> tuple[bytes, int]:
+    """The same file, unpacked, without functions and `classdef` objects; and their count."""
     order = {b"IM": "<", b"MI": ">"}.get(data[126:_HEADER])
     if order is None:
         raise ValueError("it has no header")
-    parts, total = [data[:_HEADER]], 0
+    parts, total, left_out = [data[:_HEADER]], 0, 0
     for kind, content in _elements(memoryview(data)[_HEADER:], order):
         if kind == _COMPRESSED:
             kind, size = struct.unpack(order + "II", zlib.decompressobj().decompress(content, 8))
@@ -58,7 +61,9 @@ def _checked(data: bytes, limits: Limits) -> bytes:
             raise ValueError("a variable is not an array")
         if _is_readable(content, order, limits, 1):
             parts += [struct.pack(order + "II", _MATRIX, len(content)), content]  # type: ignore[list-item]
-    return b"".join(parts)
+        else:
+            left_out += 1
+    return b"".join(parts), left_out
 
 
 def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:

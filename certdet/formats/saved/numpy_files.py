@@ -10,7 +10,7 @@ from certdet.core.errors import InputError, excerpt
 from certdet.formats.decoding import library_errors
 from certdet.formats.options import Options
 from certdet.formats.saved.arrays import matrices
-from certdet.formats.variables import Array, Variables
+from certdet.formats.variables import Array, Aside, Pieces
 
 _SPARSE_INDICES = {
     **dict.fromkeys(("csr", "csc", "bsr"), ("indices", "indptr")),
@@ -19,7 +19,7 @@ _SPARSE_INDICES = {
 }
 
 
-def read(content: bytes | dict[str, bytes], options: Options) -> Variables:
+def read(content: bytes | dict[str, bytes], options: Options) -> Pieces:
     """The matrices of one array, or of an archive's members."""
     members = {".npy": content} if isinstance(content, bytes) else content
     if not any(name.endswith(".npy") for name in members):
@@ -27,11 +27,13 @@ def read(content: bytes | dict[str, bytes], options: Options) -> Variables:
     if {"format.npy", "shape.npy", "data.npy"} <= members.keys():
         with library_errors("sparse SciPy"):
             return [("", Array(_sparse(members, options)))]
-    found = []
+    found: Pieces = []
     for name, data in members.items():
         if name.endswith(".npy"):
             with library_errors("NumPy"):
                 found += matrices(name.removesuffix(".npy"), _array(data), options)
+        else:
+            found.append(("", Aside("unread", f"the member {excerpt(name)}")))
     return found
 
 

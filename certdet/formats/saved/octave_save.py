@@ -8,13 +8,14 @@ from dataclasses import dataclass, field
 import gmpy2
 import numpy as np
 
+from certdet.core.budget import paced
 from certdet.core.errors import InputError, excerpt
 from certdet.core.rationals import float_nearest
 from certdet.formats.decimals import Numbers
 from certdet.formats.decoding import at
 from certdet.formats.options import Options
 from certdet.formats.saved.arrays import matrices
-from certdet.formats.variables import Variables
+from certdet.formats.variables import Pieces
 
 _START = re.compile(r"^[#%] name: (.*)\n[#%] type: (.*)$", re.M)
 _KEY = re.compile(r"^[#%](?: (\w+): (.*)|.*)$", re.M)
@@ -42,12 +43,13 @@ def _count(text: str, what: str) -> int:
     return int(text)
 
 
-def read(text: str, options: Options) -> Variables:
+def read(text: str, options: Options) -> Pieces:
     """The matrices of every variable."""
     records, found = _records(text), []
     for record in records:
         try:
-            for name, value in _values(record, record.name, records, options, 1):
+            values = _values(record, record.name, records, options, 1)
+            for name, value in values or [(record.name, None)]:
                 found += matrices(name, value, options)
         except InputError as error:
             raise at(f"{excerpt(record.name)}, from line {record.line}", error) from None
@@ -72,6 +74,8 @@ def _values(
         options.limits.refuse("nesting", "the depth of the structures")
     if _NUMERIC.fullmatch(record.kind):
         return [(name, _numeric(record, options))]
+    if record.kind in ("string", "sq_string"):
+        return [(name, np.array(record.data.strip()[:1000]))]
     if "complex" in record.kind and "rows" in record.keys:
         return [(name, np.broadcast_to(1j, _shape(record, options)[0]))]
     if record.kind == "cell":
@@ -127,7 +131,9 @@ def _numeric(record: _Record, options: Options) -> object:
         values = np.array([int(x) for x in words], dtype=bounds.dtype)
     else:
         single = "float" in record.kind
-        values = np.array([_float(x, numbers, single) for x in (words[2::3] if sparse else words)])
+        values = np.array(
+            [_float(x, numbers, single) for x in paced(words[2::3] if sparse else words)]
+        )
     if not (sparse or diagonal):
         return values.reshape(shape, order="C" if "rows" in record.keys else "F")
     from scipy.sparse import coo_array

@@ -4,12 +4,16 @@ A number is the shortest decimal for what the cell stores, so a typed 0.1 is one
 """
 
 import io
+import re
 import sys
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any, NamedTuple
 
+from certdet.core.budget import paced
 from certdet.core.errors import InputError, excerpt
 from certdet.formats.decoding import at, library_errors
 from certdet.formats.dialects import interpret
@@ -18,11 +22,25 @@ from certdet.formats.literals import Literal
 from certdet.formats.options import Limits, Options
 from certdet.formats.text.cleaning import plain_characters
 from certdet.formats.text.delimited import Line, read_cells, unquoted, unspaced
-from certdet.formats.text.framing import frame
-from certdet.formats.variables import Table, Variables
+from certdet.formats.text.tables import read_tables
+from certdet.formats.variables import Aside, Pair, Pieces, Table, scaled, split_pieces
+from certdet.formats.wording import role_of
+
+_RECALCULATE = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
+_FORMULA = re.compile(rb"<(?:\w++:)?f[ >/]")
 
 
-def read(members: dict[str, bytes], options: Options) -> Variables:
+class _Cell(NamedTuple):
+    value: Any
+    shown_as_percent: bool = False
+    uncalculated: bool = False
+    """Whether it holds a formula with no result. `value` is then the formula."""
+
+
+_Rows = list[tuple[int, list[_Cell]]]
+
+
+def read(members: dict[str, bytes], options: Options) -> Pieces:
     """The matrices of every sheet, named by the sheet. A formula counts by its stored value."""
     with _rounding_to_nearest():
         return _read(members, options)
@@ -46,22 +64,84 @@ def _rounding_to_nearest() -> Iterator[None]:
         library.fesetround(before)
 
 
-def _read(members: dict[str, bytes], options: Options) -> Variables:
-    found = []
+def _read(members: dict[str, bytes], options: Options) -> Pieces:
+    found: Pieces = []
     for name, rows in _sheets(members, options.limits):
+        if rows is None:
+            found.append((name, Aside("unread", f"the hidden sheet {excerpt(name)}")))
+            continue
         try:
-            tables = frame(_lines(rows, options), options)
-            for title, matrix in tables:
-                if isinstance(matrix, Table):
-                    matrix = interpret(Shown("", "", matrix.rows), options)
-                found.append((title if title and len(tables) > 1 else name, matrix))
+            found += _pieces(name, rows, options)
         except InputError as error:
             if options.variable is None or name.lower() in options.variable.lower():
                 raise at(f"sheet {excerpt(name)}", error) from None
+            found.append((name, Aside("unread", f"the sheet {excerpt(name)}")))
     return found
 
 
-def _sheets(members: dict[str, bytes], limits: Limits) -> Iterator[tuple[str, list[Any]]]:
+def _pieces(sheet: str, rows: _Rows, options: Options) -> Pieces:
+    comments = [(k, row) for k, row in rows if str(row[0].value).startswith("# ")]
+    rows = [item for item in rows if not str(item[1][0].value).startswith("# ")]
+    _require_calculated(rows)
+    tables, asides = split_pieces(read_tables(_lines(rows, options), options))
+    for k, row in comments:
+        text = " ".join(str(cell.value) for cell in row if cell.value is not None)
+        asides.append(("", Aside("comment", text, k)))
+    # A title names a table among several, or where it gives the role that the sheet does not.
+    names = {
+        title: title if title and (len(tables) > 1 or _has_own_role(title, sheet)) else sheet
+        for title, _ in tables
+    }
+    found: Pieces = [(sheet, Aside("title", sheet))] if sheet in names.values() else []
+    for title, matrix in tables:
+        if isinstance(matrix, Table):
+            matrix = _with_percentages(names[title], matrix)
+            meant = interpret(Shown("", "", matrix.rows), options)
+            matrix = replace(matrix, rows=meant.rows, printout=meant.printout)
+        elif isinstance(matrix, Pair) and matrix.midrad and isinstance(matrix.second, Table):
+            matrix = replace(matrix, second=_with_percentages("rad", matrix.second))
+        found.append((names[title], matrix))
+    for owner, aside in asides:
+        renamed = aside.kind == "title" and names.get(owner) != owner
+        aside = aside._replace(
+            sheet=sheet, kind="text" if renamed and not role_of(sheet) else aside.kind
+        )
+        found.append((names.get(owner, sheet), aside))
+    return found
+
+
+def _has_own_role(title: str, sheet: str) -> bool:
+    own, other = role_of(title), role_of(sheet)
+    return bool(own) and (not other or "%" in title)
+
+
+def _with_percentages(name: str, table: Table) -> Table:
+    """A cell that shows 5% stores 0.05. As an entry it is that number, and as a radius 5%."""
+    if (role_of(name) or ("",))[0] != "rad":
+        return table
+    rows = [
+        [scaled(x, 2).as_percentage() if x.mark == "%" else x for x in row] for row in table.rows
+    ]
+    return replace(table, rows=rows)
+
+
+def _require_calculated(rows: _Rows) -> None:
+    """Refuse a formula without a result, unless it stands alone after a label, as `det` may."""
+    from openpyxl.utils import get_column_letter
+
+    for number, row in rows:
+        filled = [cell for cell in row if cell.value is not None]
+        labelled = len(filled) == 2 and type(filled[0].value) is str and not filled[0].uncalculated
+        for j, cell in enumerate(row):
+            if cell.uncalculated and (not labelled or role_of(filled[0].value)):
+                raise InputError(
+                    f"row {number}: the formula in {get_column_letter(j + 1)}{number} was never "
+                    "calculated; open the workbook in a spreadsheet, recalculate it and save it"
+                )
+
+
+def _sheets(members: dict[str, bytes], limits: Limits) -> Iterator[tuple[str, _Rows | None]]:
+    """The cells of each sheet, or None for a hidden one."""
     from openpyxl import load_workbook
 
     file = io.BytesIO()
@@ -69,32 +149,51 @@ def _sheets(members: dict[str, bytes], limits: Limits) -> Iterator[tuple[str, li
         with zipfile.ZipFile(file, "w") as archive:
             for name, content in members.items():
                 archive.writestr(name, content)
-        book = load_workbook(file, read_only=True, data_only=True, keep_links=False)
-    for sheet in book.worksheets:
+        book = formulas = load_workbook(file, read_only=True, data_only=True, keep_links=False)
+        if any(_FORMULA.search(x) for name, x in members.items() if "sheet" in name):
+            formulas = load_workbook(file, read_only=True, keep_links=False)
+    # A program that writes formulas cannot calculate them. It stores 0, and sets this flag.
+    stale = any(_RECALCULATE.search(x) for name, x in members.items() if "workbook" in name)
+    for sheet, written in zip(book.worksheets, formulas.worksheets, strict=True):
         if sheet.sheet_state != "visible":
+            yield sheet.title, None
             continue
         rows = []
         with library_errors("xlsx"):
             sheet.reset_dimensions()
-            for number, row in enumerate(sheet.iter_rows(values_only=True), 1):
-                filled = [k for k, value in enumerate(row) if value is not None]
+            written.reset_dimensions()
+            others = written.iter_rows() if written is not sheet else None
+            for number, row in enumerate(paced(sheet.iter_rows()), 1):
+                pairs = zip(row, next(others) if others else row, strict=True)
+                cells = [_cell(stored, source, stale) for stored, source in pairs]
+                filled = [k for k, cell in enumerate(cells) if cell.value is not None]
                 if filled:
-                    rows.append((number, row[: filled[-1] + 1]))
+                    rows.append((number, cells[: filled[-1] + 1]))
                     limits.require_side(max(len(rows), filled[-1]))
                 if number > 2**20:
                     raise ValueError("a sheet has more rows than the format allows")
         yield sheet.title, rows
 
 
-def _lines(rows: list[Any], options: Options) -> list[Line]:
+def _cell(stored: Any, source: Any, stale: bool) -> _Cell:
+    value = stored.value
+    if source.data_type == "f" and (
+        (value is None and stored.data_type != "str") or (stale and value == 0)
+    ):
+        return _Cell(str(source.value), uncalculated=True)
+    is_number = type(value) in (int, float)
+    return _Cell(value, is_number and "%" in re.sub(r'"[^"]*+"|\\.', "", stored.number_format))
+
+
+def _lines(rows: _Rows, options: Options) -> list[Line]:
     """Stored numbers as they are; only text cells can have a decimal comma."""
-    rows = [(k, row) for k, row in rows if not str(row[0]).startswith("# ")]
-    texts = [(k, [_text(value) for value in row]) for k, row in rows]
-    lines = read_cells(texts, options)
-    for (_, row), (_, cells) in zip(rows, lines, strict=True):
-        for j, value in enumerate(row):
-            if type(value) in (int, float):
-                cells[j] = Literal("point", repr(value))
+    lines = read_cells([(k, [_text(cell.value) for cell in row]) for k, row in rows], options)
+    for (_, row), line in zip(rows, lines, strict=True):
+        for j, cell in enumerate(row):
+            if type(cell.value) in (int, float):
+                text = repr(cell.value)
+                line.cells[j] = Literal("point", text, mark="%" * cell.shown_as_percent)
+                line.texts[j] = f"{Decimal(text).scaleb(2):f}%" if cell.shown_as_percent else text
     return lines
 
 

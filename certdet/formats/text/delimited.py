@@ -1,21 +1,42 @@
 """Lines into cells: the separator, and decimal points or commas."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
+from typing import NamedTuple
 
+from certdet.core.budget import paced
 from certdet.core.errors import InputError, excerpt
 from certdet.formats.literals import DOTS, PLUS_MINUS, Literal, parse_literal
 from certdet.formats.options import Limits, Options
 from certdet.formats.text.cleaning import ELISIONS, elided
+from certdet.formats.variables import Aside
 
 Cell = Literal | str
 """A literal, or the text of a cell that is none."""
-Line = tuple[int, list[Cell]]
+
+
+class Line(NamedTuple):
+    """The cells of one line."""
+
+    number: int
+    cells: list[Cell]
+    texts: list[str]
+    """The same cells as they were written."""
+    spaced: bool = False
+    """Whether only spaces part them, so that they may as well be the words of a sentence."""
+
+    @property
+    def text(self) -> str:
+        return " ".join(filter(None, self.texts))
+
+    def aside(self, kind: str) -> Aside:
+        return Aside(kind, self.text, self.number)
+
 
 _WHOLE = r""""(?:[^"]|"")*+"|\[[^\[\]]*+\]|\([^()]*+\)|<[^<>]*+>"""
 _CELLS = {mark: re.compile(rf"(?:^|[{mark}])((?:{_WHOLE}|[^{mark}])*+)") for mark in "\t;,|"} | {
-    " ": re.compile(rf"(?=\S)((?:{_WHOLE}|[ \t]*+(?:{PLUS_MINUS}|{DOTS}) *+|\S)++)")
+    " ": re.compile(rf"(?=\S)((?:{_WHOLE}|[ \t]*+(?:{PLUS_MINUS}|{DOTS}) *+|(?<=\d) ++%|\S)++)")
 }
 _NEEDS_CARE = re.compile(r"""["\[(<]""")
 # A quoted cell may hold a few line ends.
@@ -25,9 +46,11 @@ _LINE = re.compile(
     re.M,
 )
 _SAMPLE = 12
+_COORDINATES = re.compile(r"(?:\W*+\d{1,9}\b){2}.{1,200}$")
 
 _DIGIT_COMMA = re.compile(r"(?<=\d),(?=\d)")
 _SPACED = re.compile(r"[-+]?[1-9]\d{0,2}(?: \d{3})++(?:[.,]\d++)?")
+_SPACED_SIGN = re.compile(r"[-+] ++(?=\.?\d)")
 _NUMBER = re.compile(r"(?<!\d)\d++(?:[.,]\d++)++")
 _GROUPED = {
     mark: re.compile(rf"(?<![\d.,])[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})++(?![\d{mark}]|[eE])")
@@ -38,7 +61,9 @@ _GROUPED = {
 def split(line: str, mark: str, limits: Limits) -> list[str]:
     """The cells of a line, without their quotes. A separator in brackets does not count."""
     cells = [unquoted(piece) for piece in _pieces(line, mark, limits)]
-    return [unspaced(cell) for cell in cells] if mark in ";\t" else cells
+    if mark == " " or " " not in line:
+        return cells
+    return [unspaced(cell, thousands=mark in ";\t") for cell in cells]
 
 
 def _pieces(line: str, mark: str, limits: Limits) -> list[str]:
@@ -54,9 +79,13 @@ def _pieces(line: str, mark: str, limits: Limits) -> list[str]:
     return pieces
 
 
-def unspaced(cell: str) -> str:
-    """A number such as `1 234,5` without the spaces between its thousands."""
-    return cell.replace(" ", "") if " " in cell and _SPACED.fullmatch(cell) else cell
+def unspaced(cell: str, thousands: bool = True) -> str:
+    """A number such as `- 1 234,5` without the spaces after its sign and between its thousands."""
+    if " " not in cell:
+        return cell
+    if sign := _SPACED_SIGN.match(cell):
+        cell = cell[0] + cell[sign.end() :]
+    return cell.replace(" ", "") if thousands and _SPACED.fullmatch(cell) else cell
 
 
 def unquoted(cell: str) -> str:
@@ -104,8 +133,13 @@ def _numbered(text: str, first: int) -> Iterator[tuple[int, str]]:
 def read_lines(text: str, first: int, options: Options) -> list[Line]:
     """The cells of each line that is not blank. `first` is the number of the first line."""
     limits = options.limits
-    lines = list(islice(_numbered(text, first), limits.longest_side + 1))
-    limits.require_side(len(lines))
+    numbered = paced(_numbered(text, first))
+    lines = list(islice(numbered, limits.longest_side + 1))
+    # A list of row, column and value has a line for each entry.
+    if all(_COORDINATES.match(line) for _, line in lines[-_SAMPLE:]):
+        lines += islice(numbered, limits.order**2)
+    else:
+        limits.require_side(len(lines))
     if len(lines) == 1:
         number, parts = lines[0][0], _pieces(lines[0][1], ";", limits)
         if not all(_any_reading(unquoted(part)) for part in parts if part.strip()):
@@ -114,8 +148,9 @@ def read_lines(text: str, first: int, options: Options) -> list[Line]:
     sample = filled[:: max(len(filled) // _SAMPLE, 1)]
     marks = [mark for mark in "\t;,|" if any(mark in line for line in sample)]
     mark = max([*marks, " "], key=lambda mark: _score(sample, mark, limits))
-    rows = [(number, split(line, mark, limits)) for number, line in lines]
-    return read_cells(rows, options, semicolons=mark == ";")
+    rows = [(number, split(line, mark, limits)) for number, line in paced(lines)]
+    found = read_cells(rows, options, semicolons=mark == ";")
+    return [line._replace(spaced=mark == " ") for line in found]
 
 
 def read_cells(
@@ -125,22 +160,22 @@ def read_cells(
     for number, cells in rows:
         if any(dots in cells for dots in ELISIONS):
             raise elided(number)
-    lines: list[Line] = [(k, [parse_literal(x) or x for x in cells]) for k, cells in rows]
-    foreign = any(isinstance(x, str) and _any_reading(x) for _, cells in lines for x in cells if x)
+    lines = _parsed(rows, lambda cell, _: parse_literal(cell) or cell)
+    foreign = any(
+        isinstance(x, str) and _any_reading(x) for line in paced(lines) for x in line.cells if x
+    )
     if not (foreign or semicolons or options.decimal):
         return lines
-    if (options.decimal or _decimal_mark(rows)) == "point":
-        return [
-            (
-                k,
-                [
-                    parse_literal(x) or parse_literal(_ungrouped(x, ",").replace(";", ",")) or x
-                    for x in cells
-                ],
-            )
-            for k, cells in rows
-        ]
-    return [(k, [_in_comma_table(x, k) for x in cells]) for k, cells in rows]
+    point = (options.decimal or _decimal_mark(rows)) == "point"
+    return _parsed(rows, _in_point_table if point else _in_comma_table)
+
+
+def _parsed(rows: list[tuple[int, list[str]]], parse: Callable[[str, int], Cell]) -> list[Line]:
+    return [Line(k, [parse(text, k) for text in texts], texts) for k, texts in paced(rows)]
+
+
+def _in_point_table(cell: str, _line: int) -> Cell:
+    return parse_literal(cell) or parse_literal(_ungrouped(cell, ",").replace(";", ",")) or cell
 
 
 def _in_comma_table(cell: str, line: int) -> Cell:
@@ -160,7 +195,7 @@ def _decimal_mark(rows: list[tuple[int, list[str]]]) -> str:
     proofs: dict[str, str] = {}
     doubts: dict[str, str] = {}
     grouped = False
-    for line, cells in rows:
+    for line, cells in paced(rows):
         for cell in cells:
             plain = parse_literal(cell)
             if not plain and not _any_reading(cell):

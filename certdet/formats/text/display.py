@@ -1,45 +1,69 @@
-"""The layouts of Octave's and MATLAB's display: wrapped columns, scale factors and cell arrays."""
+"""The layouts of Octave's, MATLAB's, R's and Julia's displays: wrapped columns and cell arrays."""
 
 import re
 
 from certdet.core.errors import InputError, entry_name
-from certdet.formats.decimals import shifted
 from certdet.formats.literals import Literal, parse_literal
 from certdet.formats.options import Options
 from certdet.formats.text.delimited import read_lines
-from certdet.formats.variables import Table, rectangular, unreadable
+from certdet.formats.text.tables import read_tables
+from certdet.formats.variables import Pieces, Table, rectangular, split_pieces, unreadable
+from certdet.formats.wording import scale_power
 
-SCALE = re.compile(r"\s*+(?:Common scale factor is\s++)?1(?:\.0*+)?e([+-]?\d{1,4}) *+\*", re.I)
 _COLUMNS = re.compile(
     r"^[ \t]*+Columns? (\d{1,9})(?: (?:through|and|to) (\d{1,9}))?:?[ \t]*+$", re.M | re.I
 )
+_FOOTER = re.compile(r"^[ \t]*+(?!(?i:inf|nan|na\b))(?:[^\W\d]|±)", re.M)
 _CELL = re.compile(r"[ \t]*+\[(\d{1,9}),(\d{1,9})\] = (.*)")
 _CELLS = re.compile(r"\s*+\{\s*+\[\d++,\d++\] =")
+_R_COLUMNS = re.compile(r"^[ \t]*+\[,(\d++)\](?:[ \t]++\[,(\d++)\])*+[ \t]*+$", re.M)
+_R_ROW = re.compile(r"^[ \t]*+\[(\d++),\](?=[ \t])", re.M)
 
 
-def read_display(body: str, line: int, options: Options) -> Table | None:
-    """The table in a text that has one of these layouts. `line` numbers its first line."""
+def with_plain_rows(heading: str, body: str) -> str:
+    """The rows without R's `[1,]` and `[,1]`, and with 0 for Julia's dot."""
+    if "⋅" in body and heading.endswith(":"):
+        return re.sub(r"(?<!\S)⋅(?!\S)", "0", body)
+    if "[,1]" in body:
+        named_rows = not _R_ROW.search(body)
+        body = _R_COLUMNS.sub("" if named_rows else _as_columns, body)
+    if "[1,]" in body and _counts_rows(_R_ROW.findall(body)):
+        body = _R_ROW.sub("", body)
+    return body
+
+
+def _as_columns(header: re.Match[str]) -> str:
+    return f"Columns {header[1]} through {header[2] or header[1]}"
+
+
+def _counts_rows(labels: list[str]) -> bool:
+    n = len(set(labels))
+    return bool(labels) and all(x == str(k % n + 1) for k, x in enumerate(labels))
+
+
+def read_display(body: str, line: int, options: Options) -> Pieces | None:
+    """The pieces of a text that has one of these layouts. `line` numbers its first line."""
     if _CELLS.match(body):
-        return _cell_array(body, line, options)
-    scale = SCALE.match(body)
-    if scale:
-        body, line = body[scale.end() :], line + scale[0].count("\n")
-    heads = list(_COLUMNS.finditer(body))
-    if not heads and not scale:
+        return [("", _cell_array(body, line, options))]
+    heads = list(_COLUMNS.finditer(body)) if "olumn" in body or "OLUMN" in body else []
+    if not heads:
         return None
-    rows = _unwrapped(body, heads, line, options) if heads else _block(body, line, options, 0).rows
-    return Table([[scaled(x, int(scale[1])) for x in row] for row in rows] if scale else rows)
-
-
-def scaled(literal: Literal, power: int) -> Literal:
-    """A literal under the common scale factor 10^`power`."""
-    second = literal.b if literal.form == "uncertain" else shifted(literal.b, power)
-    return literal._replace(a=shifted(literal.a, power), b=second)
+    lead = read_lines(body[: heads[0].start()], line, options)
+    power = scale_power(lead[-1].text) if lead else None
+    pieces = read_tables(lead if power is None else lead[:-1], options, beside=True)
+    if split_pieces(pieces)[0]:
+        raise InputError(f"line {line}: entries stand before the first heading of columns")
+    footer = _FOOTER.search(body, heads[-1].end())
+    end = footer.start() if footer else len(body)
+    table = Table(_unwrapped(body[:end], heads, line, options))
+    below = read_lines(body[end:], line + body.count("\n", 0, end), options)
+    table = table if power is None else table.times_power_of_ten(power)
+    return [("", table), *pieces, *read_tables(below, options, beside=True)]
 
 
 def _block(text: str, line: int, options: Options, before: int) -> Table:
     rows = []
-    for i, (number, cells) in enumerate(read_lines(text, line, options)):
+    for i, (number, cells, *_) in enumerate(read_lines(text, line, options)):
         for j, cell in enumerate(cells):
             if isinstance(cell, str):
                 raise unreadable(cell, i, before + j, number)
@@ -50,10 +74,7 @@ def _block(text: str, line: int, options: Options, before: int) -> Table:
 def _unwrapped(
     body: str, heads: list[re.Match[str]], line: int, options: Options
 ) -> list[list[Literal]]:
-    lead = body[: heads[0].start()]
-    if re.search(r"\d", lead):
-        raise InputError(f"line {line}: entries stand before the first heading of columns")
-    line += lead.count("\n")
+    line += body.count("\n", 0, heads[0].start())
     rows: list[list[Literal]] = []
     ends = [head.start() for head in heads[1:]] + [len(body)]
     for head, end in zip(heads, ends, strict=True):

@@ -1,0 +1,176 @@
+"""Matrices that list row, column and value: as a table, or as the display of a sparse matrix."""
+
+import re
+from collections.abc import Iterable
+
+from certdet.core.errors import InputError, entry_name, excerpt
+from certdet.formats.literals import Literal, parse_literal
+from certdet.formats.options import Options
+from certdet.formats.text.delimited import Cell
+from certdet.formats.variables import Aside, Matrix, Pieces, SparseTable, Table, paired, unreadable
+from certdet.formats.wording import PERCENT_MARK, role_of
+
+Entry = tuple[int, int, int, Literal]
+"""A line's number, the row and column as written, and the value."""
+
+_ROW = re.compile(r"i|r|rows?(?:[_ ]?(?:index|idx|no\.?))?|zeile|ligne", re.I)
+_COLUMN = re.compile(r"j|c|col(?:umn)?s?(?:[_ ]?(?:index|idx|no\.?))?|spalte|colonne", re.I)
+_VALUE = re.compile(r"val(?:ue)?s?|v|entry|a_?ij|data", re.I)
+_DISPLAYED = re.compile(r"([ \t]*+)\((\d{1,9}), ?(\d{1,9})\)(\s*+->\s*+|\s++)(\S.*)")
+_SIZE = re.compile(
+    r"\s*+(?:Compressed Column Sparse \(rows = (\d{1,9}), cols = (\d{1,9}), nnz = (?P<a>\d{1,9}).*"
+    r"|(\d{1,9})[×x](\d{1,9}) sparse \w++ matrix \((?P<b>\d{1,9}) nonzeros?\)"
+    r"|<[\w ]++'\w++'\s++with (?P<c>\d{1,9}) stored elements (?:\(.{1,40}\) )?and shape "
+    r"\((\d{1,9}), (\d{1,9})\)>(?:\s++Coords\s++Values)?)"
+)
+_LARGEST_DENSE = 30
+_ZERO = Literal("point", "0")
+
+
+def lists_entries(header: list[Cell]) -> bool:
+    """Whether a header says that each line holds a row, a column and a value."""
+    names = [x for x in header if isinstance(x, str)]
+    if len(names) != len(header) or len(names) not in (3, 4):
+        return False
+    first, second = names[:2] if _ROW.fullmatch(names[0]) else names[1::-1]
+    return bool(_ROW.fullmatch(first) and _COLUMN.fullmatch(second)) and names[2].lower() != "k"
+
+
+def from_columns(
+    header: list[Cell], rows: list[list[Literal]], lines: list[int], options: Options
+) -> tuple[Matrix, list[Aside]]:
+    """The matrix of a table of row, column, and one value or two."""
+    names = [str(x) for x in header]
+    if len(rows[0]) not in (3, 4) or (header and len(header) != len(rows[0])):
+        raise InputError(f"line {lines[0]}: a row, a column, and one value or two are needed")
+    i, j = (1, 0) if names and not _ROW.fullmatch(names[0]) else (0, 1)
+    places = [(k, _index(x[i], k), _index(x[j], k)) for k, x in zip(lines, rows, strict=True)]
+    literals = [row[2] for row in rows] if len(rows[0]) == 3 else _joined(names, rows, lines[0])
+    entries = [(*place, literal) for place, literal in zip(places, literals, strict=True)]
+    table, notes = _assembled(entries, None, None, options)
+    plain = all(x.form in ("point", "ends", "ball") for x in literals)
+    return table if plain and table.shape[0] > _LARGEST_DENSE else _written_out(table), notes
+
+
+def _joined(names: list[str], rows: list[list[Literal]], line: int) -> list[Literal]:
+    """The last two columns as one interval in each row."""
+    roles = [_role(name) for name in names[2:]] or ["lower", "upper"]
+    for pair in (["lower", "upper"], ["mid", "rad"]):
+        if sorted(roles) == pair:
+            first, second = (2, 3) if roles == pair else (3, 2)
+            values, others = (Table([[row[k] for row in rows]]) for k in (first, second))
+            if pair[0] == "mid" and PERCENT_MARK.search(names[second]):
+                others = others.as_percentages()
+            paired(values, others, pair[0] == "mid")  # refuses what is no number
+            form = "ball" if pair[0] == "mid" else "ends"
+            both = zip(values.rows[0], others.rows[0], strict=True)
+            return [Literal(form, x.a, y.a) for x, y in both]
+    raise InputError(
+        f"line {line}: the columns {excerpt(names[2])} and {excerpt(names[3])} must be called "
+        "lower and upper, or mid and rad"
+    )
+
+
+def _role(name: str) -> str:
+    if _VALUE.fullmatch(name):
+        return "mid"
+    role, rest = role_of(name) or ("", "")
+    return "" if re.search("rel|ppm", rest) else role
+
+
+def _index(literal: Literal, line: int) -> int:
+    match = literal.form == "point" and re.fullmatch(r"(\d{1,9})(?:\.0*+)?", literal.a)
+    if not match:
+        raise InputError(f"line {line}: {excerpt(literal.a)} is not the number of a row or column")
+    return int(match[1])
+
+
+def read_sparse_display(body: str, line: int, options: Options) -> Pieces | None:
+    """What MATLAB, Octave and SciPy show of a sparse matrix: lines such as `(1,2)   0.5`."""
+    size = _SIZE.match(body)
+    start = size.end() if size else 0
+    if not size and not re.match(r"\s*+\(\d++, ?\d++\)\s", body):
+        return None
+    lines = enumerate(body[start:].split("\n"), line + body.count("\n", 0, start))
+    found = [(k, _DISPLAYED.fullmatch(text.rstrip())) for k, text in lines if text.strip()]
+    matches = [(k, match) for k, match in found if match]
+    if not size and not _is_display([match for _, match in found], line, options):
+        return None
+    if len(matches) < len(found):
+        k = next(k for k, match in found if not match)
+        raise InputError(f"line {k}: an entry `(row, column) value` is needed")
+    entries = []
+    for k, match in matches:
+        literal = parse_literal(match[5])
+        if literal is None:
+            raise unreadable(match[5], int(match[2]) - 1, int(match[3]) - 1, k)
+        entries.append((k, int(match[2]), int(match[3]), literal))
+    order = base = None
+    if size:
+        count = int(size["a"] or size["b"] or size["c"])
+        height, order = (int(size[k]) for k in (1, 2, 4, 5, 8, 9) if size[k])
+        base = 0 if size["c"] else 1
+        if count != len(entries) or height != order:
+            raise InputError(
+                f"line {line}: the heading says {height}×{order} with {count} entries, and "
+                f"{len(entries)} follow; a whole square matrix is needed"
+            )
+    table, notes = _assembled(entries, order, base, options)
+    return [("", _written_out(table)), *(("", note) for note in notes)]
+
+
+def _is_display(matches: list[re.Match[str] | None], line: int, options: Options) -> bool:
+    """Two such lines may also be a 2×2 matrix whose first column holds intervals."""
+    if not all(match and parse_literal(match[5]) for match in matches):
+        return False
+    shown = [match for match in matches if match]
+    if len(shown) != 2 or options.format == "coordinates":
+        return True
+    if any(int(x[2]) > int(x[3]) or "->" in x[4] for x in shown):
+        return True
+    if options.format is not None or all(x[4] == " " for x in shown):
+        return False
+    if shown[1][1] and all(len(x[4]) > 2 or x[4] == "\t" for x in shown):
+        return True
+    raise InputError(
+        f"line {line}: ({shown[0][2]}, {shown[0][3]}) may be a row and a column, or an interval; "
+        "give --format coordinates or --format text"
+    )
+
+
+def _assembled(
+    entries: Iterable[Entry], order: int | None, base: int | None, options: Options
+) -> tuple[SparseTable, list[Aside]]:
+    """The matrix that has these entries, and zeros elsewhere; with a note of what was assumed."""
+    cells: dict[tuple[int, int], Literal] = {}
+    lines: dict[tuple[int, int], int] = {}
+    for line, i, j, literal in entries:
+        if (i, j) in cells:
+            raise InputError(f"line {line}: the entry ({i}, {j}) was given in line {lines[i, j]}")
+        cells[i, j], lines[i, j] = literal, line
+    if base is None:
+        base = 0 if any(0 in place for place in cells) else 1
+    n = order if order is not None else max(map(max, cells)) + 1 - base
+    options.limits.require_order(n)
+    for i, j in cells:
+        if not (base <= i < n + base and base <= j < n + base):
+            place = entry_name(i - base, j - base)
+            raise InputError(f"line {lines[i, j]}: {place} is outside the matrix")
+    listed = [(i - base, j - base, literal) for (i, j), literal in cells.items()]
+    table = SparseTable(
+        (n, n), listed, has_intervals=any(x.form != "point" for x in cells.values())
+    )
+    if order is not None or len(cells) == n * n:
+        return table, []
+    note = (
+        f"rows and columns are counted from {base}, the order {n} is taken from the largest of "
+        "them, and entries that are not listed are 0"
+    )
+    return table, [Aside("note", note)]
+
+
+def _written_out(table: SparseTable) -> Table:
+    rows = [[_ZERO] * table.shape[1] for _ in range(table.shape[0])]
+    for i, j, literal in table.entries:
+        rows[i][j] = literal
+    return Table(rows)
