@@ -27,10 +27,11 @@ class _Reduced:
 
 def from_gmp(value: Any) -> Fraction:
     """A rational that is in lowest terms already, such as one of GMP's, as a Fraction."""
-    return _in_lowest_terms(int(value.numerator), int(value.denominator))
+    return in_lowest_terms(int(value.numerator), int(value.denominator))
 
 
-def _in_lowest_terms(top: int, bottom: int) -> Fraction:
+def in_lowest_terms(top: int, bottom: int) -> Fraction:
+    """The quotient of two integers without a common factor, of which `bottom` is positive."""
     kind = Fraction if max(top.bit_length(), bottom.bit_length()) < LONG_BITS else LongFraction
     return kind(_Reduced(top, bottom))  # type: ignore[call-overload]
 
@@ -61,13 +62,13 @@ class LongFraction(Fraction):
     __lt__, __le__, __gt__, __ge__ = (_by_gmp(name, bool) for name in ("lt", "le", "gt", "ge"))
 
     def __neg__(self) -> Fraction:
-        return _in_lowest_terms(-self.numerator, self.denominator)
+        return in_lowest_terms(-self.numerator, self.denominator)
 
     def __abs__(self) -> Fraction:
-        return _in_lowest_terms(abs(self.numerator), self.denominator)
+        return in_lowest_terms(abs(self.numerator), self.denominator)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _in_lowest_terms, (self.numerator, self.denominator)
+        return in_lowest_terms, (self.numerator, self.denominator)
 
     def __copy__(self) -> "LongFraction":
         return self

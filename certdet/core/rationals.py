@@ -15,7 +15,7 @@ import numpy as np
 
 from certdet.core.errors import InputError, excerpt
 from certdet.core.floating_state import LEAST_NORMAL, require_readable, require_subnormals
-from certdet.core.long_fractions import LONG_BITS, LongFraction, from_gmp
+from certdet.core.long_fractions import LONG_BITS, LongFraction, from_gmp, in_lowest_terms
 
 Extended = Fraction | float
 """A rational, or ±math.inf."""
@@ -126,6 +126,12 @@ def _positional(match: re.Match[str], base: int, radix: int, step: int, limit: i
     if sign == "-":
         digits = -digits
     scale = gmpy2.mpz(radix) ** abs(exponent)
+    if exponent < -_GMP_CANCELS_FROM // 3 and digits:
+        # Only twos and fives can cancel, and counting them is quicker than a gcd.
+        twos = min(digits.bit_scan1(), -exponent)
+        fives = min(gmpy2.remove(digits, 5)[1], -exponent) if radix == 10 else 0
+        common = gmpy2.mpz(5) ** fives << twos
+        return in_lowest_terms(int(digits // common), int(scale // common))
     return ratio(digits * scale) if exponent >= 0 else ratio(digits, scale)
 
 

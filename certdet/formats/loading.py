@@ -132,6 +132,10 @@ def read_content(
 
 def read_box_or_model(text: str, options: Options) -> IntervalMatrix | ParametricMatrix:
     """The box or model in a file's text."""
+    if len(text) > 2 * options.limits.order**2:
+        from certdet.formats.text.oversize import require_order_by_sample
+
+        require_order_by_sample(text, options)
     if options.format != "json" and not _JSON.match(text):
         return text_models.read_either(text, options, partial(read_text, text, options))
     if json_models.may_be_model(text):
@@ -145,10 +149,6 @@ def read_text(text: str, options: Options) -> IntervalMatrix:
     """The box in a file's text."""
     if not text or text.isspace():
         raise InputError("the input is empty")
-    if len(text) > 2 * options.limits.order**2:
-        from certdet.formats.text.oversize import require_order_by_sample
-
-        require_order_by_sample(text, options)
     if options.format == "json" or _JSON.match(text):
         return _read_json(text, options)
     if options.format == "mtx" or text.lstrip()[:14].lower() == "%%matrixmarket":

@@ -38,7 +38,8 @@ def _recognises_numbers(shown: Shown) -> bool:
     decimals = [x.partition("e")[0] for x in shown.numbers() if "." in x]
     if not shown.only_points or "[" in shown.body or not decimals:
         return False
-    if _WRAPPED.search(shown.body) or _SCALED.search(shown.body):
+    scaled = ("*" in shown.body or "×" in shown.body) and _SCALED.search(shown.body)
+    if scaled or ("Column" in shown.body and _WRAPPED.search(shown.body)):
         return True
     named = shown.heading.endswith("=") and re.match(r" *\n", shown.body)
     return bool(named) and any(len(x.lstrip("+-")) > _DEFAULT_DIGITS for x in decimals)

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from functools import cache
 
 from certdet.core.budget import check_deadline
 from certdet.core.errors import InputError, excerpt
@@ -42,15 +43,10 @@ def _opener(helpers: tuple[str, ...]) -> str:
 
 OPENER = _opener(())
 """A bracket that may start a matrix, with the constructor before it."""
-WHOLE_LITERAL = rf"""{LITERAL}(?:(?<=\])(?=\[)|(?![^\s,;\])}}"']))"""
+_END_OF_LITERAL = r"""(?<=\])(?=\[)|(?![^\s,;\])}"'])"""
 _TIMES = r"\.?\*(?!\*)|[×·⋅]"
-_TOKEN = re.compile(
-    rf"""[ \t]*+(?:(?P<separator>[,;\n])|(?P<literal>{WHOLE_LITERAL}|{LITERAL}(?={_TIMES}))"""
-    rf"""|(?P<open>{_opener(HELPERS)})|(?P<close>[\])}}])|(?P<quoted>"[^"\n]*+"|'[^'\n]*+')"""
-    rf"""|(?P<around>\.?{PLUS_MINUS})|(?P<times>{_TIMES})|(?P<keyword>[a-z]\w*+ *+=(?!=))"""
-    rf"""|(?P<word>(?:[^\s,;\[\](){{}}*×·⋅.]++|\*\*|\.(?![*±]))++|.))"""
-)
-_MORE = re.compile(rf"\s*+(?:[-+.\d,;)\]}}<\"'…⋮]|{WHOLE_LITERAL}|{OPENER}|±\s*+[\[({{])")
+_PRODUCT = re.compile(_TIMES)
+_MORE = re.compile(rf"\s*+(?:[-+.\d,;)\]}}<\"'…⋮∅]|{OPENER}|±\s*+[\[({{])")
 _COUNTED_WORD = re.compile(r"\s*+\[?\d++\.? ++(?!(?i:inf))[^\W\d]{4}")
 _SIGNS = {"around": "±", "times": "*"}
 _CLOSERS = {"[": "]", "(": ")", "{": "}"}
@@ -89,6 +85,26 @@ class Group:
 Item = Literal | Word | Group
 
 
+@cache
+def _tokens() -> re.Pattern[str]:
+    """Compiling this takes longer than reading a small table, which does not need it."""
+    return re.compile(
+        rf"""[ \t]*+(?:(?P<separator>[,;\n])"""
+        rf"""|(?P<literal>{LITERAL}(?:{_END_OF_LITERAL}|(?={_TIMES})))"""
+        rf"""|(?P<open>{_opener(HELPERS)})|(?P<close>[\])}}])|(?P<quoted>"[^"\n]*+"|'[^'\n]*+')"""
+        rf"""|(?P<around>\.?{PLUS_MINUS})|(?P<times>{_TIMES})|(?P<keyword>[a-z]\w*+ *+=(?!=))"""
+        rf"""|(?P<word>(?:[^\s,;\[\](){{}}*×·⋅.]++|\*\*|\.(?![*±]))++|.))"""
+    )
+
+
+def starts_with_literal(text: str, position: int) -> bool:
+    """Whether a whole number or interval stands here, and not a bracket around rows."""
+    match = _tokens().match(text, position)
+    return (
+        match is not None and match.lastgroup == "literal" and not _PRODUCT.match(text, match.end())
+    )
+
+
 def parse(text: str, start: int, line: int, limits: Limits, statement: bool) -> tuple[Group, int]:
     """The tree of brackets from `start`, which is on `line`, and where it ends.
 
@@ -97,7 +113,8 @@ def parse(text: str, start: int, line: int, limits: Limits, statement: bool) -> 
     """
     stack = [Group(line)]
     joint, position, checked = "", start, start
-    while match := _TOKEN.match(text, position):
+    tokens = _tokens()
+    while match := tokens.match(text, position):
         kind, position, group = match.lastgroup, match.end(), stack[-1]
         assert kind is not None
         token = match[kind]

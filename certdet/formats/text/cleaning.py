@@ -20,7 +20,6 @@ _CHARACTERS = {
     **dict.fromkeys("‘’", "'"),
     **dict.fromkeys("\u2028\u2029\x85", "\n"),
 }
-_SPECIAL = re.compile(f"[{''.join(_CHARACTERS)}]")
 _COLOUR = re.compile(r"\x1b\[[\d;]*+m")
 # After an entry, a sign starts a comment only before a word: `5 %` and `1 // 3` are not comments.
 _COMMENT = re.compile(
@@ -71,16 +70,16 @@ def elided(line: int) -> InputError:
 
 def plain_characters(text: str) -> str:
     """The text with ordinary signs, spaces and quotes."""
-    if text.isascii() and "\f" not in text and "\v" not in text:
-        return text
-    return _SPECIAL.sub(lambda match: _CHARACTERS[match[0]], text)
+    for special, plain in _CHARACTERS.items():
+        text = text.replace(special, plain)
+    return text
 
 
 def plain_numbers(text: str) -> str:
     """The text with `Fraction(1, 3)`, `np.float64(0.5)`, `2×10^3` and Arb's form as literals."""
     if "`" in text and "{{" in text:
         text = _PRECISION_MARK.sub("", text)
-    if "^" in text or "**" in text or not text.isascii():
+    if any(x in text for x in ("^", "**", *map(chr, SUPERSCRIPTS))):
         text = _POWER.sub(_with_exponent, text)
     if "(" not in text:
         return text

@@ -35,8 +35,12 @@ class Line(NamedTuple):
 
 
 _WHOLE = r""""(?:[^"]|"")*+"|\[[^\[\]]*+\]|\([^()]*+\)|<[^<>]*+>"""
-_CELLS = {mark: re.compile(rf"(?:^|[{mark}])((?:{_WHOLE}|[^{mark}])*+)") for mark in "\t;,|"} | {
-    " ": re.compile(rf"(?=\S)((?:{_WHOLE}|[ \t]*+(?:{PLUS_MINUS}|{DOTS}) *+|(?<=\d) ++%|\S)++)")
+_CELLS = {
+    mark: re.compile(rf"(?:^|[{mark}])((?:\d++|{_WHOLE}|[^{mark}])*+)") for mark in "\t;,|"
+} | {
+    " ": re.compile(
+        rf"(?=\S)((?:\d++|{_WHOLE}|[ \t]*+(?:{PLUS_MINUS}|{DOTS}) *+|(?<=\d) ++%|\S)++)"
+    )
 }
 _NEEDS_CARE = re.compile(r"""["\[(<]""")
 # A quoted cell may hold a few line ends.
@@ -46,6 +50,7 @@ _LINE = re.compile(
     re.M,
 )
 _SAMPLE = 12
+_LONG_DIGITS = re.compile(r"(\d{30})\d++")
 _COORDINATES = re.compile(r"(?:\W*+\d{1,9}\b){2}.{1,200}$")
 
 _DIGIT_COMMA = re.compile(r"(?<=\d),(?=\d)")
@@ -147,6 +152,7 @@ def read_lines(text: str, first: int, options: Options) -> list[Line]:
     filled = [line for _, line in lines if re.search(r"\d", line)]
     sample = filled[:: max(len(filled) // _SAMPLE, 1)]
     marks = [mark for mark in "\t;,|" if any(mark in line for line in sample)]
+    sample = [_LONG_DIGITS.sub(r"\1", line) for line in sample] if marks else []
     mark = max([*marks, " "], key=lambda mark: _score(sample, mark, limits))
     rows = [(number, split(line, mark, limits)) for number, line in paced(lines)]
     found = read_cells(rows, options, semicolons=mark == ";")

@@ -38,7 +38,6 @@ _LABEL = r"(?P<label>[^\W\d][^\n\t,;:=]{0,60}+)[:=][ \t]*+"
 # After a label such as `Source:`, brackets hold a matrix only if they plainly have rows.
 _PLAINLY_ROWS = r"(?=[@\w.]++ ?[(\[] *+[\[({]|[\[{]\s*+[\[{]|\[[-+.\d][^\]\n]*+(?:(?<!;)\]?$|\]))"
 _OPENING = re.compile(rf"^[ \t]*+(?:{_LABEL}{_PLAINLY_ROWS})?(?={_START})(?!{_FOOTER})", re.M)
-_LITERAL = re.compile(brackets.WHOLE_LITERAL)
 _TWO_PAIRS = re.compile(r"(?:\s*+\[[^\[\],;\n]++,[^\[\],;\n]++\][ \t]*+(?:\n|\Z)){2}\s*+")
 _ENTRY_AND_MORE = re.compile(r"(\[[^\[\]\n]++\])[ \t;]*+(?:\[|[-+]?\d)")
 _ONE_ROW = re.compile(r"\[[^\[\];\n]*+\](?![ \t]*+[\[;])")
@@ -204,7 +203,8 @@ class _Reader:
                 continue
             first = _ENTRY_AND_MORE.match(body, opening.end())  # such as [0,9; 1,1] 2
             if not (
-                _LITERAL.match(body, opening.end()) or (first and with_decimal_commas(first[1]))
+                brackets.starts_with_literal(body, opening.end())
+                or (first and with_decimal_commas(first[1]))
             ):
                 return True
         if re.search("intval|interval|element", heading) or not _TWO_PAIRS.fullmatch(body):
@@ -227,9 +227,9 @@ class _Reader:
 def _is_labelled(opening: re.Match[str]) -> bool:
     """Whether the brackets after a label hold a matrix or its vector, and not a row or a remark."""
     if not _ONE_ROW.match(opening.string, opening.end()):
-        return not _LITERAL.match(opening.string, opening.end())
+        return not brackets.starts_with_literal(opening.string, opening.end())
     is_vector = wording.RIGHT_HAND_SIDE.fullmatch(opening["label"].strip()) is not None
-    return is_vector and not _LITERAL.match(opening.string, opening.end())
+    return is_vector and not brackets.starts_with_literal(opening.string, opening.end())
 
 
 def _untitled(aside: Aside, renamed: bool) -> Aside:
