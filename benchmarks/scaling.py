@@ -8,13 +8,13 @@ import pickle
 from statistics import median
 
 import numpy as np
+from certdet.exact.search.driver import _Run
+from certdet.exact.search.jobs import one_thread, run_job
 from report import publish, table, timed
 
 import certdet
 from certdet.core.budget import Budget
 from certdet.exact.request import Request
-from certdet.exact.search.driver import _Run
-from certdet.exact.search.jobs import one_thread, run_job
 
 LATENCY = 0.01
 

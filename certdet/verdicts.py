@@ -2,17 +2,21 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any, TypeVar
 
-from certdet.core.budget import DEFAULT_TIME_LIMIT, Budget, current_watcher
+from certdet.core.budget import DEFAULT_TIME_LIMIT
 from certdet.core.errors import InputError
-from certdet.core.files import StrPath, require_writable, save_all
+from certdet.core.files import StrPath
+from certdet.core.fingerprint import fingerprint
 from certdet.core.floating_state import guarded
 from certdet.core.interval import Interval
 from certdet.core.matrix import IntervalMatrix, require_matrix
 from certdet.core.results import CheckResult, RegularityResult
+from certdet.exact.certificates import save_certificate
 from certdet.exact.checking import check_claim
 from certdet.exact.request import Request
+from certdet.exact.requesting import requested, save_files
 from certdet.formats.claims import Claim, Reading, as_claim
 from certdet.formats.source import source_of
 
@@ -28,6 +32,7 @@ def check(
     node_limit: int | None = None,
     certificate: StrPath | None = None,
     jobs: int = 1,
+    checkpoint: StrPath | None = None,
     scheduler: str | None = None,
     numbers: str | None = None,
     format: str | None = None,
@@ -42,7 +47,24 @@ def check(
     """
     require_matrix(A)
     claimed = as_claim(claim, numbers=numbers, format=format)
-    request = _request(time_limit, node_limit, certificate, jobs, scheduler)
+    with requested(
+        partial(fingerprint, A),
+        time_limit=time_limit,
+        node_limit=node_limit,
+        certificate=certificate,
+        checkpoint=checkpoint,
+        jobs=jobs,
+        scheduler=scheduler,
+    ) as request:
+        result, interval = _judged(A, claimed, request)
+        save_files(result, request, partial(save_certificate, certificate, A, result, interval))
+    return result
+
+
+def _judged(
+    A: IntervalMatrix, claimed: Claim, request: Request
+) -> tuple[CheckResult, Interval | None]:
+    """The verdict that holds for each meaning of the claim, and the meaning that it is about."""
     judged = [(_check(A, reading, request), reading) for reading in _readings(A, claimed)]
     verdicts = {result.verdict for result, _ in judged}
     if {"sound", "unsound"} <= verdicts:
@@ -57,8 +79,7 @@ def check(
     if not usable and len(judged) > 1:
         raise InputError(claimed.question)
     result, reading = (usable or judged)[0]
-    _save(certificate, A, result, reading.interval)
-    return result
+    return result, reading.interval
 
 
 @guarded
@@ -69,13 +90,29 @@ def regularity(
     node_limit: int | None = None,
     certificate: StrPath | None = None,
     jobs: int = 1,
+    checkpoint: StrPath | None = None,
     scheduler: str | None = None,
 ) -> RegularityResult:
     """Whether every member of `A` is nonsingular. It is `undecided` where `check` would be."""
-    from certdet.exact.regularity import decide_regularity
+    require_matrix(A)
+    with requested(
+        partial(fingerprint, A),
+        time_limit=time_limit,
+        node_limit=node_limit,
+        certificate=certificate,
+        checkpoint=checkpoint,
+        jobs=jobs,
+        scheduler=scheduler,
+    ) as request:
+        result = _decided(A, request)
+        save_files(result, request, partial(save_certificate, certificate, A, result))
+    return result
 
-    source = source_of(require_matrix(A))
-    request = _request(time_limit, node_limit, certificate, jobs, scheduler)
+
+def _decided(A: IntervalMatrix, request: Request) -> RegularityResult:
+    from certdet.exact.strategy.regularity import decide_regularity
+
+    source = source_of(A)
     result, again = decide_regularity(A, request), replace(request, prove=False)
     if result.verdict != "undecided" and (other := _reread(A, source.as_binary64)) is not A:
         result = _agreed(result, decide_regularity(other, again))
@@ -84,28 +121,7 @@ def regularity(
 
         found = singular_for_all(A, source.sure_ends(), again)
         result = found if found is not None else _doubted(result, source.printout, request)
-    _save(certificate, A, result)
     return result
-
-
-def _request(
-    time_limit: Any, node_limit: Any, certificate: StrPath | None, jobs: int, scheduler: str | None
-) -> Request:
-    if certificate is not None:
-        require_writable(certificate)
-    budget = Budget(time_limit, node_limit)
-    return Request(budget=budget, prove=certificate is not None, jobs=jobs, scheduler=scheduler)
-
-
-def _save(
-    path: StrPath | None, A: IntervalMatrix, result: Any, claim: Interval | None = None
-) -> None:
-    if path is not None and result.verdict == "undecided":
-        current_watcher().note(f"there is no verdict to certify, so {path} was not written")
-    elif path is not None:
-        from certdet.exact.certificates import save_certificate
-
-        save_all(result, lambda: save_certificate(path, A, result, claim))
 
 
 def _readings(A: IntervalMatrix, claim: Claim) -> list[Reading]:

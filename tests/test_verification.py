@@ -12,8 +12,9 @@ import pytest
 
 import certdet
 from certdet import End, HullResult, InputError, IntervalMatrix, verify
-from certdet.core import hexadecimal
+from certdet.core.proofs import hex_text
 from certdet.exact.certificates import save_certificate
+from certdet.search.proof_tree import SavedStep
 from tests.checker.samples import ALL, MATRIX, TIED, sample
 from tests.support import PAPER_MID, awkward_box, effort, oracle_hull, run_cli
 
@@ -142,6 +143,7 @@ def test_a_long_tridiagonal_box_stays_compact(path):
 
 
 def stopped(proofs):
+    proofs = {sign: SavedStep(step) for sign, step in proofs.items()}
     return HullResult("stopped", *(End(Fraction(0), Fraction(9), None) for _ in "ab"), "x", proofs)
 
 
@@ -226,6 +228,6 @@ def test_reference_cases(cases, path, pattern):
 
 def test_no_hint_is_built_unless_a_certificate_is_asked_for(path):
     box = certdet.generate("random", size=12, seed=1, radius="1e-3").matrix
-    with mock.patch.object(hexadecimal, "hex_text", wraps=hexadecimal.hex_text) as written:
+    with mock.patch("certdet.core.proofs.hex_text", wraps=hex_text) as written:
         assert not certdet.hull(box)._proofs and not written.called
         assert certdet.hull(box, certificate=path)._proofs and written.called

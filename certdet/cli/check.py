@@ -8,7 +8,13 @@ from typing import Any
 import click
 
 from certdet.cli.answering import answer
-from certdet.cli.options import certificate_option, json_option, limit_options, worker_options
+from certdet.cli.options import (
+    certificate_option,
+    checkpoint_option,
+    json_option,
+    limit_options,
+    worker_options,
+)
 from certdet.cli.output import EXIT_CODES, member_text, number_text, print_json, worst
 from certdet.cli.reading import matrix_options
 from certdet.cli.streams import output_lost
@@ -47,6 +53,7 @@ def _wants_value(command: click.Command, word: str) -> bool:
 @limit_options
 @certificate_option
 @worker_options
+@checkpoint_option
 @matrix_options
 @json_option
 def command(
@@ -61,8 +68,9 @@ def command(
     if batch is not None:
         if path is not None:
             raise click.UsageError("--batch takes no MATRIX or CLAIM beside it")
-        if options.pop("certificate") is not None:
-            raise click.UsageError("--certificate is for one claim, not for --batch")
+        for name in ("certificate", "checkpoint"):
+            if options.pop(name) is not None:
+                raise click.UsageError(f"--{name} is for one claim, not for --batch")
         return _run_batch(reading, batch, **options)
     if path is None or claim is None:
         raise click.UsageError("give a MATRIX and a CLAIM, or --batch FILE")

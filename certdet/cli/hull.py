@@ -5,29 +5,28 @@ from typing import Any
 import click
 
 from certdet.cli.answering import answer
-from certdet.cli.options import certificate_option, json_option, limit_options, worker_options
+from certdet.cli.options import (
+    certificate_option,
+    checkpoint_option,
+    json_option,
+    limit_options,
+    worker_options,
+)
 from certdet.cli.output import EXIT_CODES, member_text, number_text
 from certdet.cli.reading import matrix_options
 from certdet.cli.timed_reading import read_in_time
 from certdet.core.interval import Interval
 from certdet.core.results import End, HullResult
 from certdet.exact.hull import hull
-
-
-class _MethodOption(click.Option):
-    """Lists the methods only when help is asked for, since that loads all of them."""
-
-    def get_help_record(self, ctx: click.Context) -> tuple[str, str] | None:
-        from certdet.exact.strategy.dispatch import method_names
-
-        self.help = f"One of: {', '.join(method_names())}."
-        return super().get_help_record(ctx)
+from certdet.exact.strategy.dispatch import method_names
 
 
 @click.command("hull")
 @click.argument("path", metavar="MATRIX")
 @click.option("--end", type=click.Choice(["min", "max"]), help="Work on this end alone.")
-@click.option("--method", cls=_MethodOption, default="auto", metavar="NAME")
+@click.option(
+    "--method", default="auto", metavar="NAME", help=f"One of: {', '.join(method_names())}."
+)
 @click.option(
     "--tolerance",
     default="1e-12",
@@ -37,7 +36,7 @@ class _MethodOption(click.Option):
 @limit_options
 @certificate_option
 @worker_options
-@click.option("--checkpoint", metavar="FILE", help="Save the search here, and resume it from here.")
+@checkpoint_option
 @matrix_options
 @json_option
 def command(path: str, reading: Any, as_json: bool, **options: Any) -> int:

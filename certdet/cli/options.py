@@ -14,6 +14,9 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print one JS
 certificate_option = click.option(
     "--certificate", metavar="FILE", help="Write a proof for `certdet verify`; .gz compresses it."
 )
+checkpoint_option = click.option(
+    "--checkpoint", metavar="FILE", help="Save the search here, and resume it from here."
+)
 
 
 def limit_options(command: Command) -> Command:

@@ -5,7 +5,13 @@ from typing import Any
 import click
 
 from certdet.cli.answering import answer
-from certdet.cli.options import certificate_option, json_option, limit_options, worker_options
+from certdet.cli.options import (
+    certificate_option,
+    checkpoint_option,
+    json_option,
+    limit_options,
+    worker_options,
+)
 from certdet.cli.output import EXIT_CODES, member_text, number_text
 from certdet.cli.reading import Reading, matrix_options
 from certdet.cli.timed_reading import read_in_time
@@ -19,6 +25,7 @@ from certdet.verdicts import regularity
 @matrix_options
 @limit_options
 @worker_options
+@checkpoint_option
 @certificate_option
 @json_option
 def command(path: str, reading: Reading, as_json: bool, **options: Any) -> int:

@@ -72,6 +72,8 @@ class Budget:
         ):
             raise InputError(f"the node limit must be a count, not {excerpt(node_limit)}")
         self.watcher = current_watcher()
+        self.repeatable = node_limit is not None
+        """Whether the user has set a node limit, so that no choice may go by the clock."""
         self.nodes = 0
         self.extended = 0.0
         self._deadline = time.monotonic() + float(time_limit)
@@ -82,13 +84,13 @@ class Budget:
     def part(self, seconds: float = math.inf, nodes: int | None = None) -> "Budget":
         """A smaller budget, whose spending counts against this one too."""
         child = Budget(max(seconds, 0), nodes)
-        child.watcher, child._parent = self.watcher, self
+        child.watcher, child.repeatable, child._parent = self.watcher, self.repeatable, self
         return child
 
     @property
-    def whole(self) -> "Budget":
+    def enclosing(self) -> "Budget":
         """The budget that this one is a part of, or itself."""
-        return self if self._parent is None else self._parent.whole
+        return self._parent or self
 
     @property
     def seconds_left(self) -> float:
@@ -155,7 +157,8 @@ _in_force: ContextVar[Budget | None] = ContextVar("budget", default=None)
 def limited(time_limit: Any = math.inf, node_limit: Any = None) -> Iterator[Budget]:
     """A new budget, in force for this block. It is a part of the one that was in force, if any."""
     budget = Budget(time_limit, node_limit)
-    budget._parent = _in_force.get()
+    if (parent := _in_force.get()) is not None:
+        budget._parent, budget.repeatable = parent, budget.repeatable or parent.repeatable
     token = _in_force.set(budget)
     try:
         yield budget

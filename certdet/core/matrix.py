@@ -1,5 +1,6 @@
 """The interval matrix: a box of square matrices with rational bounds."""
 
+import copy
 from collections.abc import Sequence
 from typing import Any, Self
 
@@ -113,6 +114,13 @@ class IntervalMatrix:
 
     def __repr__(self) -> str:
         return f"<{'symmetric ' * self._symmetric}IntervalMatrix of order {self.order}>"
+
+
+def bare(matrix: IntervalMatrix) -> IntervalMatrix:
+    """The same box, with the same views, less what a file's reader knew. For sending to workers."""
+    box = copy.copy(matrix)
+    box._source = None
+    return box
 
 
 def require_matrix(value: Any) -> IntervalMatrix:

@@ -9,10 +9,8 @@ from typing import Any, Literal
 from certdet.core.errors import Undecided
 from certdet.core.interval import Interval
 from certdet.core.printing import decimal_down, decimal_up, exact_text
+from certdet.core.proofs import Step
 from certdet.core.tridiagonal import Rows, rows_to_json
-
-Step = dict[str, Any]
-"""One step of a certificate's proof, with those below it, as JSON."""
 
 Member = Rows | Callable[[], Rows]
 """A point matrix, or a picklable function that builds it when it is first wanted."""

@@ -5,6 +5,7 @@ import json
 import os
 from typing import Any
 
+from certdet.core.budget import current_watcher
 from certdet.core.files import StrPath, write_whole
 from certdet.core.interval import Interval
 from certdet.core.json_text import json_pieces
@@ -18,9 +19,14 @@ _NAMES = {-1: "min", 1: "max"}
 
 
 def save_certificate(
-    path: StrPath, matrix: IntervalMatrix, result: Result, claim: Interval | None = None
+    path: StrPath | None, matrix: IntervalMatrix, result: Result, claim: Interval | None = None
 ) -> None:
-    """Write the certificate whole or not at all; gzipped if the name ends in `.gz`."""
+    """Write the certificate, if one is wanted, whole or not at all. A `.gz` name gzips it."""
+    if path is None:
+        return
+    if not isinstance(result, HullResult) and result.verdict == "undecided":
+        current_watcher().note(f"there is no verdict to certify, so {path} was not written")
+        return
     content = certificate(matrix, result, claim)
     lines = (f"{json.dumps(key)}: {''.join(json_pieces(value))}" for key, value in content.items())
     data = ("{\n" + ",\n".join(lines) + "\n}\n").encode()
@@ -43,7 +49,7 @@ def certificate(
         "statement": name,
         "matrix": matrix.to_json(),
         **stated,
-        "proof": {_NAMES[sign]: result._proofs[sign] for sign in signs},
+        "proof": {_NAMES[sign]: result._proofs[sign].to_json() for sign in signs},
     }
 
 

@@ -7,16 +7,13 @@ from fractions import Fraction
 from certdet.core.integerbox import determinant
 from certdet.core.interval import Interval
 from certdet.core.matrix import IntervalMatrix
-from certdet.core.results import CheckResult, Step
+from certdet.core.proofs import Step
+from certdet.core.results import CheckResult
+from certdet.exact import thresholds
 from certdet.exact.determinant.quick_bounds import quick_brackets
 from certdet.exact.request import Request
 from certdet.exact.strategy.dispatch import solve
 from certdet.exact.witnesses import built
-
-_ENCLOSE_FROM = 5
-"""Below this order, the hull of a box with independent entries is as quick as an enclosure."""
-_ENCLOSE_SECONDS = 2
-"""The sharpest enclosure cannot be stopped, and may take nearly so long on a hard box."""
 
 
 def check_claim(matrix: IntervalMatrix, claim: Interval | None, request: Request) -> CheckResult:
@@ -30,7 +27,7 @@ def check_claim(matrix: IntervalMatrix, claim: Interval | None, request: Request
     ends = {-1: -claim.lower, 1: claim.upper}
     targets = {sign: Fraction(end) for sign, end in ends.items() if end != math.inf}
     proofs: dict[int, Step] = {}
-    if targets and matrix.order >= _ENCLOSE_FROM and not matrix.views.compact:
+    if targets and matrix.order >= thresholds.ENCLOSE_FIRST_ORDER and not matrix.views.compact:
         targets = _beyond_enclosures(matrix, targets, request, proofs)
     if not targets:
         return CheckResult("sound", _proofs=proofs)
@@ -50,12 +47,12 @@ def _beyond_enclosures(
     matrix: IntervalMatrix, targets: dict[int, Fraction], request: Request, proofs: dict[int, Step]
 ) -> dict[int, Fraction]:
     """The targets that no polynomial-time bound settles. Proofs of the others go into `proofs`."""
-    if not request.prove and request.budget.seconds_left > _ENCLOSE_SECONDS:
+    if not request.prove and request.budget.seconds_left > thresholds.ENCLOSE_SECONDS:
         from certdet.enclosures import enclose
 
         lower, upper = enclose(matrix)
         return {s: t for s, t in targets.items() if (upper if s > 0 else -lower) > t}
-    rough = quick_brackets(matrix, request.prove)
-    left = {sign: target for sign, target in targets.items() if rough[sign].outer > target}
-    proofs |= {s: proof for s in targets if s not in left and (proof := rough[s].proof)}
+    quick = quick_brackets(matrix, request.prove)
+    left = {sign: target for sign, target in targets.items() if quick[sign].outer > target}
+    proofs |= {s: proof for s in targets if s not in left and (proof := quick[s].proof)}
     return left

@@ -5,16 +5,19 @@ from fractions import Fraction
 from functools import partial
 from typing import Any, Literal
 
-from certdet.core.budget import DEFAULT_TIME_LIMIT, Budget
+from certdet.core.budget import DEFAULT_TIME_LIMIT
 from certdet.core.errors import InputError, excerpt
-from certdet.core.files import StrPath, require_writable, save_all
+from certdet.core.files import StrPath
+from certdet.core.fingerprint import fingerprint
 from certdet.core.floating_state import guarded
 from certdet.core.integerbox import determinant
 from certdet.core.matrix import IntervalMatrix, require_matrix
 from certdet.core.rationals import to_rational
 from certdet.core.results import End, HullResult
+from certdet.exact.certificates import save_certificate
 from certdet.exact.determinant.quick_bounds import quick_bracket
 from certdet.exact.request import DEFAULT_TOLERANCE, Bracket, Brackets, Request
+from certdet.exact.requesting import requested, save_files
 from certdet.exact.strategy.dispatch import solve
 from certdet.exact.witnesses import as_given
 
@@ -57,27 +60,18 @@ def hull(
     require_matrix(matrix)
     if not isinstance(end, str | None) or end not in _SIGNS:
         raise InputError(f'end must be "min", "max" or None, not {excerpt(end)}')
-    if certificate is not None:
-        require_writable(certificate)
-    request = Request(
-        _SIGNS[end],
-        Budget(time_limit, node_limit),
-        prove=certificate is not None,
-        tolerance=_positive(tolerance),
+    with requested(
+        partial(fingerprint, matrix),
+        time_limit=time_limit,
+        node_limit=node_limit,
+        certificate=certificate,
+        checkpoint=checkpoint,
         jobs=jobs,
         scheduler=scheduler,
-    )
-    if checkpoint is not None:
-        from certdet.exact.search.checkpoint import Checkpoint
-
-        request = replace(request, checkpoint=Checkpoint(checkpoint, matrix, request.prove))
-    result = _result(matrix, request, *solve(matrix, request, method))
-    writes = [] if request.checkpoint is None else [request.checkpoint.save]
-    if certificate is not None:
-        from certdet.exact.certificates import save_certificate
-
-        writes.append(partial(save_certificate, certificate, matrix, result))
-    save_all(result, *writes)
+    ) as request:
+        request = replace(request, signs=_SIGNS[end], tolerance=_positive(tolerance))
+        result = _result(matrix, request, *solve(matrix, request, method))
+        save_files(result, request, partial(save_certificate, certificate, matrix, result))
     return result
 
 

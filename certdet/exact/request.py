@@ -2,43 +2,22 @@
 
 An end is named by its sign s: the method maximises s · det, so s = -1 is the minimum. A method is
 a function `(matrix, request) -> {sign: Bracket}`. It raises NotApplicable, with the reason, if
-its hypothesis is not proved. It may leave out an end that it cannot treat, and add one that costs
-nothing.
+its hypothesis is not proved, and OutOfBudget if it stops with nothing to show. It may leave out an
+end that it cannot treat, and add one that costs nothing.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
-from certdet.core.budget import Budget
 from certdet.core.matrix import IntervalMatrix
-from certdet.core.results import Member, Step
-from certdet.runtime.workers import require_workers
-
-if TYPE_CHECKING:
-    from certdet.exact.search.checkpoint import Checkpoint
+from certdet.core.proofs import Step
+from certdet.core.results import Member
+from certdet.search.run import Run
 
 DEFAULT_TOLERANCE = Fraction(1, 10**12)
-
-
-@dataclass(frozen=True)
-class Request:
-    """The ends that are wanted, and the means allowed."""
-
-    signs: tuple[int, ...] = (-1, 1)
-    budget: Budget = field(default_factory=Budget)
-    targets: dict[int, Fraction] = field(default_factory=dict)
-    """With a target t for s, the question is only whether s · det ≤ t. The method may stop once
-    every outer bound is within its target, or as soon as one member passes a target."""
-    prove: bool = False
-    tolerance: Fraction = DEFAULT_TOLERANCE
-    jobs: int = 1
-    scheduler: str | None = None
-    checkpoint: "Checkpoint | None" = None
-
-    def __post_init__(self) -> None:
-        require_workers(self.jobs, self.scheduler)
+QUICK_BOUNDS = "quick-bounds"
+"""The name of the method, if the budget ended before any other had run."""
 
 
 @dataclass(frozen=True)
@@ -51,14 +30,51 @@ class Bracket:
     proof: Step | None = None
     """If asked for, a proof of s · det ≤ t that holds for every t ≥ outer."""
 
+    def tightened(self, other: "Bracket") -> "Bracket":
+        """The better of the two on each side."""
+        best = self
+        if other.outer < self.outer:
+            best = replace(best, outer=other.outer, proof=other.proof)
+        if other.inner is not None and (self.inner is None or other.inner > self.inner):
+            best = replace(best, inner=other.inner, member=other.member)
+        return best
+
 
 Brackets = dict[int, Bracket]
-Method = Callable[[IntervalMatrix, Request], Brackets]
 Answer = tuple[Brackets, str]
 """Brackets, and the names of the methods that gave them."""
+Solver = Callable[[IntervalMatrix, "Request"], Answer]
 
 
-def refuted(brackets: Brackets, request: Request) -> bool:
-    """Whether a member has passed its target."""
-    reached = ((brackets[s].inner, t) for s, t in request.targets.items() if s in brackets)
-    return any(inner is not None and inner > target for inner, target in reached)
+@dataclass(frozen=True, kw_only=True)
+class Request(Run):
+    """The ends that are wanted, beside the means allowed."""
+
+    signs: tuple[int, ...] = (-1, 1)
+    targets: dict[int, Fraction] = field(default_factory=dict)
+    """With a target t for s, the question is only whether s · det ≤ t. The method may stop once
+    every outer bound is within its target, or as soon as one member passes a target."""
+    tolerance: Fraction = DEFAULT_TOLERANCE
+    solver: Solver | None = None
+    """The automatic choice of method, for one that reduces its box to others. The strategy sets
+    this, so that no method has to import it."""
+
+    def solve(self, matrix: IntervalMatrix) -> Answer:
+        """Ask the same of another box."""
+        assert self.solver is not None, "this request did not come through the strategy"
+        return self.solver(matrix, self)
+
+    def only(self, *signs: int) -> "Request":
+        """The same for these ends alone."""
+        targets = {sign: target for sign, target in self.targets.items() if sign in signs}
+        return replace(self, signs=signs, targets=targets)
+
+    def refuted(self, brackets: Brackets) -> bool:
+        """Whether a member has passed its target."""
+        reached = ((brackets[s].inner, t) for s, t in self.targets.items() if s in brackets)
+        return any(inner is not None and inner > target for inner, target in reached)
+
+    def decided(self, brackets: Brackets) -> bool:
+        """Whether the targets are refuted, or all proved. It is true if there are none."""
+        proved = all(brackets[sign].outer <= target for sign, target in self.targets.items())
+        return proved or self.refuted(brackets)

@@ -97,7 +97,7 @@ def singular_for_all(
     printed: IntervalMatrix, sure: SureEnds, request: Request
 ) -> RegularityResult | None:
     """A singular verdict, if every true box has determinants ≤ 0 and ≥ 0, and so a zero one."""
-    from certdet.exact.regularity import decide_regularity
+    from certdet.exact.strategy.regularity import decide_regularity
 
     core, zero = _Core(printed, sure), Fraction(0)
     result = decide_regularity(core.box, request)

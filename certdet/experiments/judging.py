@@ -41,7 +41,7 @@ def judge(
         )
         for target in sorted({end[sign] for end in ends}, reverse=True):
             if inner[sign] <= target < outer[sign] and not part.exhausted:
-                request = Request((sign,), part, {sign: Fraction(target)})
+                request = Request(signs=(sign,), budget=part, targets={sign: Fraction(target)})
                 found = solve(matrix, request)[0][sign]
                 outer[sign] = min(outer[sign], found.outer)
                 if found.inner is not None:

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from certdet.core.results import Step
+from certdet.core.proofs import Floats, Record
 from certdet.rigorous.mpfr_intervals import exactly, exp_up
 from certdet.rigorous.rounding import MARGIN, UNIT
 
@@ -19,6 +19,22 @@ Pair = tuple[Fraction, Fraction]
 
 MOST_DRIFT = 200
 """With more, the bounds on the determinant say nothing of use."""
+
+
+@dataclass(eq=False)
+class BorderHint(Record):
+    column: Floats
+    row: Floats
+
+
+@dataclass(eq=False)
+class CofactorHints(Record):
+    """What a checker needs to repeat an enclosure, in the original box's units."""
+
+    inline = True
+    inverse: Floats | None = None
+    """If there is none, the checker inverts the centre exactly."""
+    border: BorderHint | None = None
 
 
 @dataclass
@@ -37,7 +53,7 @@ class Inverse:
     """Bounds on the determinant of the part's centre, in the original box's units."""
     tiny: float
     """The allowance for underflow: TINY for floats, and 0 for MPFR numbers."""
-    hints: Callable[[], Step]
+    hints: Callable[[], CofactorHints]
 
 
 class Cofactors:

@@ -13,7 +13,7 @@ from flint import fmpq, fmpq_mat
 
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.rationals import ratio, times_power_of_two
-from certdet.rigorous.cofactors import MOST_DRIFT, Cofactors, Inverse
+from certdet.rigorous.cofactors import MOST_DRIFT, CofactorHints, Cofactors, Inverse
 from certdet.rigorous.float_cofactors import Border, border_hint
 from certdet.rigorous.rounding import MARGIN, Breakdown
 from certdet.rigorous.series import eliminate
@@ -60,7 +60,7 @@ def precise_cofactors(
             (det, det),
             (centre_det, centre_det),
             0.0,
-            lambda: border_hint(matrix.views.scaled, border),
+            lambda: CofactorHints(border=border_hint(matrix.views.scaled, border)),
         )
         return Cofactors(known, radius)
 

@@ -6,10 +6,9 @@ import numpy as np
 from scipy.linalg import lapack
 
 from certdet.core.floatbox import FloatBox
-from certdet.core.hexadecimal import hex_rows, hex_text
+from certdet.core.proofs import Floats
 from certdet.core.rationals import times_power_of_two
-from certdet.core.results import Step
-from certdet.rigorous.cofactors import MOST_DRIFT, Cofactors, Inverse
+from certdet.rigorous.cofactors import MOST_DRIFT, BorderHint, CofactorHints, Cofactors, Inverse
 from certdet.rigorous.inverses import inverse_and_determinant, residual_bound
 from certdet.rigorous.rounding import TINY, UNIT, matmul, padded
 from certdet.rigorous.series import series_bound
@@ -49,22 +48,20 @@ def floating_cofactors(
             ends = [(Fraction(inverse[n, n]) + e) * d for e in (-error, error) for d in det]
             centre_det = min(ends), max(ends)
 
-        def hints() -> Step:
+        def hints() -> CofactorHints:
             shifts = (np.append(-x, 0)[: len(point)] for x in (box.columns, box.rows))
-            return {"inverse": hex_rows(inverse, *shifts)} | border_hint(box, border)
+            return CofactorHints(Floats(inverse, *shifts), border_hint(box, border))
 
         deviation = padded(matmul(series, size))
         known = Inverse(inverse, deviation, padded(drift), det, centre_det, TINY, hints)
         return Cofactors(known, radius)
 
 
-def border_hint(box: FloatBox, border: Border | None) -> Step:
+def border_hint(box: FloatBox, border: Border | None) -> BorderHint | None:
     """The border in the original box's units, for a proof."""
     if border is None:
-        return {}
-    column = list(map(hex_text, border[0].tolist(), box.rows.tolist()))
-    row = list(map(hex_text, border[1].tolist(), box.columns.tolist()))
-    return {"border": {"column": column, "row": row}}
+        return None
+    return BorderHint(Floats(border[0], columns=box.rows), Floats(border[1], columns=box.columns))
 
 
 def choose_border(centre: np.ndarray) -> Border:

@@ -12,8 +12,8 @@ from unittest import mock
 import certdet
 from certdet import IntervalMatrix
 from certdet.core.errors import NotApplicable
+from certdet.exact import thresholds
 from certdet.exact.certificates import save_certificate
-from certdet.exact.determinant.sign_search import engine
 from certdet.exact.regularity.rank_one import rank_one
 from certdet.exact.regularity.sign_vectors import sign_vectors
 from certdet.exact.regularity.sufficient import singular_values
@@ -73,8 +73,10 @@ def _by_test(box, certificate, test):
 def _searched(box, certificate, window):
     """The sign search as it goes on a large box: no enumeration, and perhaps a window."""
     with (
-        mock.patch.object(engine.SignEngine, "_enumerate", return_value=False),
-        mock.patch.multiple(engine, _WINDOW_FROM=0 if window else 99, _WINDOW_DOWN_TO=0),
+        mock.patch.object(thresholds, "FACE_LINES", 0),
+        mock.patch.multiple(
+            thresholds, WINDOW_FROM_FREE=0 if window else 99, WINDOW_DOWN_TO_FREE=0
+        ),
     ):
         certdet.hull(box, method="sign", certificate=certificate, node_limit=40)
 

@@ -10,6 +10,7 @@ from certdet.checker.limits import Limits, limited
 from certdet.checker.parsing.fields import Field
 from certdet.checker.proofs import prove
 from certdet.checker.rational_box import RationalBox
+from certdet.core.proofs import Step
 
 
 def rational(value):
@@ -31,7 +32,7 @@ def failure(matrix, sign, t, step, *, strict=False, **limits):
     try:
         with limited(Limits(**limits)):
             goal = Goal(sign, rational(t), True) if strict else at_most(box, sign, rational(t))
-            prove(box, goal, Field(step))
+            prove(box, goal, Field(step.to_json() if isinstance(step, Step) else step))
     except Invalid as error:
         return str(error)
     return None

@@ -1,10 +1,13 @@
 """Boxes for the tests of the searches, and what is asked of every result."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
 from certdet import IntervalMatrix
+from certdet.exact.strategy.dispatch import solve
+from certdet.exact.strategy.methods import METHODS
 from tests.support import oracle_det
 
 
@@ -33,3 +36,10 @@ def assert_witnessed(box, result):
     assert result.max.witness in box
     assert oracle_det(result.min.witness) == result.min.upper
     assert oracle_det(result.max.witness) == result.max.lower
+
+
+def run_method(name, box, request):
+    """The brackets of one method by itself, with no other taking the ends that it leaves."""
+    METHODS[name].require_accepts(box)
+    answer = METHODS[name].run(box, replace(request, solver=solve))
+    return answer[0] if isinstance(answer, tuple) else answer

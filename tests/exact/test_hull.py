@@ -8,7 +8,7 @@ import sympy
 
 import certdet
 from certdet import InputError, Interval, IntervalMatrix, Undecided
-from certdet.exact.determinant.sign_search import engine, finishing
+from certdet.exact import thresholds
 from certdet.exact.request import Request
 from certdet.exact.strategy import vertex_search
 from tests.exact.samples import assert_witnessed, random_box
@@ -50,7 +50,7 @@ def test_every_method_agrees_with_plain_enumeration(rounding_mode, monkeypatch):
         box = awkward_box(rng, max_order=5, max_free=rng.choice([3, 4, 4, 5, 5, 6, 8]))
         truth = certdet.hull(box, method="plain").interval
         # Every other box, the sign search may not finish by enumeration, and so has to branch.
-        monkeypatch.setattr(engine, "_MOST_EXACT_WORK", 10**9 * (k % 2))
+        monkeypatch.setattr(thresholds, "CHEAP_EXACT_WORK", 10**9 * (k % 2))
         for method in ("auto", "enumeration", "blocks", "sign", "volume"):
             result = certdet.hull(box, method=method)
             assert result.interval == truth, (method, box.to_json())
@@ -81,12 +81,12 @@ def test_reference_cases(cases):
 
 @pytest.mark.parametrize("radius", ["1e-15", "1/5"])
 def test_ties_that_no_search_settles_go_to_enumeration(radius, monkeypatch):
-    monkeypatch.setattr(vertex_search, "_BRIEF_NODES", 1)
+    monkeypatch.setattr(thresholds, "TIED_TRIAL_NODES", 1)
     rad = np.full((6, 6), Fraction(radius))
     rad[:2] = 0
     mid = np.eye(6, dtype=int)
     box = IntervalMatrix.from_midrad(mid, rad)
-    brackets, name = vertex_search._small(box, Request())
+    brackets, name = vertex_search.search_or_enumerate(box, Request())
     # The box is block triangular, and its lower block attains both known closed forms.
     e = Fraction(radius)
     assert name == "sign+enumeration"
@@ -95,8 +95,8 @@ def test_ties_that_no_search_settles_go_to_enumeration(radius, monkeypatch):
 
 
 def test_near_ties_that_swamp_enumeration_go_back_to_the_search(monkeypatch):
-    monkeypatch.setattr(vertex_search, "_BRIEF_NODES", 1)
-    monkeypatch.setattr(finishing, "_MOST_TIES", 0)
+    monkeypatch.setattr(thresholds, "TIED_TRIAL_NODES", 1)
+    monkeypatch.setattr(thresholds, "TIED_MOST_TIES", 0)
     rad = np.full((6, 6), 1e-16)
     rad[:3, :2] = 1
     box = IntervalMatrix.from_midrad(random_box(6, 0).lower, rad)

@@ -9,6 +9,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import BrokenExecutor
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -16,11 +17,13 @@ import pytest
 
 import certdet
 from certdet.core.budget import Budget
-from certdet.exact.request import Request
-from certdet.exact.search import driver
-from certdet.exact.search.jobs import run_job, run_remotely
+from certdet.exact import thresholds
+from certdet.exact.strategy.vertex_problem import VertexProblem
 from certdet.runtime import workers
 from certdet.runtime.workers import map_unordered
+from certdet.search import driver
+from certdet.search.jobs import packed, run_job, run_remotely
+from certdet.search.run import Run
 from tests.exact.samples import random_box
 from tests.search.support import BOXES, solve_while
 from tests.support import effort
@@ -42,17 +45,18 @@ def test_two_jobs_of_which_one_is_lost(truths, short_jobs, tmp_path, name):
 
 
 def test_a_heavy_box_goes_straight_to_the_workers(truths, monkeypatch):
-    monkeypatch.setattr(driver, "_HEAVY_WORK", 0)
-    monkeypatch.delattr(driver._Run, "work_here")
+    monkeypatch.setattr(thresholds, "WORKERS_AT_ONCE_WORK", 0)
+    monkeypatch.delattr(driver.Driver, "work_here")
     assert certdet.hull(BOXES["sign"][0], jobs=2, time_limit=300).interval == truths["sign"]
 
 
 def test_idle_workers_get_pieces_of_a_node():
     def after_five_jobs(count):
-        run = driver._Run(random_box(9, 1), Request(signs=(1,)), "volume")
+        problem = VertexProblem(random_box(9, 1), 1, "volume")
+        run = driver.Driver([problem], Run())
         for _ in range(5):
-            job = run.next_job(2 * count)
-            run.settle(job, run_job(job, run.matrix, run.engines[1], Budget(0)), count)
+            job = run.next_job(count)
+            run.settle(job, run_job(job, problem, Budget(0)), count)
         return run.waiting
 
     assert after_five_jobs(1) < 32 <= after_five_jobs(32)
@@ -60,9 +64,10 @@ def test_idle_workers_get_pieces_of_a_node():
 
 def test_a_job_that_dives_deep_can_send_its_proof_back():
     box = certdet.IntervalMatrix.from_midrad([[0] * 28] * 28, 1)
-    run = driver._Run(box, Request(prove=True), "search")
-    outcome = run_remotely(run.next_job(1), pickle.dumps(box), "search", math.inf, 700)
-    assert max(np.count_nonzero(node.state) for _, node in outcome.left) > 600
+    problem = VertexProblem(box, 1)
+    job = replace(driver.Driver([problem], Run(prove=True)).next_job(), seconds=math.inf)
+    outcome = run_remotely(packed(job, problem), pickle.dumps([problem]), math.inf, 700)
+    assert max(np.count_nonzero(x.node(problem).region.state) for x in outcome.left) > 600
     assert pickle.loads(pickle.dumps(outcome)).fragments.keys() == outcome.fragments.keys()
 
 
@@ -84,9 +89,9 @@ def test_a_job_that_always_kills_its_worker_is_given_up(monkeypatch):
 
 KILLED = """
 import sys, certdet
-from certdet.exact.search import checkpoint, driver
+from certdet.search import checkpoint, schedule
 from tests.search.support import BOXES
-checkpoint._INTERVAL, checkpoint._SPACING, driver._SLICE_SECONDS = 0, 0, 0.002
+checkpoint._INTERVAL, checkpoint._SPACING, schedule.JOB_SECONDS = 0, 0, 0.002
 box, method = BOXES[sys.argv[1]]
 certdet.hull(box, method=method, checkpoint=sys.argv[2], certificate=sys.argv[3])
 """

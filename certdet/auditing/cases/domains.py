@@ -73,10 +73,10 @@ def _special(name: str) -> Domain:
     """A class whose exact method proves its hypothesis, or refuses."""
 
     def holds(box: Bounds) -> bool:
-        from certdet.exact.determinant.classes import METHODS
+        from certdet.exact.strategy.methods import METHODS
 
         try:
-            return bool(METHODS[name](box.matrix(False), Request()))
+            return bool(METHODS[name].run(box.matrix(False), Request()))
         except NotApplicable:
             return False
 

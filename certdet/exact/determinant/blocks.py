@@ -1,6 +1,5 @@
 """Splitting a box into the diagonal blocks of its block triangular form (Dulmage–Mendelsohn)."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
@@ -8,13 +7,12 @@ from functools import partial
 import numpy as np
 
 from certdet.core.matrix import IntervalMatrix, sub_box
-from certdet.core.printing import exact_text
-from certdet.core.results import Member, Step
+from certdet.core.proofs import Step
+from certdet.core.results import Member
 from certdet.core.sparse_elimination import permutation_sign
 from certdet.core.tridiagonal import Rows
-from certdet.exact.request import Bracket, Brackets, Request
-
-Solver = Callable[[IntervalMatrix, Request], tuple[Brackets, str]]
+from certdet.exact import rules
+from certdet.exact.request import Bracket, Brackets, Request, Solver
 
 
 @dataclass
@@ -65,7 +63,7 @@ def blocks_hull(
 ) -> tuple[Brackets, str]:
     """Both ends, as the signed product of the blocks' hulls, which share no entry."""
     if isinstance(blocks, Block):
-        zero = {"rule": "zero", "rows": blocks.rows, "columns": blocks.columns}
+        zero = rules.ZeroBlock(blocks.rows, blocks.columns)
         nothing = Bracket(Fraction(0), Fraction(0), partial(_member, matrix, []), zero)
         return {-1: nothing, 1: nothing}, "blocks"
     solved, names = _solve_each(matrix, request, blocks, solve)
@@ -118,17 +116,9 @@ def _member(matrix: IntervalMatrix, parts: list[tuple[Block, Member | None]]) ->
 
 
 def _proof(blocks: list[Block], solved: list[Brackets]) -> Step:
-    return {
-        "rule": "blocks",
-        "blocks": [
-            {
-                "rows": block.rows,
-                "columns": block.columns,
-                "lower": exact_text(-ends[-1].outer),
-                "upper": exact_text(ends[1].outer),
-                "min": ends[-1].proof,
-                "max": ends[1].proof,
-            }
-            for block, ends in zip(blocks, solved, strict=True)
-        ],
-    }
+    return rules.Blocks(
+        [
+            rules.BlockRange(x.rows, x.columns, -low.outer, high.outer, low.proof, high.proof)
+            for x, (low, high) in zip(blocks, ((ends[-1], ends[1]) for ends in solved), strict=True)
+        ]
+    )

@@ -7,9 +7,10 @@ import gmpy2
 import numpy as np
 
 from certdet.core.floatbox import FloatBox
-from certdet.core.hexadecimal import hex_rows
 from certdet.core.matrix import IntervalMatrix
+from certdet.core.proofs import Floats
 from certdet.core.rationals import times_power_of_two
+from certdet.exact import rules
 from certdet.exact.request import Bracket, Brackets
 from certdet.rigorous.faces import FloatFaces, root_state
 from certdet.rigorous.inverses import product_radius
@@ -36,7 +37,7 @@ def quick_brackets(matrix: IntervalMatrix, prove: bool) -> Brackets:
     best = dict.fromkeys((-1, 1), min(unsigned, key=lambda bracket: bracket.outer))
     for border in (None, choose_border(centre)):
         if cofactors := floating_cofactors(box, centre, radius, border):
-            proof = {"rule": "bound", **cofactors.hints()} if prove else None
+            proof = rules.Bound(cofactors.hints()) if prove else None
             for sign in best:
                 if (bound := cofactors.bound(sign)) < best[sign].outer:
                     best[sign] = Bracket(bound, proof=proof)
@@ -54,7 +55,7 @@ def hadamard_bracket(matrix: IntervalMatrix) -> Bracket:
         shifts = np.frexp(size.max(axis=1, keepdims=True))[1]
         volume = _volume(np.ldexp(size, -shifts))
     exponent = int(box.rows.sum()) + int(shifts.sum()) + top * len(size)
-    return Bracket(_upper(volume, exponent), proof={"rule": "hadamard"})
+    return Bracket(_upper(volume, exponent), proof=rules.Hadamard())
 
 
 def _banded_hadamard(lower: Any, upper: Any) -> Bracket:
@@ -70,7 +71,7 @@ def _banded_hadamard(lower: Any, upper: Any) -> Bracket:
     for square in squares:
         shift, bound = up.frexp(up.mul(bound, up.sqrt(square)))
         exponent += shift
-    return Bracket(times_power_of_two(float(bound), exponent), proof={"rule": "hadamard"})
+    return Bracket(times_power_of_two(float(bound), exponent), proof=rules.Hadamard())
 
 
 def _whitened(box: FloatBox, centre: np.ndarray, radius: np.ndarray, prove: bool) -> Bracket | None:
@@ -82,7 +83,7 @@ def _whitened(box: FloatBox, centre: np.ndarray, radius: np.ndarray, prove: bool
             return None
         size = np.abs(matmul(centre, w)) + matmul(product_radius(centre, radius), np.abs(w))
         volume = _volume(size) / point_product(w.diagonal())
-    proof = {"rule": "hadamard", "transform": hex_rows(w, -box.columns)} if prove else None
+    proof = rules.Hadamard(Floats(w, -box.columns)) if prove else None
     return Bracket(_upper(volume, box.exponent), proof=proof)
 
 

@@ -1,5 +1,1 @@
-"""Is every member of a box nonsingular?"""
-
-from certdet.exact.regularity.deciding import decide_regularity
-
-__all__ = ["decide_regularity"]
+"""Tests of whether every member of a box is nonsingular. The strategy orders them."""

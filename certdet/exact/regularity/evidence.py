@@ -1,7 +1,7 @@
 """Turning what a test found into a verdict: a proof, or an exactly singular member."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -12,8 +12,9 @@ from gmpy2 import is_square, isqrt
 from certdet.core.budget import Budget
 from certdet.core.integerbox import determinant
 from certdet.core.matrix import IntervalMatrix
+from certdet.core.proofs import Step
 from certdet.core.rationals import ratio
-from certdet.core.results import RegularityResult, Step
+from certdet.core.results import RegularityResult
 from certdet.core.tridiagonal import Rows, Tridiagonal
 from certdet.exact.request import Request
 
@@ -38,13 +39,13 @@ def null_vector(integers: np.ndarray) -> np.ndarray | None:
 
 
 def regular(
-    matrix: IntervalMatrix, request: Request, method: str, proof: Callable[[], Step]
+    matrix: IntervalMatrix, request: Request, method: str, proof: Step | None
 ) -> RegularityResult:
     """The verdict on a box that was shown to be regular. Only a proof needs the sign of det."""
-    if not request.prove:
+    if not request.prove or proof is None:
         return RegularityResult("regular", method=method)
     sign = -1 if fmpz_mat(matrix.views.integers.lower.tolist()).det() > 0 else 1
-    return RegularityResult("regular", method=method, _proofs={sign: proof()})
+    return RegularityResult("regular", method=method, _proofs={sign: proof})
 
 
 def annihilating(matrix: IntervalMatrix, x: np.ndarray, method: str) -> RegularityResult | None:

@@ -19,8 +19,6 @@ def hull_search(matrix: IntervalMatrix, request: Request) -> RegularityResult | 
     of zero settles it. A symmetric box has no grid: there the target closes in on zero, and a
     determinant that only touches zero, at a point that no search meets, leaves it open.
     """
-    from certdet.exact.strategy.dispatch import solve
-
     box = matrix.views.integers
     corner = box.lower > box.lower
     known, value = box.member(corner), box.determinant(corner)
@@ -31,7 +29,7 @@ def hull_search(matrix: IntervalMatrix, request: Request) -> RegularityResult | 
         shrink = _SHRINK ** (2**attempt)
         gap = gap * shrink if matrix.symmetric else Fraction(1, box.denominator)
         asked = replace(request, signs=(sign,), targets={sign: -gap}, tolerance=shrink**2)
-        brackets, method = solve(matrix, asked)
+        brackets, method = asked.solve(matrix)
         found = brackets[sign]
         if found.outer < 0:
             proofs = {sign: found.proof} if found.proof else {}

@@ -8,18 +8,16 @@ from flint import fmpz_mat
 from certdet.core.budget import Budget
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.results import RegularityResult
+from certdet.exact import rules, thresholds
 from certdet.exact.regularity.evidence import annihilating, doubled, null_vector, regular
 from certdet.exact.regularity.rounded import signs_of
 from certdet.exact.request import Request
 
-_MOST_SIGNS = 30
 _BLOCK_SIGNS = 12
-_MOST_SOLVED = 250_000
-"""A cap on n² times the number of columns solved for, which keeps that step near a second."""
 
 
 def rank_one(
-    matrix: IntervalMatrix, request: Request, most_signs: int = _MOST_SIGNS
+    matrix: IntervalMatrix, request: Request, most_signs: int = thresholds.RANK_ONE_SIGNS
 ) -> RegularityResult | None:
     """Decide a box with R = p qᵀ, unless more than `most_signs` rows and columns are uncertain.
 
@@ -29,7 +27,7 @@ def rank_one(
     """
     rows, columns = (np.flatnonzero(matrix.views.free.any(axis=axis)) for axis in (1, 0))
     n = matrix.order
-    if not len(rows) or n * n * len(rows) > _MOST_SOLVED:
+    if not len(rows) or n * n * len(rows) > thresholds.RANK_ONE_SOLVED:
         return None
     middle, radius = doubled(matrix)
     p, q, corner = radius[:, columns[0]], radius[rows[0]], radius[rows[0], columns[0]]
@@ -50,7 +48,7 @@ def rank_one(
         if signs is not None:
             y = signs_of(signs @ gains) if flipped else signs
             return annihilating(matrix, images @ y, "rank-one")
-    return regular(matrix, request, "rank-one", lambda: {"rule": "rank-one"})
+    return regular(matrix, request, "rank-one", rules.RankOne())
 
 
 def _reaching(gains: np.ndarray, bound: int, budget: Budget) -> np.ndarray | None:

@@ -9,25 +9,33 @@ x + B diag(y) g has an image under C within |CB - I| g of C x + diag(y) g, and i
 |x| + |B| g in magnitude. The search chooses one row's sign at a time, until these bounds suffice.
 """
 
+import base64
+import hashlib
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from certdet.core.hexadecimal import hex_rows
-from certdet.core.matrix import IntervalMatrix
+from certdet.core.budget import Budget
+from certdet.core.fingerprint import fingerprint
+from certdet.core.matrix import IntervalMatrix, bare
 from certdet.core.printing import exact_text
-from certdet.core.results import RegularityResult, Step
+from certdet.core.proofs import Floats, Json, Record, Signs, Step, parse_signs, signs_text
+from certdet.core.rationals import ratio
+from certdet.core.results import RegularityResult
+from certdet.exact import rules, thresholds
 from certdet.exact.regularity.evidence import annihilating, regular
 from certdet.exact.regularity.rounded import midpoint_and_radius, signs_of
 from certdet.exact.regularity.sign_accord import approximate_accord, sign_accord
 from certdet.exact.request import Request
 from certdet.rigorous.inverses import approximate_inverse, product_radius, residual_bound
 from certdet.rigorous.rounding import TINY, inflate, matmul
-
-_LARGEST_UNPRUNED = 20
-_BLOCK_ENTRIES = 1 << 14
-_MOST_HINTS = 3_000_000
-"""So many numbers make a certificate of about 70 MB."""
+from certdet.search.driver import maximise
+from certdet.search.problem import Explored, Incumbent, Node, Problem, Root, SavedRegion
+from certdet.search.proof_tree import Hole, parse_bound
 
 
 @np.errstate(all="ignore")
@@ -36,39 +44,153 @@ def sign_vectors(matrix: IntervalMatrix, request: Request) -> RegularityResult |
 
     Each partial sign vector is a node, and costs O(n²) floating operations.
     """
-    n, budget, bounds = matrix.order, request.budget, _Bounds(matrix)
-    if n > _LARGEST_UNPRUNED and not bounds.leak.sum(axis=1).max() < 0.5:
+    n, bounds = matrix.order, _Bounds(matrix)
+    if n > thresholds.UNPRUNED_SIGNS_ORDER and not bounds.leak.sum(axis=1).max() < 0.5:
         return None
-    proof = _Proof(matrix, bounds, request.prove)
-    root = np.zeros((1, n))
-    root[0, bounds.order[0]] = 1
-    blocks, size, done = [(1, root, bounds.weights[None])], max(_BLOCK_ENTRIES // n, 2), 0.0
-    while blocks:
-        budget.require_left()
-        if len(proof.leaves) * n > _MOST_HINTS:
-            return None
-        depth, ys, weights = blocks.pop()
+    run = request
+    if request.prove:  # About every second node is a leaf.
+        run = replace(run, budget=run.budget.part(nodes=2 * thresholds.SIGN_PROOF_NUMBERS // n))
+    box = matrix.views.scaled
+    problem = SignVectorProblem(bare(matrix), bounds, box.rows, box.columns, target=Fraction(0))
+    (found,) = maximise([problem], run)
+    if found.value and found.point is not None:
+        return annihilating(matrix, found.point, "sign-vectors")
+    if not found.settled:
+        request.budget.require_left()
+        return None
+    inverse, order = Floats(bounds.inverse, -box.columns, -box.rows), bounds.order.tolist()
+    proof = found.proof and rules.SignVectors(inverse, order, _SortedLeaves(found.proof))
+    return regular(matrix, request, "sign-vectors", proof)
+
+
+@dataclass
+class SignBlock:
+    """Partial sign vectors as rows, with 0 for an open sign, and weights to start each from."""
+
+    depth: int
+    """How many signs each has."""
+    ys: np.ndarray
+    weights: np.ndarray
+
+
+@dataclass(eq=False)
+class SignVectorProblem(Problem[SignBlock, np.ndarray]):
+    """Regularity as a maximum: a point is an integer vector, worth 1 if a member maps it to 0."""
+
+    matrix: IntervalMatrix
+    bounds: "_Bounds"
+    rows: np.ndarray
+    columns: np.ndarray
+    """The exponents by which the box of `bounds` was equilibrated."""
+
+    @cached_property
+    def key(self) -> str:
+        """Another machine may find another inverse or order, and then starts afresh."""
+        hints = (self.bounds.inverse, self.bounds.order, self.rows, self.columns)
+        digest = hashlib.sha256(b"".join(x.tobytes() for x in hints)).hexdigest()
+        return f"{fingerprint(self.matrix)} sign-vectors {digest}"
+
+    def roots(self, prove: bool) -> list[Root[SignBlock]]:
+        first = np.zeros((1, self.matrix.order))
+        first[0, self.bounds.order[0]] = 1
+        return [Root(SignBlock(1, first, self.bounds.weights[None]), Fraction(1), None)]
+
+    def value(self, point: np.ndarray) -> Fraction:
+        return Fraction(annihilating(self.matrix, point, "") is not None)
+
+    @np.errstate(all="ignore")
+    def explore(
+        self, node: Node[SignBlock], best: Incumbent[np.ndarray], budget: Budget, prove: bool
+    ) -> Explored[SignBlock]:
+        bounds, n = self.bounds, self.matrix.order
+        depth, ys = node.region.depth, node.region.ys
         budget.spend(len(ys))
-        xs, spreads, weights, closed = bounds.attempt(ys, weights)
-        proof.add(depth, ys[closed], xs[closed], spreads[closed])
-        done += int(closed.sum()) * 2.0 ** (1 - depth)
-        budget.watcher.progress(f"{done:.4%} of the sign vectors are ruled out")
-        ys, weights = ys[~closed], weights[~closed]
+        xs, spreads, weights, closed = bounds.attempt(ys, node.region.weights)
+        leaves = self._leaves(depth, ys[closed], xs[closed], spreads[closed]) if prove else []
+        ys, weights, blocks = ys[~closed], weights[~closed], []
         if depth < n:
             ys, weights = np.repeat(ys, 2, axis=0), np.repeat(weights, 2, axis=0)
             ys[::2, bounds.order[depth]], ys[1::2, bounds.order[depth]] = 1, -1
-            starts = range(0, len(ys), size)
-            blocks += [(depth + 1, ys[k : k + size], weights[k : k + size]) for k in starts]
+            size = max(thresholds.SIGN_BLOCK_ENTRIES // n, 2)
+            for k in reversed(range(0, len(ys), size)):
+                blocks.append(SignBlock(depth + 1, ys[k : k + size], weights[k : k + size]))
         elif len(ys):
             xs = approximate_accord(bounds.middle, bounds.radius, ys, xs[~closed])
             closed = bounds.test(ys, xs, 0 * xs)[1]
-            proof.add(n, ys[closed], xs[closed], 0 * xs[closed])
+            leaves += self._leaves(n, ys[closed], xs[closed], 0 * xs[closed]) if prove else []
             for y, guess in zip(ys[~closed].astype(np.int64), xs[~closed], strict=True):
-                x, singular = sign_accord(matrix, y, signs_of(guess), budget)
+                x, singular = sign_accord(self.matrix, y, signs_of(guess), budget.enclosing)
                 if singular:
-                    return annihilating(matrix, x, "sign-vectors")
-                proof.add_exact(y, x)
-    return regular(matrix, request, "sign-vectors", proof.step)
+                    best.accept(Fraction(1), x)
+                    break
+                leaves.append(
+                    _PlacedLeaf(self._place(y), rules.SignVectorLeaf(list(map(ratio, x)), []))
+                )
+        return node.divided(_BlockStep(leaves, [Hole(k) for k in range(len(blocks))]), *blocks)
+
+    def _leaves(
+        self, depth: int, ys: np.ndarray, xs: np.ndarray, spreads: np.ndarray
+    ) -> list["_PlacedLeaf"]:
+        """The closed vectors' hints, about the original box."""
+        rest = self.bounds.order[depth:]
+        columns, rows = -self.columns, self.rows[rest]
+        return [
+            _PlacedLeaf(
+                self._place(y), rules.SignVectorLeaf(Floats(x, 0, columns), Floats(g, 0, rows))
+            )
+            for y, x, g in zip(ys, xs, spreads[:, rest], strict=True)
+        ]
+
+    def _place(self, y: np.ndarray) -> Signs:
+        return Signs(y[self.bounds.order].astype(np.int8))
+
+    def describe(self, value: Fraction | None, outer: Fraction, left: Iterator[SignBlock]) -> str:
+        done = 1 - sum(len(block.ys) * 2.0 ** (1 - block.depth) for block in left)
+        return f"{done:.4%} of the sign vectors are ruled out"
+
+    def save_region(self, region: SignBlock) -> SavedRegion:
+        weights = base64.b64encode(region.weights.astype("<f8").tobytes()).decode()
+        return signs_text(region.ys.astype(np.int8)), {"depth": region.depth, "weights": weights}
+
+    def load_region(self, text: str, data: Json) -> SignBlock:
+        ys = parse_signs(text, (-1, self.matrix.order)).astype(float)
+        weights = np.frombuffer(base64.b64decode(data["weights"]), "<f8").reshape(ys.shape)
+        return SignBlock(int(data["depth"]), ys, weights)
+
+    def save_point(self, point: np.ndarray) -> Json:
+        return [exact_text(x) for x in point]
+
+    def load_point(self, saved: Json) -> np.ndarray:
+        return np.array([int(parse_bound(x)) for x in saved], dtype=object)
+
+
+@dataclass(eq=False)
+class _PlacedLeaf(Record):
+    signs: Signs
+    """In the order in which they were chosen."""
+    leaf: rules.SignVectorLeaf
+
+
+@dataclass(eq=False)
+class _BlockStep(Step):
+    """What one block closed. A certificate has no such step, but one list of all the leaves."""
+
+    rule = "sign-block"
+    leaves: list[_PlacedLeaf]
+    below: list[Hole]
+
+
+@dataclass(eq=False)
+class _SortedLeaves(Record):
+    tree: Step
+
+    def to_json(self) -> Json:
+        leaves, pending = [], [self.tree.to_json()]
+        while pending:
+            step = pending.pop()
+            leaves += step["leaves"]
+            pending += step["below"]
+        return [x["leaf"] for x in sorted(leaves, key=lambda x: x["signs"])]  # "+" sorts first.
 
 
 class _Bounds:
@@ -108,35 +230,3 @@ class _Bounds:
 def _normalised(weights: np.ndarray) -> np.ndarray:
     # No error term: any positive weights are sound.
     return weights / (weights.max(axis=-1, keepdims=True) + TINY) + 2.0**-30
-
-
-class _Proof:
-    """The closed nodes, as hints about the original box, if they are wanted."""
-
-    def __init__(self, matrix: IntervalMatrix, bounds: _Bounds, wanted: bool) -> None:
-        self._box, self._bounds, self._wanted = matrix.views.scaled, bounds, wanted
-        self.leaves: list[tuple[list[int], Step]] = []
-
-    def add(self, depth: int, ys: np.ndarray, xs: np.ndarray, spreads: np.ndarray) -> None:
-        if self._wanted:
-            rest = self._bounds.order[depth:]
-            vectors = hex_rows(xs, 0, -self._box.columns)
-            tails = hex_rows(spreads[:, rest], 0, self._box.rows[rest])
-            for y, vector, spread in zip(ys, vectors, tails, strict=True):
-                self._keep(y, vector, spread)
-
-    def add_exact(self, y: np.ndarray, x: np.ndarray) -> None:
-        if self._wanted:
-            self._keep(y, [exact_text(entry) for entry in x], [])
-
-    def _keep(self, y: np.ndarray, vector: list[str], spread: list[str]) -> None:
-        place = (y[self._bounds.order] < 0).tolist()
-        self.leaves.append((place, {"vector": vector, "spread": spread}))
-
-    def step(self) -> Step:
-        return {
-            "rule": "sign-vectors",
-            "inverse": hex_rows(self._bounds.inverse, -self._box.columns, -self._box.rows),
-            "order": self._bounds.order.tolist(),
-            "leaves": [leaf for _, leaf in sorted(self.leaves, key=lambda pair: pair[0])],
-        }

@@ -1,15 +1,15 @@
 """Two tests in O(n³) floating operations that can prove regularity, and never refute it."""
 
-from functools import partial
-
 import numpy as np
 
-from certdet.core.hexadecimal import hex_rows
 from certdet.core.matrix import IntervalMatrix
-from certdet.core.results import RegularityResult, Step
+from certdet.core.proofs import Floats, Step
+from certdet.core.results import RegularityResult
+from certdet.exact import rules
 from certdet.exact.regularity.evidence import regular
 from certdet.exact.regularity.rounded import midpoint_and_radius
 from certdet.exact.request import Request
+from certdet.rigorous.cofactors import CofactorHints
 from certdet.rigorous.inverses import approximate_inverse, residual_bound
 from certdet.rigorous.rounding import TINY, matmul, padded, product_error, upper_product
 
@@ -36,7 +36,7 @@ def spectral_radius(matrix: IntervalMatrix, request: Request) -> RegularityResul
         matrix,
         request,
         "spectral-radius",
-        lambda: {"rule": "bound", "inverse": hex_rows(inverse, -box.columns, -box.rows)},
+        rules.Bound(CofactorHints(Floats(inverse, -box.columns, -box.rows))),
     )
 
 
@@ -49,7 +49,7 @@ def singular_values(matrix: IntervalMatrix, request: Request) -> RegularityResul
         factors = np.ldexp(1.0, left[:, None] + right)
         # A scaled entry may underflow. The gap of 1/4 in the test covers that, as W is moderate.
         if (hints := _gram_hints(factors * middle, factors * radius)) is not None:
-            proof = partial(_gram_proof, *hints, left - box.rows, right - box.columns)
+            proof = _gram_proof(*hints, left - box.rows, right - box.columns)
             return regular(matrix, request, "singular-values", proof)
     return None
 
@@ -57,13 +57,12 @@ def singular_values(matrix: IntervalMatrix, request: Request) -> RegularityResul
 def _gram_proof(
     u: np.ndarray, d: np.ndarray, transform: np.ndarray, rows: np.ndarray, columns: np.ndarray
 ) -> Step:
-    return {
-        "rule": "gram",
-        "scales": hex_rows(np.ones((1, len(u))), 0, rows)[0],
-        "weights": hex_rows(u[None], 0, columns)[0],
-        "diagonal": hex_rows(d[None], 0, -2 * columns)[0],
-        "transform": hex_rows(transform, columns),
-    }
+    return rules.Gram(
+        scales=Floats(np.ones(len(u)), columns=rows),
+        weights=Floats(u, columns=columns),
+        diagonal=Floats(d, columns=-2 * columns),
+        transform=Floats(transform, columns),
+    )
 
 
 def _gram_hints(

@@ -3,7 +3,9 @@
 from dataclasses import replace
 
 from certdet.core.matrix import IntervalMatrix
+from certdet.core.proofs import Step
 from certdet.core.results import RegularityResult
+from certdet.exact import rules
 from certdet.exact.determinant.classes.bands import as_given, bands_of, continuant
 from certdet.exact.determinant.classes.minor_pairs import minor_signs
 from certdet.exact.regularity.evidence import between
@@ -19,7 +21,7 @@ def tridiagonal(matrix: IntervalMatrix, request: Request) -> RegularityResult:
     bands = bands_of(matrix)
     signs, states = minor_signs(bands.rows, request.budget)
     if signs[-1]:
-        proofs = {-signs[-1]: {"rule": "tridiagonal"}} if request.prove else {}
+        proofs: dict[int, Step] = {-signs[-1]: rules.Recurrence()} if request.prove else {}
         return RegularityResult("regular", method="tridiagonal", _proofs=proofs)
     starts = [state.choices() for state in states]
     rest = [(a[0], p[0]) for a, p in bands.rows[len(starts[0]) :]]

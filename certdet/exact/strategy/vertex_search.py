@@ -1,71 +1,103 @@
-"""Which searches a box gets, and in what order, when no short cut applies."""
+"""The searches over vertices as methods, with a way out for small boxes that are stuck on ties."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 
 import numpy as np
 
-from certdet.core.budget import Budget
+from certdet.core.budget import Budget, OutOfBudget
 from certdet.core.errors import NotApplicable
 from certdet.core.matrix import IntervalMatrix
-from certdet.exact.determinant.quick_bounds import quick_brackets
-from certdet.exact.determinant.row_search import applicable
-from certdet.exact.request import Answer, Brackets, Request, refuted
-
-_BRIEF_SECONDS = 2.0
-_BRIEF_NODES = 2000
-_ALWAYS_A_WITNESS = 2 * 10**10
-"""Up to this work an exact determinant is quick enough to take after the time is up."""
-
-
-def search_as_suits(matrix: IntervalMatrix, request: Request) -> Answer:
-    """The combined search, with a second way out at the orders where one is known to help."""
-    if matrix.order <= 6 and not request.prove:
-        return _small(matrix, request)
-    return search_by(matrix, request, "search")
+from certdet.exact import thresholds
+from certdet.exact.determinant import row_search
+from certdet.exact.determinant.end_problem import search_ends
+from certdet.exact.determinant.enumeration.fast import extremes
+from certdet.exact.determinant.sign_search.local_search import climb
+from certdet.exact.determinant.sign_search.steps import Face
+from certdet.exact.request import QUICK_BOUNDS, Answer, Bracket, Brackets, Request
+from certdet.exact.strategy.vertex_problem import Best, Engines, VertexProblem
+from certdet.rigorous.faces import root_state
+from certdet.search.problem import Node
 
 
-def _small(matrix: IntervalMatrix, request: Request) -> Answer:
-    """Search briefly, which nearly always does. Else enumerate, or failing that search on."""
-    from certdet.exact.determinant.sign_search.finishing import fix_and_enumerate
+def search_by(matrix: IntervalMatrix, request: Request, engines: Engines = "search") -> Answer:
+    """One search. An end that it leaves with no member gets one, if that is quick."""
+    if engines == "volume" and not row_search.applicable(matrix, root_state(matrix)):
+        raise NotApplicable("the rows have too many vertices to list")
+    problems = [
+        VertexProblem(matrix, sign, engines, target=request.targets.get(sign))
+        for sign in request.signs
+    ]
+    brackets, methods = search_ends(problems, request)
+    quick = matrix.views.integers.work <= thresholds.ALWAYS_A_WITNESS_WORK
+    for problem in problems if quick and not request.refuted(brackets) else ():
+        bracket = brackets[problem.sign]
+        if bracket.inner is None and bracket.outer != problem.target:
+            with suppress(OutOfBudget):
+                vertex = climb(problem.faces, np.array(matrix.views.free), problem.sign, Budget())
+                value, member = problem.value(vertex), partial(problem.member, vertex)
+                brackets[problem.sign] = replace(bracket, inner=value, member=member)
+    return brackets, "+".join(sorted(methods)) or QUICK_BOUNDS
 
+
+def search_or_enumerate(matrix: IntervalMatrix, request: Request) -> Answer:
+    """The combined search. On a small box that outlasts a trial, enumeration if it can help."""
+    if matrix.order > thresholds.TIED_ORDER or request.prove:
+        return search_by(matrix, request)
     whole = request.budget
-    brief = whole.part(_BRIEF_SECONDS if whole.nodes_left == math.inf else math.inf, _BRIEF_NODES)
-    brackets, name = search_by(matrix, replace(request, budget=brief), "search")
-    if not brief.exhausted or whole.exhausted or refuted(brackets, request):
+    seconds = math.inf if whole.repeatable else thresholds.TIED_TRIAL_SECONDS
+    trial = whole.part(seconds, thresholds.TIED_TRIAL_NODES)
+    brackets, name = search_by(matrix, replace(request, budget=trial))
+    if not trial.exhausted or whole.exhausted or request.refuted(brackets):
         return brackets, name
     try:
-        return fix_and_enumerate(matrix, request, brackets), "sign+enumeration"
+        return _fix_and_enumerate(matrix, request, brackets), "sign+enumeration"
     except NotApplicable:  # Branching on the wide entries lets signs settle the faint ones.
-        return search_by(matrix, request, "search")
+        return search_by(matrix, request)
 
 
-def _unclosed(brackets: Brackets, request: Request) -> Brackets:
-    return {s: b for s, b in brackets.items() if b.outer not in (b.inner, request.targets.get(s))}
+def _fix_and_enumerate(matrix: IntervalMatrix, request: Request, known: Brackets) -> Brackets:
+    """Close the brackets that a search left open, or keep them if the budget runs out.
+
+    Raises NotApplicable if faint radii beside wide ones leave too many vertices near the best.
+    """
+    ends: dict[int, Best] = {}
+    stalled: dict[bytes, tuple[np.ndarray, list[int]]] = {}
+    for sign, bracket in known.items():
+        # The value already reached serves as a target: only a better vertex is of interest.
+        reached = max(x for x in (bracket.inner, request.targets.get(sign)) if x is not None)
+        if bracket.outer > reached:
+            problem = VertexProblem(matrix, sign, "sign", target=reached)
+            ends[sign] = problem.incumbent()
+            state = _stalled(problem, ends[sign], bracket.outer, request.budget)
+            if state is not None:  # Both ends often stall on one face, which is enumerated once.
+                stalled.setdefault(state.tobytes(), (state, []))[1].append(sign)
+    box, unfinished = matrix.views.integers, set[int]()
+    for state, signs in stalled.values():
+        cutoffs = {sign: ends[sign].cutoff for sign in signs}
+        found = extremes(box, state, cutoffs, request.budget, thresholds.TIED_MOST_TIES)
+        for sign, (value, vertex) in found.best.items():
+            ends[sign].accept(value, vertex)
+        unfinished.update(() if found.finished else signs)
+    brackets = dict(known)
+    for sign, best in ends.items():
+        outer = best.threshold if sign not in unfinished else None
+        member = None if best.point is None else partial(box.member, best.point)
+        found_here = Bracket(known[sign].outer if outer is None else outer, best.value, member)
+        brackets[sign] = known[sign].tightened(found_here)
+    return brackets
 
 
-def search_by(matrix: IntervalMatrix, request: Request, method: str) -> Answer:
-    """One search. An end that it leaves open gets the best quick bound, and a member if it can."""
-    from certdet.exact.determinant.sign_search.local_search import climb
-    from certdet.exact.search.driver import search
-    from certdet.rigorous.faces import FloatFaces, root_state
-
-    if method == "volume" and not applicable(matrix, root_state(matrix)):
-        raise NotApplicable("the rows have too many vertices to list")
-    brackets, name = search(matrix, request, method)
-    unclosed = _unclosed(brackets, request)
-    if not unclosed or refuted(brackets, request):
-        return brackets, name
-    rough = quick_brackets(matrix, request.prove)
-    for sign, bracket in unclosed.items():
-        if rough[sign].outer < bracket.outer:
-            bracket = replace(bracket, outer=rough[sign].outer, proof=rough[sign].proof)
-        if bracket.inner is None and matrix.views.integers.work <= _ALWAYS_A_WITNESS:
-            vertex = climb(FloatFaces(matrix), np.array(matrix.views.free), sign, Budget())
-            value = sign * matrix.views.integers.determinant(vertex)
-            bracket = replace(
-                bracket, inner=value, member=partial(matrix.views.integers.member, vertex)
-            )
-        brackets[sign] = bracket
-    return brackets, name
+def _stalled(
+    problem: VertexProblem, best: Best, bound: Fraction, budget: Budget
+) -> np.ndarray | None:
+    """The face at which no more entries can be held, or None if it closes before that."""
+    node = Node(Face(root_state(problem.matrix)), bound)
+    while explored := problem.simplified(node, best, budget):
+        if not explored.left:
+            return None
+        (node,) = explored.left
+    return node.region.state

@@ -12,13 +12,14 @@ import sympy
 import certdet
 from certdet import IntervalMatrix, Tridiagonal
 from certdet.core.integerbox import determinant
-from certdet.exact.regularity import decide_regularity
 from certdet.exact.regularity.descent import descent
 from certdet.exact.regularity.hull_search import hull_search
 from certdet.exact.regularity.rank_one import rank_one
 from certdet.exact.regularity.sign_vectors import sign_vectors
 from certdet.exact.regularity.sufficient import singular_values, spectral_radius
 from certdet.exact.request import Request
+from certdet.exact.strategy.dispatch import solve
+from certdet.exact.strategy.regularity import decide_regularity
 from tests.checker.support import failure
 from tests.exact.determinant.classes.boxes import EPSILON, grid, tridiagonal_box, tridiagonal_range
 from tests.support import PAPER_MID, awkward_box, effort, oracle_det, oracle_hull, run_cli
@@ -36,7 +37,7 @@ TESTS = {
 
 def justified(box, test=decide_regularity):
     """The test's verdict, once its evidence has been checked. None if it gave none."""
-    result = test(box, Request(prove=True))
+    result = test(box, Request(prove=True, solver=solve))
     if result is None:
         return None
     if result.verdict == "regular":

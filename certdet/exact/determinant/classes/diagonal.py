@@ -4,11 +4,10 @@ import numpy as np
 
 from certdet.core.errors import NotApplicable, entry_name
 from certdet.core.matrix import IntervalMatrix
+from certdet.exact import rules
 from certdet.exact.determinant.classes.vertices import (
     attained,
     has_positive_solution,
-    require_dense,
-    stopped,
 )
 from certdet.exact.request import Brackets, Request
 
@@ -21,12 +20,10 @@ def diagonal_midpoint(matrix: IntervalMatrix, request: Request) -> Brackets:
     its determinant is at least det(|C| - R) in magnitude. The cost is one exact solve and one
     exact determinant. Source: Horáček, Hladík and Matějka, arXiv:1809.03736.
     """
-    require_dense(matrix)
     _require_zero(
         matrix.views.scaled.lower + matrix.views.scaled.upper, 4 * matrix.views.scaled.slack
     )
-    if request.budget.out_of_time:
-        return stopped(matrix, request)
+    request.budget.require_time()
     box = matrix.views.integers
     _require_zero(box.lower + box.upper, 0)
     negative = np.diagonal(box.lower) + np.diagonal(box.upper) < 0
@@ -41,8 +38,7 @@ def diagonal_midpoint(matrix: IntervalMatrix, request: Request) -> Brackets:
         raise NotApplicable(
             "the radius is too large for the diagonal midpoint: ρ(|C⁻¹| R) is not below 1"
         )
-    proof = {"rule": "comparison"} if request.prove else None
-    return {sign: attained(matrix, vertex, sign, proof)}
+    return {sign: attained(matrix, vertex, sign, rules.Comparison())}
 
 
 def _require_zero(sums: np.ndarray, slack: np.ndarray | int) -> None:

@@ -13,9 +13,11 @@ and A⁻¹ = (U⁻¹A)⁻¹ U⁻¹ ≥ 0. This is Kuttler's theorem (1971).
 import numpy as np
 from gmpy2 import divexact, mpz
 
-from certdet.core.budget import Budget, OutOfBudget
+from certdet.core.budget import Budget
 from certdet.core.errors import NotApplicable, entry_name
 from certdet.core.matrix import IntervalMatrix
+from certdet.core.proofs import Signs
+from certdet.exact import rules
 from certdet.exact.determinant.classes.inverse_signs import (
     evident_signs,
     exact_columns,
@@ -24,9 +26,8 @@ from certdet.exact.determinant.classes.inverse_signs import (
 from certdet.exact.determinant.classes.vertices import (
     attained,
     has_positive_solution,
-    require_dense,
-    stopped,
 )
+from certdet.exact.determinant.quick_bounds import quick_bracket
 from certdet.exact.request import Bracket, Brackets, Request
 
 _NO_PATTERN = "no change of signs of rows and columns makes every member's inverse nonnegative"
@@ -37,12 +38,10 @@ def m_matrix(matrix: IntervalMatrix, request: Request) -> Brackets:
 
     They are at the lower and the upper corner. The cost is one exact solve and two determinants.
     """
-    require_dense(matrix)
     elsewhere = ~np.eye(matrix.order, dtype=bool)
     cause = "the box is not an M-matrix: {} can be positive"
     _refuse(elsewhere & (matrix.views.scaled.upper > matrix.views.scaled.slack), cause)
-    if request.budget.out_of_time:
-        return stopped(matrix, request)
+    request.budget.require_time()
     _refuse(elsewhere & (matrix.views.integers.upper > 0), cause)
     if not has_positive_solution(matrix.views.integers.lower):
         raise NotApplicable("the lower corner of the box is not a nonsingular M-matrix")
@@ -56,17 +55,13 @@ def totally_positive(matrix: IntervalMatrix, request: Request) -> Brackets:
     That holds if it does for the two checkerboard vertices (Garloff, 1982), which are then
     extreme. The test takes O(n³) operations on integers.
     """
-    require_dense(matrix)
     cause = "the box is not totally positive: {} is not always positive"
     _refuse(matrix.views.scaled.lower < 0, cause)
     box, alternating = matrix.views.integers, (-1) ** np.arange(matrix.order)
     _refuse(box.lower <= 0, cause)
     even = np.outer(alternating, alternating) > 0
-    try:
-        for vertex in (even, ~even):
-            _require_positive_minors(np.where(vertex, box.upper, box.lower), request.budget)
-    except OutOfBudget:
-        return stopped(matrix, request)
+    for vertex in (even, ~even):
+        _require_positive_minors(np.where(vertex, box.upper, box.lower), request.budget)
     return _two_vertices(matrix, request, alternating, alternating, 1)
 
 
@@ -76,13 +71,9 @@ def inverse_nonnegative(matrix: IntervalMatrix, request: Request) -> Brackets:
     They are at the lower and the upper corner. The cost is one exact solve, two determinants,
     and an exact solve for each column of the upper corner's inverse that binary64 leaves in doubt.
     """
-    require_dense(matrix)
     ones = np.ones(matrix.order, dtype=np.int64)
     cause = "the box is not inverse-nonnegative: a corner has no nonnegative inverse"
-    try:
-        _require_stable(matrix, ones, ones, request.budget, cause)
-    except OutOfBudget:
-        return stopped(matrix, request)
+    _require_stable(matrix, ones, ones, request.budget, cause)
     return _two_vertices(matrix, request, ones, ones)
 
 
@@ -91,19 +82,15 @@ def signed_inverse(matrix: IntervalMatrix, request: Request) -> Brackets:
 
     The signs are read off the inverse of one corner, and where that has zeros, of the other.
     """
-    require_dense(matrix)
     signs = evident_signs(matrix, True)
     if abs(signs[0] @ signs[-1]) < np.abs(signs[0]) @ np.abs(signs[-1]):
         raise NotApplicable(_NO_PATTERN)
-    try:
-        signs = _settled(matrix, True, signs, request.budget)
-        if not signs.all():
-            other = _settled(matrix, False, evident_signs(matrix, False), request.budget)
-            signs = np.where(signs, signs, other)
-        y, z = _factors(signs)
-        _require_stable(matrix, y, z, request.budget, _NO_PATTERN)
-    except OutOfBudget:
-        return stopped(matrix, request)
+    signs = _settled(matrix, True, signs, request.budget)
+    if not signs.all():
+        other = _settled(matrix, False, evident_signs(matrix, False), request.budget)
+        signs = np.where(signs, signs, other)
+    y, z = _factors(signs)
+    _require_stable(matrix, y, z, request.budget, _NO_PATTERN)
     return _two_vertices(matrix, request, y, z)
 
 
@@ -170,10 +157,7 @@ def _two_vertices(
 
     `side` is the sign of the determinants, if it is known, which saves one for a single end.
     """
-    proof = None
-    if request.prove:
-        rows, columns = ("".join("+" if x > 0 else "-" for x in signs) for signs in (y, z))
-        proof = {"rule": "inverse-stable", "rows": rows, "columns": columns}
+    proof = rules.InverseStable(Signs(y), Signs(z))
     far = np.outer(y, z) > 0
     brackets: dict[int, Bracket] = {}
     if side is None:
@@ -184,5 +168,5 @@ def _two_vertices(
         if sign not in brackets and not request.budget.out_of_time:
             brackets[sign] = attained(matrix, far if sign == side else ~far, sign, proof)
     if missing := [sign for sign in request.signs if sign not in brackets]:
-        brackets |= {sign: stopped(matrix, request)[sign] for sign in missing}
+        brackets |= {sign: quick_bracket(matrix, sign, request.prove) for sign in missing}
     return brackets

@@ -12,6 +12,7 @@ from certdet.core.budget import Budget, OutOfBudget
 from certdet.core.errors import NotApplicable
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.rationals import ratio
+from certdet.exact import rules
 from certdet.exact.determinant.classes.bands import Bands, Pair, Row, as_given, bands_of, continuant
 from certdet.exact.determinant.classes.minor_pairs import (
     START,
@@ -20,11 +21,8 @@ from certdet.exact.determinant.classes.minor_pairs import (
     next_polygon,
     successors,
 )
-from certdet.exact.determinant.classes.vertices import stopped
 from certdet.exact.determinant.quick_bounds import quick_bracket
 from certdet.exact.request import Bracket, Brackets, Request
-
-_PROOF = {"rule": "tridiagonal"}
 
 
 def tridiagonal_h(matrix: IntervalMatrix, request: Request) -> Brackets:
@@ -37,8 +35,7 @@ def tridiagonal_h(matrix: IntervalMatrix, request: Request) -> Brackets:
     bands = bands_of(matrix)
     leading, last, before = [1], mpz(1), mpz(0)
     for k, (a, p) in enumerate(bands.rows, 1):
-        if request.budget.out_of_time:
-            return stopped(matrix, request)
+        request.budget.require_time()
         last, before = max(a[0], -a[1], 0) * last - max(p[1], -p[0]) * before, last
         if last <= 0:
             raise NotApplicable(
@@ -65,17 +62,14 @@ def tridiagonal(matrix: IntervalMatrix, request: Request) -> Brackets:
     rows, budget = bands.rows, request.budget
     joins = [rows[0].p, *(row.p for row in rows[:0:-1])]
     mirrored = [Row(row.a, p) for row, p in zip(reversed(rows), joins, strict=True)]
-    try:
-        leading, trailing = minor_signs(rows, budget)[0], minor_signs(mirrored, budget)[0]
-    except OutOfBudget:
-        return stopped(matrix, request)
+    leading, trailing = minor_signs(rows, budget)[0], minor_signs(mirrored, budget)[0]
     brackets: Brackets = {}
     swept = None
     for sign in request.signs:
         if sign in request.targets:
             loose = quick_bracket(matrix, sign, request.prove)
             if leading[-1] == -sign:
-                loose = Bracket(ratio(-1, bands.denominator), proof=_PROOF)
+                loose = Bracket(ratio(-1, bands.denominator), proof=rules.Recurrence())
             if loose.outer <= request.targets[sign]:
                 brackets[sign] = loose
                 continue
@@ -138,4 +132,4 @@ def _attained(
 ) -> Bracket:
     value = ratio(sign * scaled, bands.denominator)
     member = partial(as_given, matrix, bands.member(choices))
-    return Bracket(value, value, member, _PROOF)
+    return Bracket(value, value, member, rules.Recurrence())

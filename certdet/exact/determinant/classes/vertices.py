@@ -7,27 +7,10 @@ from flint import fmpz_mat
 
 from certdet.core.errors import NotApplicable
 from certdet.core.matrix import IntervalMatrix
-from certdet.core.results import Step
+from certdet.core.proofs import Step
 from certdet.core.tridiagonal import Rows
 from certdet.exact.determinant.classes.bands import compacted
-from certdet.exact.determinant.quick_bounds import quick_bracket
-from certdet.exact.request import Bracket, Brackets, Request
-
-_LARGEST_WRITTEN_OUT = 200
-
-
-def require_dense(matrix: IntervalMatrix) -> None:
-    """Refuse a box in the compact form that is too large to write out."""
-    if matrix.views.compact and matrix.order > _LARGEST_WRITTEN_OUT:
-        raise NotApplicable(
-            f"this method needs a dense matrix, and the compact form is written out only up to "
-            f"order {_LARGEST_WRITTEN_OUT}; use tridiagonal-h or tridiagonal"
-        )
-
-
-def stopped(matrix: IntervalMatrix, request: Request) -> Brackets:
-    """True brackets that need no hypothesis and no time."""
-    return {sign: quick_bracket(matrix, sign, request.prove) for sign in request.signs}
+from certdet.exact.request import Bracket
 
 
 def attained(matrix: IntervalMatrix, vertex: np.ndarray, sign: int, proof: Step | None) -> Bracket:

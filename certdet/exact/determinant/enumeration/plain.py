@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from certdet.core.matrix import IntervalMatrix
+from certdet.exact import rules
 from certdet.exact.determinant.quick_bounds import quick_bracket
 from certdet.exact.request import Bracket, Brackets, Request
 
@@ -45,6 +46,6 @@ def enumerated(
     """The bracket from the best vertex of an enumeration that finished, or did not."""
     member = partial(matrix.views.integers.member, vertex)
     if finished:
-        return Bracket(value, value, member, {"rule": "enumerate"})
-    rough = quick_bracket(matrix, sign, prove)
-    return Bracket(rough.outer, value, member, rough.proof)
+        return Bracket(value, value, member, rules.Enumerate())
+    quick = quick_bracket(matrix, sign, prove)
+    return Bracket(quick.outer, value, member, quick.proof)

@@ -12,13 +12,13 @@ import bisect
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 from flint import fmpz_mat
 from gmpy2 import isqrt, mpz
 
-from certdet.core.printing import exact_text
+from certdet.core.rationals import ratio
+from certdet.exact import rules
 from certdet.exact.determinant.row_search.frames import Frame
 
 
@@ -48,7 +48,7 @@ def ball_at(frame: Frame, vertex: np.ndarray) -> Ball | None:
     return Ball(columns, [1] * m, 0)
 
 
-class Sieve:
+class AppliedBall:
     """A ball, applied to the candidates of a part."""
 
     def __init__(self, frame: Frame, ball: Ball) -> None:
@@ -88,15 +88,12 @@ class Sieve:
         least = ladder[place] if place < len(ladder) else ladder[-1] + 1
         return {i: self.frame.part.lists[i][loss < least] for i, loss in self.losses.items()}
 
-    def move(self) -> dict[str, Any]:
+    def move(self) -> rules.BallMove:
         """The ball as a move of the rule `rows`, about the original rows."""
         rows, scales = list(self.losses), self.frame.matrix.views.integers.scales
         weights = (w * scales[i] for i, w in zip(rows, self.ball.weights, strict=True))
-        return {
-            "transform": [list(map(exact_text, row)) for row in self.ball.columns.tolist()],
-            "weights": list(map(exact_text, weights)),
-            "centre": exact_text(self.ball.centre),
-        }
+        transform = [list(map(ratio, row)) for row in self.ball.columns.tolist()]
+        return rules.BallMove(transform, list(map(ratio, weights)), ratio(self.ball.centre))
 
 
 def _squared_lengths(steps: np.ndarray) -> np.ndarray:

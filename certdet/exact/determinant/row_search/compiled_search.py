@@ -6,14 +6,13 @@ from fractions import Fraction
 import numpy as np
 
 from certdet.core.rationals import float_down
+from certdet.exact import thresholds
 from certdet.exact.determinant.row_search.balls import Ball
 from certdet.exact.determinant.row_search.frames import DRIFT, Frame, rounded
 from certdet.exact.determinant.row_search.kernel import descent, sifting
 from certdet.exact.determinant.row_search.kernel.stack import NAME, new_stack
 from certdet.exact.determinant.row_search.parts import Part
 
-_WORK = 40_000_000
-"""Multiplications in one call of the kernel: some hundredths of a second."""
 _FAR = math.ldexp(1, 400)
 """Beyond every determinant of rounded points, so a cutoff may be moved in to here."""
 
@@ -40,8 +39,9 @@ class FloatSearch:
 
         The caller answers for that part. The search is over once `depth` is negative.
         """
+        work = thresholds.KERNEL_CALL_WORK
         verdict, self.depth, made = descent.advance(
-            self.stack, self.depth, self._local(cutoff), int(min(nodes, _WORK)), _WORK
+            self.stack, self.depth, self._local(cutoff), int(min(nodes, work)), work
         )
         unclear = self.part_at(self.depth) if verdict == sifting.UNCLEAR else None
         self.depth -= verdict != sifting.OPEN

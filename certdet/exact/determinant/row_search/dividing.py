@@ -2,21 +2,16 @@
 
 from certdet.core.matrix import IntervalMatrix
 from certdet.exact.determinant.row_search import symmetry
-from certdet.exact.determinant.row_search.parts import Part
-from certdet.exact.search.nodes import Node
+from certdet.exact.determinant.row_search.parts import Part, RowRegion
+from certdet.search.problem import Node
 
 
-def is_listed(node: Node) -> bool:
-    """Whether the row search has begun on this node."""
-    return isinstance(node.data, dict) and "rows" in node.data
-
-
-def divided(matrix: IntervalMatrix, node: Node, count: int) -> list[Node]:
+def divided(matrix: IntervalMatrix, node: Node[RowRegion], count: int) -> list[Node[RowRegion]]:
     """Up to `count` nodes that cover this one. A symmetric node is worth more whole.
 
     Each is a sub-box, so a symmetry that is found in one later never rests on another's work.
     """
-    if count < 2 or symmetry.swaps(symmetry.end_codes(matrix.views.integers), node.state):
+    if count < 2 or symmetry.swaps(symmetry.end_codes(matrix.views.integers), node.region.state):
         return [node]
     parts = [Part.from_node(node)]
     while len(parts) < count and len(halves := parts[0].halves()) == 2:

@@ -6,30 +6,25 @@ where the kernel cannot tell, where there is symmetry to use, and where a proof 
 
 import math
 from contextlib import suppress
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from certdet.core.budget import Budget
 from certdet.core.matrix import IntervalMatrix
-from certdet.core.results import Step
+from certdet.core.proofs import Signs, Step
+from certdet.exact import rules, thresholds
 from certdet.exact.determinant.row_search import symmetry
-from certdet.exact.determinant.row_search.balls import Ball, Sieve, ball_at
+from certdet.exact.determinant.row_search.balls import AppliedBall, Ball, ball_at
 from certdet.exact.determinant.row_search.compiled_search import FloatSearch
 from certdet.exact.determinant.row_search.frames import Dependent, Frame
-from certdet.exact.determinant.row_search.local_search import offer_good_vertex
-from certdet.exact.determinant.row_search.parts import Part
-from certdet.exact.search.nodes import Incumbent, Node, hole, with_shortcut
+from certdet.exact.determinant.row_search.local_search import good_vertex
+from certdet.exact.determinant.row_search.parts import Part, RowRegion
 from certdet.runtime.compiling import free_compilation
-
-_TRIAL = 500
-"""Nodes that the kernel gets on a symmetric part. They cost about as much as one exact node."""
-_TRIES = 4
-"""Good vertices that it may meet on the way."""
-_MOST_EXACT = 1 << 16
-"""With more candidates an exact node takes seconds, so symmetry is left unused."""
+from certdet.search.problem import Explored, Incumbent, Node
+from certdet.search.proof_tree import Hole, Shortcut
 
 
 class RowEngine:
@@ -50,43 +45,63 @@ class RowEngine:
         return bool(symmetry.swaps(self.codes, state))
 
     def explore(
-        self, node: Node, best: Incumbent, budget: Budget, prove: bool
-    ) -> tuple[Step | None, list[Node]]:
-        """See `Engine.explore`."""
+        self, node: Node[RowRegion], best: Incumbent[np.ndarray], budget: Budget, prove: bool
+    ) -> Explored[RowRegion]:
+        """Search below the node until it is closed, `best` is refuted or the budget ends."""
         part, visit = Part.from_node(node), _Visit(self, best, budget, prove)
+        fresh = node.region.candidates is None
         with free_compilation(budget):
-            if node.data is None or best.value is None:
-                offer_good_vertex(best, part.state, 5 * part.size)
-            if node.data is None and visit.within_hadamard(part):
+            if fresh or best.value is None:
+                self._offer_good_vertex(part, best)
+            if fresh and visit.within_hadamard(part):
                 budget.spend()
-                step: Step = {"rule": "hadamard"}
-            else:
-                step = visit.search(part)
-        return step if prove else None, visit.open
+                return Explored(rules.Hadamard())
+            return Explored(visit.search(part), visit.open)
 
-    def glance(self, node: Node, best: Incumbent, budget: Budget, prove: bool) -> Step | None:
+    def close_quickly(
+        self, node: Node[RowRegion], best: Incumbent[np.ndarray], budget: Budget, prove: bool
+    ) -> Step | None:
         """The step that closes a part with little work and no near tie, or else None."""
-        part, visit = Part.from_node(node), _Visit(self, best, budget, prove)
-        step: Step = {"rule": "rows", "moves": []}
+        part, visit, moves = Part.from_node(node), _Visit(self, best, budget, prove), _Moves()
         with free_compilation(budget), suppress(Dependent):
             if not self._started or best.value is None:
                 self._started = True
-                offer_good_vertex(best, part.state, 5 * part.size)
+                self._offer_good_vertex(part, best)
             if len(part.lists) <= 1:
                 return None
             if not prove:
-                return step if visit.is_easy(part) else None
-            visit.narrow(part, step)
-        return step if part.empty else None
+                return moves.step() if visit.is_easy(part) else None
+            visit.narrow(part, moves)
+        return moves.step() if part.empty else None
+
+    def _offer_good_vertex(self, part: Part, best: Incumbent[np.ndarray]) -> None:
+        best.offer(good_vertex(self.matrix.views.scaled, self.sign, part.state, 5 * part.size))
+
+
+@dataclass
+class _Moves:
+    """The proof of one part, as it grows."""
+
+    made: list[rules.BallMove | rules.RowMove | rules.DependentMove] = field(default_factory=list)
+    lowest: tuple[Fraction, rules.BallMove] | None = None
+    """The best bound that one ball gave on the whole part."""
+
+    def step(self, then: Step | None = None) -> Step:
+        step = rules.RowMoves(self.made, then)
+        if self.lowest is None:
+            return step
+        return Shortcut(self.lowest[0], rules.RowMoves([self.lowest[1]]), step)
 
 
 class _Visit:
     """One call of `explore`."""
 
-    def __init__(self, engine: RowEngine, best: Incumbent, budget: Budget, prove: bool) -> None:
+    def __init__(
+        self, engine: RowEngine, best: Incumbent[np.ndarray], budget: Budget, prove: bool
+    ) -> None:
         self.engine, self.best, self.budget, self.prove = engine, best, budget, prove
         self.matrix, self.sign = engine.matrix, engine.sign
-        self.open: list[Node] = []
+        self.open: list[Node[RowRegion]] = []
         self.begun = False
 
     @property
@@ -119,16 +134,15 @@ class _Visit:
         if len(part.lists) <= 1:
             self.finish(part)
             self.spend(1)
-            return {"rule": "enumerate"}
-        moves: list[dict[str, Any]] = []
-        step: Step = {"rule": "rows", "moves": moves}
-        swaps = symmetry.swaps(self.engine.codes, part.state) if part.size < _MOST_EXACT else []
+            return rules.Enumerate()
+        moves = _Moves()
+        few = part.size < thresholds.SYMMETRY_CANDIDATES
+        swaps = symmetry.swaps(self.engine.codes, part.state) if few else []
         orbits = None
         while not part.empty:
             if self.stopped:
-                step["then"] = hole(len(self.open))
                 self.open.append(part.to_node())
-                break
+                return moves.step(Hole(len(self.open) - 1))
             try:
                 if not (self.prove or unclear or swaps):
                     self.in_floats(part)
@@ -137,27 +151,27 @@ class _Visit:
                 if not (self.prove or unclear) and self.is_easy(part):
                     self.spend(1)
                     break
-                row, candidate = self.narrow(part, step)
+                row, candidate = self.narrow(part, moves)
             except Dependent as found:
                 self.best.accept(Fraction(0), part.vertex())
-                moves.append({"dependent": found.rows})
+                moves.made.append(rules.DependentMove(found.rows))
                 self.spend(1)
                 break
             self.spend(1)
             if part.empty:
                 break
             child = part.child(row, candidate)
-            ends = "".join("-+"[end > 0] for end in child.state[row].tolist())
-            moves.append({"row": row, "ends": ends, "proof": self.search(child)})
+            move = rules.RowMove(row, Signs(child.state[row]), self.search(child))
+            moves.made.append(move)
             size, unclear = part.size, False
             if swaps and len(part.lists[row]) > 1:
                 orbits = orbits or symmetry.Orbits(part, swaps)
                 part.lists = orbits.without(part.lists, row, candidate)
                 if part.size < size - 1:
-                    moves[-1]["swaps"] = [list(swap) for swap in swaps]
+                    move.swaps = swaps
             else:
                 part.lists[row] = part.lists[row][part.lists[row] != candidate]
-        return step
+        return moves.step()
 
     def finish(self, part: Part) -> None:
         """Offer the best vertex of a sub-box with at most one row left, in which det is linear."""
@@ -183,14 +197,14 @@ class _Visit:
     def is_easy(self, part: Part) -> bool:
         """Whether the kernel closes the part at once, without the help of its symmetries."""
         search = FloatSearch(Frame(self.matrix, self.sign, part), len(part.lists))
-        for _ in range(_TRIES):
-            unclear = search.advance(self.cutoff, _TRIAL)[1]
+        for _ in range(thresholds.KERNEL_TRIAL_VERTICES):
+            unclear = search.advance(self.cutoff, thresholds.KERNEL_TRIAL_NODES)[1]
             if unclear is None or len(unclear.lists) > 1:
                 return unclear is None and search.depth < 0
             self.finish(unclear)
         return False
 
-    def narrow(self, part: Part, step: Step) -> tuple[int, int]:
+    def narrow(self, part: Part, moves: _Moves) -> tuple[int, int]:
         """Drop candidates by exact tests, and name a row and a candidate to branch on."""
         while True:
             for i, candidates in part.lists.items():
@@ -199,28 +213,28 @@ class _Visit:
             size, frame = part.size, Frame(self.matrix, self.sign, part)
             search = FloatSearch(frame, 1)
             ball, tied = search.fitted_ball(self.cutoff)
-            picks = self.sift(frame, ball, step)
+            picks = self.sift(frame, ball, moves)
             if tied and not part.empty:
                 frame = Frame(self.matrix, self.sign, part)
-                self.sift(frame, ball_at(frame, part.vertex(picks)), step)
+                self.sift(frame, ball_at(frame, part.vertex(picks)), moves)
             row, candidate = search.branching()
             if part.empty or (candidate in part.lists[row] and 3 * part.size > 2 * size):
                 return row, candidate
             if self.budget.out_of_time:
                 return row, int(part.lists[row][0])
 
-    def sift(self, frame: Frame, ball: Ball | None, step: Step) -> dict[int, int]:
+    def sift(self, frame: Frame, ball: Ball | None, moves: _Moves) -> dict[int, int]:
         """Apply a ball to the frame's part, and record it. Returns the farthest candidates."""
-        if ball is None or (sieve := Sieve(frame, ball)).unit <= 0:
+        if ball is None or (applied := AppliedBall(frame, ball)).unit <= 0:
             return {}
-        part, picks = frame.part, sieve.farthest()
+        part, picks = frame.part, applied.farthest()
         self.best.offer(part.vertex(picks))
         if not self.prove:
-            part.bound = min(part.bound, sieve.bound())
-        elif part.full and (bound := sieve.bound()) < part.bound:
+            part.bound = min(part.bound, applied.bound())
+        elif part.full and (bound := applied.bound()) < part.bound:
             part.bound = bound
-            step |= with_shortcut(step, bound, {"rule": "rows", "moves": [sieve.move()]})
-        size, part.lists = part.size, sieve.survivors(self.cutoff)
+            moves.lowest = bound, applied.move()
+        size, part.lists = part.size, applied.survivors(self.cutoff)
         if part.size < size and self.prove:
-            step["moves"].append(sieve.move())
+            moves.made.append(applied.move())
         return picks

@@ -8,7 +8,16 @@ from typing import Self
 
 import numpy as np
 
-from certdet.exact.search.nodes import Node
+from certdet.search.problem import Node
+
+
+@dataclass
+class RowRegion:
+    """A part while it waits, in little memory."""
+
+    state: np.ndarray
+    candidates: str | None = None
+    """One bit for each vertex of each row, compressed. None for all, before the first look."""
 
 
 @dataclass
@@ -25,25 +34,29 @@ class Part:
     bound: Fraction
 
     @classmethod
-    def from_node(cls, node: Node) -> Self:
-        counts = (node.state == 0).sum(axis=1).tolist()
+    def from_node(cls, node: Node[RowRegion]) -> Self:
+        counts = (node.region.state == 0).sum(axis=1).tolist()
         sizes = {i: 1 << count for i, count in enumerate(counts) if count}
-        if node.data is None:
-            return cls(node.state, {i: np.arange(size) for i, size in sizes.items()}, node.bound)
-        packed = zlib.decompress(base64.b64decode(node.data["rows"]))
+        if node.region.candidates is None:
+            return cls(
+                node.region.state, {i: np.arange(size) for i, size in sizes.items()}, node.bound
+            )
+        packed = zlib.decompress(base64.b64decode(node.region.candidates))
         flags = np.unpackbits(np.frombuffer(packed, np.uint8))
         blocks = np.split(flags, np.cumsum(list(sizes.values()), dtype=int))
         return cls(
-            node.state, dict(zip(sizes, map(np.flatnonzero, blocks), strict=False)), node.bound
+            node.region.state,
+            dict(zip(sizes, map(np.flatnonzero, blocks), strict=False)),
+            node.bound,
         )
 
-    def to_node(self) -> Node:
+    def to_node(self) -> Node[RowRegion]:
         flags = [np.zeros(0, dtype=bool)]
         for i, candidates in self.lists.items():
             flags.append(np.zeros(1 << len(self.free(i)), dtype=bool))
             flags[-1][candidates] = True
         packed = zlib.compress(np.packbits(np.concatenate(flags)).tobytes())
-        return Node(self.state, self.bound, {"rows": base64.b64encode(packed).decode()})
+        return Node(RowRegion(self.state, base64.b64encode(packed).decode()), self.bound)
 
     @property
     def empty(self) -> bool:

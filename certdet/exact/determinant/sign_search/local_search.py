@@ -3,27 +3,26 @@
 import numpy as np
 
 from certdet.core.budget import Budget
-from certdet.exact.search.nodes import Incumbent
+from certdet.core.matrix import IntervalMatrix
+from certdet.exact import thresholds
 from certdet.rigorous.faces import FloatFaces
-
-_SWEEPS = 12
-_RESTARTS = 12
+from certdet.search.problem import Incumbent
 
 
-def _score(parts: FloatFaces, vertex: np.ndarray, sign: int) -> tuple[float, float]:
+def _score(faces: FloatFaces, vertex: np.ndarray, sign: int) -> tuple[float, float]:
     """A key that orders vertices roughly by s · det."""
     with np.errstate(all="ignore"):
-        side, size = np.linalg.slogdet(parts.vertex(vertex))
+        side, size = np.linalg.slogdet(faces.vertex(vertex))
     return (sign * side, sign * side * size) if side else (0.0, 0.0)
 
 
-def climb(parts: FloatFaces, vertex: np.ndarray, sign: int, budget: Budget) -> np.ndarray:
+def climb(faces: FloatFaces, vertex: np.ndarray, sign: int, budget: Budget) -> np.ndarray:
     """Give each row in turn its best ends for the others as they stand, until none moves."""
     vertex = vertex.copy()
-    lower, upper = parts.box.lower, parts.box.upper
+    lower, upper = faces.box.lower, faces.box.upper
     with np.errstate(all="ignore"):
-        for _ in range(_SWEEPS):
-            point = parts.vertex(vertex)
+        for _ in range(thresholds.CLIMB_SWEEPS):
+            point = faces.vertex(vertex)
             side = np.linalg.slogdet(point)[0]
             if not side:
                 # Step off the singular vertex, to have an inverse whose signs mean something.
@@ -51,34 +50,42 @@ def climb(parts: FloatFaces, vertex: np.ndarray, sign: int, budget: Budget) -> n
 class Climber:
     """Feeds the incumbent of one end, ever more rarely as the search goes on."""
 
-    def __init__(self, parts: FloatFaces, sign: int) -> None:
-        self._parts, self._sign = parts, sign
-        self.budget = Budget()
-        """The whole search's, which cuts a long climb short."""
+    def __init__(self, matrix: IntervalMatrix, faces: FloatFaces, sign: int) -> None:
+        self._free, self._faces, self._sign = matrix.views.free, faces, sign
         self._random = np.random.default_rng(0)
         self._calls = self._restarts = 0
 
-    def sometimes(self, state: np.ndarray, leaning: np.ndarray | None, best: Incumbent) -> bool:
+    def sometimes(
+        self,
+        state: np.ndarray,
+        leaning: np.ndarray | None,
+        best: Incumbent[np.ndarray],
+        budget: Budget,
+    ) -> bool:
         """Climb at the 1st, 2nd, 4th … call and at every 64th. True if `best` improved."""
         self._calls += 1
         due = not self._calls & (self._calls - 1) or not self._calls % 64
-        return (due or best.vertex is None) and self._try(state, leaning, best)
+        return (due or best.point is None) and self._try(state, leaning, best, budget)
 
-    def restart(self, state: np.ndarray, best: Incumbent) -> None:
+    def restart(self, state: np.ndarray, best: Incumbent[np.ndarray], budget: Budget) -> None:
         """Climb from several random vertices, once in a search."""
-        while self._restarts < _RESTARTS and not self.budget.out_of_time:
+        while self._restarts < thresholds.CLIMB_RESTARTS and not budget.out_of_time:
             self._restarts += 1
-            self._try(state, None, best)
+            self._try(state, None, best, budget)
 
-    def _try(self, state: np.ndarray, leaning: np.ndarray | None, best: Incumbent) -> bool:
+    def _try(
+        self,
+        state: np.ndarray,
+        leaning: np.ndarray | None,
+        best: Incumbent[np.ndarray],
+        budget: Budget,
+    ) -> bool:
         if leaning is None:
             leaning = self._random.random(state.shape) < 0.5
-        vertex = climb(
-            self._parts, np.where(state == 0, leaning, state > 0), self._sign, self.budget
-        )
-        vertex &= best.matrix.views.free
-        if best.vertex is not None:
-            new, old = (_score(self._parts, x, self._sign) for x in (vertex, best.vertex))
+        start = np.where(state == 0, leaning, state > 0)
+        vertex = climb(self._faces, start, self._sign, budget) & self._free
+        if best.point is not None:
+            new, old = (_score(self._faces, x, self._sign) for x in (vertex, best.point))
             if new <= old:
                 return False
         return best.offer(vertex)

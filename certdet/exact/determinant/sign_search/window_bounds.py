@@ -11,9 +11,7 @@ from fractions import Fraction
 import numpy as np
 
 from certdet.core.floatbox import FloatBox
-from certdet.core.hexadecimal import hex_text
 from certdet.core.rationals import float_down, times_power_of_two
-from certdet.core.results import Step
 from certdet.exact.determinant.sign_search.windows import Window
 from certdet.rigorous.cofactors import MOST_DRIFT
 from certdet.rigorous.inverses import inverse_and_determinant, inverse_error
@@ -52,10 +50,6 @@ class Narrowed:
     def signs(self) -> np.ndarray:
         """The strict signs of s times the cofactors, and 0 where none is proved."""
         return (self.lower > 0).astype(np.int8) - (self.upper < 0)
-
-    def step(self) -> Step:
-        """The step of a proof by which a checker learns as much."""
-        return {"rule": "narrow", "slopes": list(map(hex_text, self.slopes))}
 
 
 @dataclass

@@ -11,8 +11,7 @@ from typing import Any, Self
 import numpy as np
 
 from certdet.core.floatbox import FloatBox
-from certdet.core.hexadecimal import hex_rows
-from certdet.core.results import Step
+from certdet.core.proofs import Floats
 
 _GRID = 4096
 
@@ -38,12 +37,9 @@ class Window:
         far = np.full((2, 2), np.inf)
         return cls(u[:, -2:], v[-2:], np.array([box.rows, box.columns]), free, -far, far)
 
-    def hints(self) -> Step:
-        """The borders in the original box's units, which leave Z as it is."""
-        return {
-            "columns": hex_rows(self.columns, rows=self.scales[0]),
-            "rows": hex_rows(self.rows, columns=self.scales[1]),
-        }
+    def borders(self) -> tuple[Floats, Floats]:
+        """U and V in the original box's units, which leave Z as it is."""
+        return Floats(self.columns, rows=self.scales[0]), Floats(self.rows, columns=self.scales[1])
 
     def bordered(self, box: FloatBox, centre: np.ndarray) -> np.ndarray:
         """M, for this A of this equilibrated box. Its Z is the same for any equilibration."""

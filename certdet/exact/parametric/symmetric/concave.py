@@ -15,10 +15,10 @@ from flint import arb, arb_mat, fmpq, fmpq_mat
 from certdet.core.budget import Budget
 from certdet.core.integerbox import determinant
 from certdet.core.precision import ball_precision
-from certdet.core.printing import exact_text
+from certdet.core.proofs import Step
 from certdet.core.rationals import times_power_of_two
-from certdet.core.results import Step
 from certdet.core.tridiagonal import Rows
+from certdet.exact import rules
 from certdet.exact.parametric.symmetric.definite import (
     MOST_ENUMERATED,
     DefiniteBox,
@@ -30,13 +30,12 @@ from certdet.exact.parametric.symmetric.polynomial import binary_exponent, from_
 from certdet.exact.request import Bracket, Request
 
 _fractions = np.frompyfunc(from_flint, 1, 1)
-_texts = np.frompyfunc(lambda x: exact_text(from_flint(x)), 1, 1)
 _SPARE_BITS = 160
 _GUESSING_BITS = 80
 """The optimum is found to so many bits before giving up on its being a simple rational."""
 
 
-class Maximiser:
+class DefiniteMaximum:
     """The search for one box's optimum. `point` is the current member, scaled as the box is."""
 
     def __init__(self, box: DefiniteBox, request: Request) -> None:
@@ -191,7 +190,7 @@ class Maximiser:
                 return None
         value, member = self._member(point)
         self.settled = True
-        return Bracket(value, value, member, self._step("point", point / self.squares))
+        return Bracket(value, value, member, self._step(point=point / self.squares))
 
     def _member(self, point: np.ndarray) -> tuple[Fraction, Rows]:
         rows = tuple(map(tuple, _fractions(self.box.flip * point / self.squares).tolist()))
@@ -210,15 +209,14 @@ class Maximiser:
             self.settled = outer - inner <= self.request.tolerance * inner
         else:
             self.settled = not inner <= self.target < outer
-        return Bracket(outer, inner, member, self._step("dual", dual * self.squares))
+        return Bracket(outer, inner, member, self._step(dual=dual * self.squares))
 
-    def _step(self, name: str, hint: np.ndarray) -> Step | None:
+    def _step(self, **hints: np.ndarray) -> Step | None:
         if not self.request.prove:
             return None
-        step = {"rule": "tangent", name: _texts(hint).tolist()}
         if self.box.weights is not None:
-            step["weights"] = _texts(self.box.weights * self.box.scale).tolist()
-        return step
+            hints["weights"] = self.box.weights * self.box.scale
+        return rules.Tangent(**{name: _fractions(x).tolist() for name, x in hints.items()})
 
 
 def _inverse(point: np.ndarray) -> np.ndarray | None:

@@ -51,8 +51,6 @@ def prove_definite(matrix: IntervalMatrix, budget: Budget) -> DefiniteBox | None
     whenever ρ(|C⁻¹|R) < 1, and that of R whenever λmin(C) > ρ(R). Failing those, the matrices
     C - diag(z) R diag(z) decide, for sign vectors z (Rohn).
     """
-    if not matrix.symmetric:
-        raise NotApplicable("the box is not declared symmetric")
     signs = np.diag(matrix.views.scaled.lower), np.diag(matrix.views.scaled.upper)
     if (signs[0] < 0).any() and (signs[1] > 0).any():
         raise NotApplicable(_NOT_DEFINITE)

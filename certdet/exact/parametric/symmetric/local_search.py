@@ -16,7 +16,7 @@ class LocalSearch:
         self.width = np.where(box.free, scaled.upper - scaled.lower, 0.0)
         self._random = np.random.default_rng(0)
 
-    def summit(self, budget: Budget, restarts: int = 0) -> SubBox:
+    def best_member(self, budget: Budget, restarts: int = 0) -> SubBox:
         """The best member from a climb that starts at the midpoint, or from random starts."""
         shape = self.lower.shape
         starts = (self._mirrored(self._random.random(shape)) for _ in range(restarts))

@@ -1,24 +1,47 @@
-"""The methods for symmetric boxes that are definite, or that fall into blocks."""
+"""The methods for symmetric boxes: definite ones, those that fall into blocks, and all others."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
+from scipy.sparse import csgraph, csr_array
 
 from certdet.core.errors import NotApplicable
 from certdet.core.matrix import IntervalMatrix
+from certdet.exact import thresholds
 from certdet.exact.determinant.blocks import Block, blocks_hull
-from certdet.exact.parametric.symmetric.concave import Maximiser
+from certdet.exact.determinant.end_problem import search_ends
+from certdet.exact.parametric.symmetric.concave import DefiniteMaximum
 from certdet.exact.parametric.symmetric.definite import prove_definite
 from certdet.exact.parametric.symmetric.relaxation import relaxed
-from certdet.exact.parametric.symmetric.search import symmetric_search
-from certdet.exact.request import Bracket, Brackets, Request
-
-_REFINEMENTS = 8
-"""Rounds of squaring the tolerance, before a claim that no round separates is given up."""
+from certdet.exact.parametric.symmetric.search import SymmetricProblem
+from certdet.exact.request import QUICK_BOUNDS, Answer, Brackets, Request
+from certdet.search.standing import Standing
 
 
-def positive_definite(matrix: IntervalMatrix, request: Request) -> Brackets:
+def symmetric_search(matrix: IntervalMatrix, request: Request) -> Answer:
+    """Bracket the extrema over the symmetric members, which may be interior and irrational.
+
+    Entries are fixed where the determinant is monotone, sent to their ends where it is convex, and
+    halved otherwise, the highest bound first. Around an interior optimum, Newton's method and a
+    concave quadratic bound take over. The cost is exponential in the entries that resist fixing.
+    """
+
+    def gaps(ends: Sequence[Standing]) -> list[Fraction]:
+        largest = max((abs(end.value) for end in ends if end.value is not None), default=0)
+        return [request.tolerance * largest] * len(ends)
+
+    assert request.solver is not None
+    problems = [
+        SymmetricProblem(matrix, sign, request.solver, target=request.targets.get(sign))
+        for sign in request.signs
+    ]
+    brackets, methods = search_ends(problems, request, gaps)
+    return brackets, "symmetric" if methods else QUICK_BOUNDS
+
+
+def positive_definite(matrix: IntervalMatrix, request: Request) -> Brackets | Answer:
     """The hull of a symmetric box whose members are all positive definite, or all negative.
 
     That is proved first. Then log |det| is concave, so the end farther from zero is a convex
@@ -31,30 +54,16 @@ def positive_definite(matrix: IntervalMatrix, request: Request) -> Brackets:
     far = box.flip**matrix.order
     found: Brackets = {}
     if far in request.signs:
-        maximiser = Maximiser(box, request)
+        maximiser = DefiniteMaximum(box, request)
         bracket = maximiser.solve()
         if bracket is None or not (maximiser.settled or request.budget.exhausted):
             # Too ill-conditioned for a Newton step in floating point.
-            targets = {s: t for s, t in request.targets.items() if s == far}
-            searched = symmetric_search(matrix, replace(request, signs=(far,), targets=targets))
-            bracket = _tighter(searched[far], bracket)
+            searched = symmetric_search(matrix, request.only(far))[0][far]
+            bracket = searched if bracket is None else searched.tightened(bracket)
         found[far] = bracket
-    if -far in request.signs and not _refuted(found, request):
+    if -far in request.signs and not request.refuted(found):
         found[-far] = relaxed(matrix, request, -far)
     return found
-
-
-def _tighter(a: Bracket, b: Bracket | None) -> Bracket:
-    if b is not None and b.outer < a.outer:
-        a = replace(a, outer=b.outer, proof=b.proof)
-    if b is not None and b.inner is not None and (a.inner is None or b.inner > a.inner):
-        a = replace(a, inner=b.inner, member=b.member)
-    return a
-
-
-def _refuted(found: Brackets, request: Request) -> bool:
-    inner = {s: b.inner for s, b in found.items() if b.inner is not None}
-    return any(inner[s] > t for s, t in request.targets.items() if s in inner)
 
 
 def symmetric_blocks(matrix: IntervalMatrix, request: Request) -> Brackets:
@@ -63,22 +72,17 @@ def symmetric_blocks(matrix: IntervalMatrix, request: Request) -> Brackets:
     The blocks share no entry, so the hull is the product of theirs. Each is solved to a share of
     the tolerance, and again more finely for as long as a target stays undecided.
     """
-    from certdet.exact.strategy.dispatch import solve
-
-    if not matrix.symmetric:
-        raise NotApplicable("the box is not declared symmetric")
     blocks = [Block(rows, rows) for rows in _components(matrix)]
     if len(blocks) < 2:
         raise NotApplicable("the box is not block diagonal")
 
-    def solve_block(block: IntervalMatrix, part: Request) -> tuple[Brackets, str]:
-        return solve(IntervalMatrix(*block.views.fractions, symmetric=True), part)
+    def solve_block(block: IntervalMatrix, part: Request) -> Answer:
+        return part.solve(IntervalMatrix(*block.views.fractions, symmetric=True))
 
     tolerance = min(request.tolerance, Fraction(1)) / (4 * len(blocks))
-    for _ in range(_REFINEMENTS):
+    for _ in range(thresholds.BLOCK_REFINEMENTS):
         found, _ = blocks_hull(matrix, replace(request, tolerance=tolerance), blocks, solve_block)
-        proved = all(found[s].outer <= t for s, t in request.targets.items())
-        if proved or _refuted(found, request) or request.budget.exhausted:
+        if request.decided(found) or request.budget.exhausted:
             break
         tolerance **= 2
     return found
@@ -87,12 +91,5 @@ def symmetric_blocks(matrix: IntervalMatrix, request: Request) -> Brackets:
 def _components(matrix: IntervalMatrix) -> list[list[int]]:
     """The sets of indices that nonzero entries link."""
     linked = (matrix.views.scaled.lower != 0) | (matrix.views.scaled.upper != 0)
-    np.fill_diagonal(linked, True)
-    left, components = np.ones(len(linked), dtype=bool), []
-    while left.any():
-        reached = linked[left.argmax()]
-        while not np.array_equal(reached, grown := linked[reached].any(axis=0)):
-            reached = grown
-        components.append(np.flatnonzero(reached).tolist())
-        left &= ~reached
-    return components
+    count, labels = csgraph.connected_components(csr_array(linked), directed=False)
+    return [np.flatnonzero(labels == label).tolist() for label in range(count)]

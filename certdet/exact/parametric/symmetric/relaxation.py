@@ -3,12 +3,18 @@
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from certdet.core.budget import Budget
 from certdet.core.integerbox import determinant
 from certdet.core.matrix import IntervalMatrix, without_symmetry
+from certdet.core.proofs import Json
+from certdet.exact import rules, thresholds
+from certdet.exact.parametric.symmetric.regions import Context, Region, SymmetricMember
 from certdet.exact.parametric.symmetric.subbox import Entry, SubBox
-from certdet.exact.parametric.symmetric.tree import Best, Finding, Region
 from certdet.exact.request import Bracket, Request
+from certdet.search.problem import Explored
+from certdet.search.proof_tree import Hole
+
+RELAXED = "relaxed"
+"""The mark of a relaxation whose search has finished."""
 
 
 def relaxed(matrix: IntervalMatrix, request: Request, sign: int) -> Bracket:
@@ -17,12 +23,8 @@ def relaxed(matrix: IntervalMatrix, request: Request, sign: int) -> Bracket:
     For a positive definite box, this gives the minimum exactly: det A is at least the determinant
     of A's symmetric part, if that is positive definite (Ostrowski and Taussky).
     """
-    from certdet.exact.strategy.dispatch import solve
-
-    targets = {s: t for s, t in request.targets.items() if s == sign}
-    wider = without_symmetry(matrix)
-    found = solve(wider, replace(request, signs=(sign,), targets=targets))[0][sign]
-    found = replace(found, proof={"rule": "relax", "then": found.proof} if request.prove else None)
+    found = request.only(sign).solve(without_symmetry(matrix))[0][sign]
+    found = replace(found, proof=found.proof and rules.Relax(found.proof))
     if found.member is None:
         return found
     rows = tuple(found.member() if callable(found.member) else found.member)
@@ -46,23 +48,33 @@ class Relaxation:
     """
 
     box: SubBox
-    budget: Budget
-    prove: bool
+    nodes: int | None = None
+    """A limit on that search. One that meets it is run again later, with more."""
 
-    def examine(self, best: Best) -> Finding:
-        request = Request(budget=self.budget, prove=self.prove)
-        found = relaxed(self.box.as_matrix(), request, best.sign)
+    def to_json(self) -> Json:
+        return {"nodes": self.nodes}
+
+    def explore(self, context: Context) -> Explored[Region]:
+        budget = context.budget.enclosing.part(nodes=self.nodes)
+        request = Request(budget=budget, prove=context.prove, solver=context.solver)
+        found = relaxed(self.box.as_matrix(), request, context.sign)
         apart = []
         if isinstance(rows := found.member, tuple) and found.inner is not None:
-            best.accept(found.inner, SubBox.of_member(self.box.matrix, rows))
+            member = SymmetricMember(SubBox.of_member(self.box.matrix, rows))
+            context.best.accept(found.inner, member)
             ranges = {(i, j): self.box.range((i, j)) for i, j in self.box.entries()}
             apart = [(i, j) for (i, j), (low, high) in ranges.items() if low < rows[i][j] < high]
-        if not apart:
-            return Finding(found.outer, found.proof, parts={"same": self})
-        entry = max(apart, key=self._share)
-        halves = (replace(self, box=half) for half in self.box.halves(entry))
-        parts: dict[str, Region] = dict(zip(("lower", "upper"), halves, strict=True))
-        return Finding(found.outer, found.proof, {"rule": "split", "entry": list(entry)}, parts)
+        if budget.exhausted or not apart:
+            more = self.nodes and self.nodes * (
+                thresholds.RELAX_GROWTH if not budget.nodes_left else 1
+            )
+            explored = context.divided(Hole(0), replace(self, nodes=more))
+        else:
+            entry = max(apart, key=self._share)
+            low, high = map(Relaxation, self.box.halves(entry))
+            explored = context.divided(rules.Split(entry, Hole(1), Hole(0)), high, low)
+            explored.method = RELAXED
+        return explored.within(found.outer, found.proof or Hole(0))
 
     def _share(self, entry: Entry) -> Fraction:
         """The part of the entry's whole range that is left."""

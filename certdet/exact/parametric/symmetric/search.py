@@ -1,159 +1,139 @@
-"""Branch and bound on any symmetric box."""
+"""Branch and bound on any symmetric box, as a problem for the driver."""
 
-import math
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property, lru_cache
+from typing import Any
 
 from certdet.core.budget import Budget
-from certdet.core.errors import NotApplicable
-from certdet.core.matrix import IntervalMatrix
-from certdet.core.printing import decimal_down, decimal_up
-from certdet.core.rationals import Extended
-from certdet.exact.determinant.quick_bounds import quick_bracket
+from certdet.core.proofs import Json
+from certdet.core.tridiagonal import Rows
+from certdet.exact import thresholds
+from certdet.exact.determinant.end_problem import EndProblem
 from certdet.exact.parametric.symmetric.cofactor_regions import CofactorRegion
 from certdet.exact.parametric.symmetric.local_search import LocalSearch
-from certdet.exact.parametric.symmetric.polynomial_regions import PolynomialRegion, affordable
-from certdet.exact.parametric.symmetric.relaxation import Relaxation, relaxed
+from certdet.exact.parametric.symmetric.polynomial_regions import (
+    DeterminantPolynomial,
+    PolynomialRegion,
+    affordable,
+)
+from certdet.exact.parametric.symmetric.regions import Context, Region, SymmetricMember
+from certdet.exact.parametric.symmetric.relaxation import RELAXED, Relaxation
 from certdet.exact.parametric.symmetric.subbox import SubBox
-from certdet.exact.parametric.symmetric.tree import Best, Region, Tree
-from certdet.exact.request import Bracket, Brackets, Request
+from certdet.exact.request import Solver
 from certdet.rigorous.faces import FloatFaces
+from certdet.search.problem import Explored, Incumbent, Node, Root, SavedRegion
+from certdet.search.schedule import Progress, Schedule
 
-_ALWAYS_A_WITNESS = 100
-"""Up to this order an exact determinant is quick enough to take after the time is up."""
-_LARGEST_SMALL = 10
-"""Above this order, a relaxation that nearly closes an end is refined in place of the tree."""
-_PATIENCE = 300
-"""Nodes spent, once the tolerance is met, on showing that an end is exact."""
-_MOST_HINTS = 200_000
-"""About the count of numbers in the proof of a stopped end, which is written after the limit."""
+Best = Incumbent[SymmetricMember]
+_KEPT_POLYNOMIALS = 4096
 
 
-class _End:
-    """The search for one end."""
+@dataclass(eq=False)
+class SymmetricProblem(EndProblem[Region, SymmetricMember]):
+    """The first root narrows and divides the box. The second takes its entries as independent."""
 
-    def __init__(self, matrix: IntervalMatrix, request: Request, sign: int) -> None:
-        self.matrix, self.request, self.sign = matrix, request, sign
-        self.best = Best(sign, request.targets.get(sign))
-        box = SubBox.whole(matrix)
-        self._hills = LocalSearch(box, sign)
-        if matrix.order <= _ALWAYS_A_WITNESS or not request.budget.out_of_time:
-            self.best.offer(self._hills.summit(request.budget))
-        small = matrix.order <= 4 and box.free.any() and affordable(box, 0)
-        root: Region = (
-            PolynomialRegion.covering(box, sign)
-            if small
-            else CofactorRegion(box, FloatFaces(matrix))
-        )
-        self.tree = Tree(root, self.best, request.prove)
-        self._other: Bracket | None = None
-        """The best outer bound from outside the tree."""
-        self._relax_at = math.inf if matrix.order <= 4 else 512 if matrix.order <= 6 else 128
-        self.spent = 0
-        self._last_node = math.inf
-        self._briefly_proved: Extended = math.inf
+    solver: Solver
+    explored = 0
 
-    @property
-    def outer(self) -> Extended:
-        return self.tree.outer if self._other is None else min(self.tree.outer, self._other.outer)
+    def roots(self, prove: bool) -> list[Root[Region]]:
+        box = SubBox.whole(self.matrix)
+        if self.matrix.order > thresholds.POLYNOMIAL_ORDER:
+            nodes = thresholds.RELAX_GROWTH * _relax_after(self.matrix.order)
+            return [self.root(CofactorRegion(box)), self.root(Relaxation(box, nodes), "relaxed")]
+        if box.free.any() and affordable(box, 0):
+            return [self.root(PolynomialRegion.covering(box, self.sign))]
+        return [self.root(CofactorRegion(box))]
 
-    def is_settled(self, tolerated: Fraction) -> bool:
-        """Whether the request is met. A target must be decided, whatever the tolerance."""
-        best, outer = self.best, self.outer
-        if outer <= best.cutoff:
-            return True
-        return best.target is None and best.point is not None and outer <= best.value + tolerated
+    def value(self, point: SymmetricMember) -> Fraction:
+        return self.sign * point.box.determinant()
 
-    def wants_more(self, tolerated: Fraction) -> bool:
-        """An end that is settled, but may yet prove exact, is worth a short wait."""
-        if not self.is_settled(tolerated):
-            return True
-        self._last_node = min(self._last_node, 2 * self.tree.examined + _PATIENCE)
-        patient = self.tree.examined < self._last_node and not self.best.approximate
-        return patient and self.outer > self.best.cutoff
+    def member(self, point: SymmetricMember) -> Rows:
+        return point.box.member()
 
-    def advance(self) -> None:
-        budget = self.request.budget
-        before = budget.nodes
+    def may_be_exact(self, point: SymmetricMember) -> bool:
+        return not point.approximate
+
+    @cached_property
+    def schedule(self) -> Schedule:
+        return _RelaxationRace(self.matrix.order)
+
+    def start(self, best: Best, budget: Budget) -> None:
+        if self.matrix.order <= thresholds.SYMMETRIC_WITNESS_ORDER or not budget.out_of_time:
+            best.offer(SymmetricMember(self._local_search.best_member(budget)))
+
+    def explore(
+        self, node: Node[Region], best: Best, budget: Budget, prove: bool
+    ) -> Explored[Region]:
         budget.spend()
-        self.tree.advance()
-        count = self.tree.examined
-        if count * (self.matrix.order**2 + 100) <= _MOST_HINTS:
-            self._briefly_proved = self.tree.outer
-        if count >= 32 and count.bit_count() == 1:
-            self.best.offer(self._hills.summit(budget, restarts=min(count // 8, 100)))
-        if count == self._relax_at and self.outer > self.best.cutoff and not self.best.refuted:
-            self._relax(budget.part(nodes=8 * count))
-        self.spent += budget.nodes - before
+        context = Context(self.sign, node.bound, best, self._faces, budget, prove, self.solver)
+        explored = node.region.explore(context)
+        self.explored += 1
+        if self.explored >= 32 and self.explored.bit_count() == 1:
+            restarts = min(self.explored // 8, 100)
+            best.offer(SymmetricMember(self._local_search.best_member(budget.enclosing, restarts)))
+        return replace(explored, method=explored.method or "symmetric")
 
-    def _relax(self, budget: Budget) -> None:
-        """Give the searches for independent entries a turn. Their optimum is often symmetric."""
-        found = relaxed(self.matrix, Request(budget=budget, prove=self.request.prove), self.sign)
-        if budget.exhausted:
-            self._relax_at *= 8
-        if self._other is None or found.outer < self._other.outer:
-            self._other = found
-        if isinstance(found.member, tuple) and found.inner is not None:
-            self.best.accept(found.inner, SubBox.of_member(self.matrix, found.member))
-            gap, own = found.outer - Fraction(self.best.value), self.tree.outer
-            close = 0 < gap < abs(found.inner) / 1000 and own > found.outer + 10 * gap
-            if close and self.matrix.order > _LARGEST_SMALL and not budget.exhausted:
-                root = Relaxation(
-                    SubBox.whole(self.matrix), self.request.budget, self.request.prove
-                )
-                self.tree = Tree(root, self.best, self.request.prove)
-                self._relax_at, self._last_node, self._briefly_proved = math.inf, 0, math.inf
+    @cached_property
+    def _faces(self) -> FloatFaces:
+        return FloatFaces(self.matrix)
 
-    def bracket(self, tolerated: Fraction) -> Bracket:
-        best, prove = self.best, self.request.prove
-        outer, others = self.tree.outer, [self._other]
-        if not self.is_settled(tolerated):
-            outer = self._briefly_proved if prove else outer
-            others.append(quick_bracket(self.matrix, self.sign, prove))
-        found = min(filter(None, others), key=lambda other: other.outer, default=None)
-        if found is None or outer < found.outer:
-            found = Bracket(Fraction(outer), proof=self.tree.proof(outer) if prove else None)
-        if best.point is None:
-            return replace(found, inner=None, member=None)
-        return replace(found, inner=Fraction(best.value), member=best.point.member)
+    @cached_property
+    def _local_search(self) -> LocalSearch:
+        return LocalSearch(SubBox.whole(self.matrix), self.sign)
 
+    def save_region(self, region: Region) -> SavedRegion:
+        return region.box.text, region.to_json()
 
-def symmetric_search(matrix: IntervalMatrix, request: Request) -> Brackets:
-    """Bracket the extrema over the symmetric members, which may be interior and irrational.
+    def load_region(self, text: str, data: Json) -> Region:
+        if "centres" in data:
+            return PolynomialRegion.from_json(self._polynomial(text), data)
+        box = SubBox.parse(self.matrix, text)
+        return Relaxation(box, data["nodes"]) if "nodes" in data else CofactorRegion(box, **data)
 
-    Entries are fixed where the determinant is monotone, sent to their ends where it is convex, and
-    halved otherwise, the highest bound first. Around an interior optimum, Newton's method and a
-    concave quadratic bound take over. The cost is exponential in the entries that resist fixing.
-    """
-    if not matrix.symmetric:
-        raise NotApplicable("the box is not declared symmetric")
-    budget = request.budget
-    if request.checkpoint is not None:
-        budget.watcher.note("the search of a symmetric box is not saved in the checkpoint")
-    ends = [_End(matrix, request, sign) for sign in request.signs]
+    @cached_property
+    def _polynomial(self) -> Any:
+        """Many regions share one polynomial, which is slow to build."""
 
-    def tolerated() -> Fraction:
-        known = [abs(Fraction(end.best.value)) for end in ends if end.best.point is not None]
-        return request.tolerance * max(known, default=0)
+        def load(text: str) -> DeterminantPolynomial:
+            return DeterminantPolynomial(SubBox.parse(self.matrix, text), self.sign)
 
-    def unfinished() -> list[_End]:
-        if any(end.best.refuted for end in ends):
-            return []
-        gap = tolerated()
-        return [end for end in ends if end.wants_more(gap)]
+        return lru_cache(_KEPT_POLYNOMIALS)(load)
 
-    while (waiting := unfinished()) and not budget.exhausted:
-        end = min(waiting, key=lambda end: end.spent)
-        end.advance()
-        if end.tree.examined % 16 == 0 or end.spent > end.tree.examined:
-            budget.watcher.progress(_progress(ends))
-    return {end.sign: end.bracket(tolerated()) for end in ends}
+    def save_point(self, point: SymmetricMember) -> Json:
+        return [point.box.text, point.approximate]
+
+    def load_point(self, saved: Json) -> SymmetricMember:
+        return SymmetricMember(SubBox.parse(self.matrix, saved[0]), bool(saved[1]))
 
 
-def _progress(ends: list[_End]) -> str:
-    parts = []
-    for end in ends:
-        low, high = sorted(end.sign * x for x in (end.best.value, end.outer))
-        name = "max" if end.sign > 0 else "min"
-        parts.append(f"{name} in [{decimal_down(low, 6)}, {decimal_up(high, 6)}]")
-    return f"{', '.join(parts)}; {sum(end.spent for end in ends)} nodes"
+def _relax_after(order: int) -> int:
+    return next(nodes for largest, nodes in thresholds.RELAX_AFTER_NODES if order <= largest)
+
+
+class _RelaxationRace(Schedule):
+    """The searches for independent entries get turns, since their optimum is often symmetric."""
+
+    best_first = True
+    stopped_proof_size = thresholds.SYMMETRIC_STOPPED_PROOF
+
+    def __init__(self, order: int) -> None:
+        self._order = order
+
+    def turn(self, roots: Sequence[Progress], value: Fraction | None, repeatable: bool) -> int:
+        main, relaxed = roots[0], roots[-1]
+        if relaxed is main or not relaxed.waiting:
+            return 0
+        if RELAXED not in relaxed.methods:  # Its search has not yet finished within its nodes.
+            return int(main.nodes >= max(_relax_after(self._order), relaxed.nodes))
+        if value is None or self._order <= thresholds.RELAX_TAKES_OVER_ORDER:
+            return 0
+        gap = relaxed.outer - value
+        return int(gap < abs(value) / 1000 and main.outer > relaxed.outer + 10 * gap)
+
+    def job_seconds(self, root: int, progress: Progress) -> float:
+        return 0 if root else super().job_seconds(root, progress)
+
+    def patience(self, nodes: int) -> int:
+        return nodes + thresholds.SYMMETRIC_PATIENCE

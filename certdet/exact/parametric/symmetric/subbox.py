@@ -9,7 +9,10 @@ import numpy as np
 
 from certdet.core.integerbox import determinant
 from certdet.core.matrix import IntervalMatrix
+from certdet.core.printing import exact_text
+from certdet.core.proofs import parse_signs, signs_text
 from certdet.core.tridiagonal import Rows
+from certdet.search.proof_tree import parse_bound
 
 Entry = tuple[int, int]
 """An entry on or above the diagonal, which stands for its mirror image too."""
@@ -36,6 +39,20 @@ class SubBox:
     def of_member(cls, matrix: IntervalMatrix, rows: Rows) -> "SubBox":
         whole = cls.whole(matrix)
         return whole.cut({(i, j): (rows[i][j], rows[i][j]) for i, j in whole.entries()})
+
+    @cached_property
+    def text(self) -> str:
+        """The state, and then each cut as `row,column,lower,upper`, with spaces between."""
+        cuts = (f"{i},{j},{exact_text(a)},{exact_text(b)}" for (i, j), (a, b) in self.cuts.items())
+        return " ".join([signs_text(self.state), *cuts])
+
+    @classmethod
+    def parse(cls, matrix: IntervalMatrix, text: str) -> "SubBox":
+        """The inverse of `text`."""
+        state, *cuts = text.split(" ")
+        fields = (cut.split(",") for cut in cuts)
+        ranges = {(int(i), int(j)): (parse_bound(a), parse_bound(b)) for i, j, a, b in fields}
+        return cls(matrix, parse_signs(state, (matrix.order,) * 2), ranges)
 
     @cached_property
     def free(self) -> np.ndarray:

@@ -53,7 +53,7 @@ def taylor_bound(p: fmpq_mpoly, point: Point) -> tuple[fmpq, Point, fmpq] | None
     for slack in (fmpq(0), fmpq(2) ** (stiffest - _SLACK_BITS)):
         for k in axes:
             form[k][k] += 2 * slack
-        if (step := _summit(form, slope)) is not None:
+        if (step := _quadratic_maximiser(form, slope)) is not None:
             rise = sum(g * u for g, u in zip(slope, step, strict=True)) / 2
             return constant + rise + size * slack, weights, slack
     return None
@@ -63,7 +63,7 @@ def _blocked(x: fmpq, slope: fmpq) -> bool:
     return bool(abs(x) == 1 and x * slope > 0)
 
 
-def _summit(form: list[list[fmpq]], slope: Point) -> Point | None:
+def _quadratic_maximiser(form: list[list[fmpq]], slope: Point) -> Point | None:
     """A maximiser of slope·u - uᵀ·form·u / 2, or None if that is unbounded."""
     rows = [[*row, g] for row, g in zip(form, slope, strict=True)]
     for k, top in enumerate(rows):
@@ -104,7 +104,7 @@ def _nonpositive(p: fmpq_mpoly) -> bool:
     return Bernstein(odd, exact=True).ceiling() <= 0
 
 
-class Climber:
+class NewtonSearch:
     """Finds a local maximum of a polynomial of degree at most 2 in each variable."""
 
     def __init__(self, p: fmpq_mpoly) -> None:
@@ -147,7 +147,7 @@ class Climber:
         slopes = {k: self._slopes[k](*point) for k in self.axes}
         moving = [k for k in self.axes if not _blocked(point[k], slopes[k])]
         form = [[-self._bends[k, m](*point) for m in moving] for k in moving]
-        step = _summit(form, [slopes[k] for k in moving])
+        step = _quadratic_maximiser(form, [slopes[k] for k in moving])
         if step is None:
             return None
         moves = dict(zip(moving, step, strict=True))

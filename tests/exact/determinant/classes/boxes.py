@@ -7,9 +7,9 @@ import numpy as np
 
 import certdet
 from certdet import IntervalMatrix, Tridiagonal
-from certdet.exact.determinant.classes import METHODS
 from certdet.exact.request import Request
 from tests.checker.support import failure
+from tests.exact.samples import run_method
 from tests.support import oracle_det
 
 EPSILON = Fraction(1, 10**30)
@@ -104,7 +104,7 @@ DENSE_CLASSES = {
 
 def assert_exact(box, method, hull):
     """Each end that the method gives is right, attained and proved, and no better one is proved."""
-    brackets = METHODS[method](box, Request(prove=True))
+    brackets = run_method(method, box, Request(prove=True))
     for sign, bracket in brackets.items():
         value = sign * hull[sign > 0]
         assert bracket.inner == bracket.outer == value

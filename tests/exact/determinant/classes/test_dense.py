@@ -12,9 +12,10 @@ import certdet
 from certdet import IntervalMatrix, Tridiagonal
 from certdet.core.budget import Budget
 from certdet.core.errors import NotApplicable
-from certdet.exact.determinant.classes import METHODS
 from certdet.exact.determinant.classes.inverse_signs import evident_signs
 from certdet.exact.request import Request
+from certdet.exact.strategy.dispatch import solve
+from certdet.exact.strategy.methods import METHODS
 from tests.exact.determinant.classes.boxes import (
     DENSE_CLASSES,
     EPSILON,
@@ -23,7 +24,10 @@ from tests.exact.determinant.classes.boxes import (
     grid,
     rescaled,
 )
+from tests.exact.samples import run_method
 from tests.support import awkward_box, effort, oracle_det, oracle_hull
+
+CLASSES = list(METHODS)[: list(METHODS).index("diagonal-midpoint") + 1]
 
 
 @pytest.mark.parametrize("method", DENSE_CLASSES)
@@ -41,7 +45,7 @@ def test_a_method_is_right_whenever_it_accepts_an_awkward_box(rounding_mode):
     for _ in range(effort(100)):
         box = awkward_box(rng, max_order=3, max_free=5)
         hull = oracle_hull(box)
-        for method in METHODS:
+        for method in CLASSES:
             with suppress(NotApplicable):
                 assert_exact(box, method, hull)
                 accepted.add(method)
@@ -95,7 +99,7 @@ def test_a_near_miss_is_refused(name, rounding_mode):
     method, box = name.partition(",")[0], NEAR_MISSES[name]
     assert_exact(box(EPSILON), method, oracle_hull(box(EPSILON)))
     with pytest.raises(NotApplicable):
-        METHODS[method](box(-2 * EPSILON if name.endswith("sign") else -EPSILON), Request())
+        run_method(method, box(-2 * EPSILON if name.endswith("sign") else -EPSILON), Request())
 
 
 def test_total_positivity_agrees_with_all_minors():
@@ -106,7 +110,7 @@ def test_total_positivity_agrees_with_all_minors():
         subsets = [list(itertools.combinations(range(n), k)) for k in range(1, n + 1)]
         expected = all(oracle_det(point[np.ix_(r, c)]) > 0 for s in subsets for r in s for c in s)
         try:
-            accepted = bool(METHODS["totally-positive"](IntervalMatrix(point, point), Request()))
+            accepted = bool(run_method("totally-positive", IntervalMatrix(point, point), Request()))
         except NotApplicable:
             accepted = False
         assert accepted == expected
@@ -123,7 +127,7 @@ def test_the_chooser_names_the_class_and_certifies_it(method, tmp_path):
     box = IntervalMatrix.from_midrad(mid, rad)
     result = certified_hull(tmp_path, box, end=end)
     assert (result.status, result.method) == ("exact", method)
-    for sign, found in METHODS[method](box, Request(budget=Budget(0))).items():
+    for sign, found in solve(box, Request(budget=Budget(0)), method)[0].items():
         assert found.inner is None
         assert found.outer >= (result.max.lower if sign > 0 else -result.min.upper)
 
@@ -162,7 +166,7 @@ def test_a_symmetric_box_gets_symmetric_members_or_a_refusal(tmp_path):
     assert (result.method, *result.interval) == ("m-matrix", 2000, 10000)
     with pytest.raises(NotApplicable, match="not symmetric"):
         box = IntervalMatrix.from_midrad(np.diag([1, -1, 1]), "0.1", symmetric=True)
-        METHODS["diagonal-midpoint"](box, Request())
+        run_method("diagonal-midpoint", box, Request())
 
 
 def test_a_compact_box_keeps_its_form_or_is_refused():
@@ -171,12 +175,12 @@ def test_a_compact_box_keeps_its_form_or_is_refused():
 
     assert_exact(chain(3), "m-matrix", oracle_hull(chain(3)))
     with pytest.raises(NotApplicable, match="compact form"):
-        METHODS["m-matrix"](chain(201), Request())
+        run_method("m-matrix", chain(201), Request())
 
 
 def test_a_random_float_box_is_refused_without_exact_arithmetic():
     box = IntervalMatrix.from_midrad(np.random.default_rng(0).uniform(-1, 1, (30, 30)), 1e-5)
-    for method in METHODS.values():
+    for method in CLASSES:
         with pytest.raises(NotApplicable):
-            method(box, Request())
-    assert not {"_exact", "_integers"} & vars(box).keys()
+            run_method(method, box, Request())
+    assert not {"fractions", "integers"} & vars(box.views).keys()

@@ -10,7 +10,6 @@ from certdet import IntervalMatrix, Tridiagonal
 from certdet.core.budget import Budget
 from certdet.core.errors import NotApplicable
 from certdet.core.integerbox import determinant
-from certdet.exact.determinant.classes import METHODS
 from certdet.exact.determinant.classes.bands import bands_of
 from certdet.exact.determinant.classes.minor_pairs import _turn, minor_signs
 from certdet.exact.request import Request
@@ -22,6 +21,7 @@ from tests.exact.determinant.classes.boxes import (
     tridiagonal_box,
     tridiagonal_range,
 )
+from tests.exact.samples import run_method
 from tests.support import effort, run_cli
 
 
@@ -88,7 +88,7 @@ def test_a_near_miss_of_an_h_matrix_is_refused(signs):
     assert_exact(box(1 + EPSILON), "tridiagonal-h", tridiagonal_range(box(1 + EPSILON)))
     for least in (1, 1 - EPSILON):
         with pytest.raises(NotApplicable, match="minor of order 3"):
-            METHODS["tridiagonal-h"](box(least), Request())
+            run_method("tridiagonal-h", box(least), Request())
 
 
 @pytest.mark.parametrize("method", ["tridiagonal", "tridiagonal-h"])
@@ -97,7 +97,7 @@ def test_a_near_miss_of_a_tridiagonal_box_is_refused(method, place):
     upper = np.eye(4, dtype=object)
     upper[place] = EPSILON
     with pytest.raises(NotApplicable, match=f"row {place[0] + 1}, column {place[1] + 1}"):
-        METHODS[method](IntervalMatrix(np.eye(4), upper), Request())
+        run_method(method, IntervalMatrix(np.eye(4), upper), Request())
 
 
 @pytest.mark.parametrize(("shift", "method"), [(4, "tridiagonal-h"), (0, "tridiagonal")])
@@ -120,7 +120,7 @@ def test_a_stopped_polygon_gives_true_brackets(rounding_mode):
         box = tridiagonal_box(rng, 12, most_free=30)
         hull = certdet.hull(box).interval
         request = Request(budget=Budget(node_limit=rng.randint(0, 10)), prove=True)
-        for sign, bracket in METHODS["tridiagonal"](box, request).items():
+        for sign, bracket in run_method("tridiagonal", box, request).items():
             stops += bracket.inner < bracket.outer
             assert bracket.inner <= max(sign * end for end in hull) <= bracket.outer
             assert sign * determinant(bracket.member()) == bracket.inner

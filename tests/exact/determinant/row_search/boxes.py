@@ -5,6 +5,9 @@ from fractions import Fraction
 import numpy as np
 
 from certdet import IntervalMatrix
+from certdet.exact.determinant.row_search.parts import RowRegion
+from certdet.exact.strategy.vertex_problem import VertexProblem
+from certdet.search.problem import Node
 
 HUGE = Fraction(10) ** 9999
 
@@ -27,3 +30,12 @@ def patterned_box(rng, n):
     rows, columns = ([(rng.randrange(kinds), rng.choice([1, -1])) for _ in range(n)] for _ in "rc")
     mid = [[s * t * mids[i][j] for j, t in columns] for i, s in rows]
     return IntervalMatrix.from_midrad(mid, [[rads[i][j] for j, _ in columns] for i, _ in rows])
+
+
+def fresh_node(state):
+    """The node in which every vertex of this sub-box is a candidate."""
+    return Node(RowRegion(state), HUGE)
+
+
+def incumbent(box, sign, target=None):
+    return VertexProblem(box, sign, target=target).incumbent()

@@ -9,20 +9,25 @@ import pytest
 
 from certdet import IntervalMatrix
 from certdet.exact.determinant.row_search import symmetry
-from certdet.exact.determinant.row_search.balls import Sieve, ball_at
+from certdet.exact.determinant.row_search.balls import AppliedBall, ball_at
 from certdet.exact.determinant.row_search.compiled_search import FloatSearch
 from certdet.exact.determinant.row_search.frames import Dependent, Frame
 from certdet.exact.determinant.row_search.kernel import bounds, sifting
 from certdet.exact.determinant.row_search.kernel.stack import NAME
-from certdet.exact.determinant.row_search.local_search import offer_good_vertex
+from certdet.exact.determinant.row_search.local_search import good_vertex
 from certdet.exact.determinant.row_search.parts import Part
-from certdet.exact.search.nodes import Incumbent, Node
-from tests.exact.determinant.row_search.boxes import HUGE, dense_box, patterned_box, root_state
+from tests.exact.determinant.row_search.boxes import (
+    dense_box,
+    fresh_node,
+    incumbent,
+    patterned_box,
+    root_state,
+)
 from tests.support import awkward_box, effort, oracle_det
 
 
 def whole(box):
-    return Part.from_node(Node(root_state(box), HUGE))
+    return Part.from_node(fresh_node(root_state(box)))
 
 
 def values(box, sign, part):
@@ -122,7 +127,7 @@ def test_the_exact_balls():
         search = FloatSearch(frame, 1)
         best = dict(zip(frame.part.lists, max(table, key=table.get), strict=True))
         for ball in (search.fitted_ball(cutoff)[0], ball_at(frame, frame.part.vertex(best))):
-            if ball is not None and (sieve := Sieve(frame, ball)).unit > 0:
+            if ball is not None and (sieve := AppliedBall(frame, ball)).unit > 0:
                 lists = sieve.survivors(cutoff)
                 assert_keeps(lists, table, cutoff)
                 assert sieve.bound() >= max(table.values())
@@ -154,10 +159,10 @@ def test_the_kernel_reaches_a_vertex_that_is_just_at_the_cutoff(n, radius):
     rng = np.random.default_rng(n)
     for sign in (1, -1):
         box = IntervalMatrix.from_midrad(rng.uniform(-1, 1, (n, n)), radius)
-        best = Incumbent(box, sign)
-        offer_good_vertex(best, root_state(box), 20_000)
+        best = incumbent(box, sign)
+        best.offer(good_vertex(box.views.scaled, sign, root_state(box), 20_000))
         search, met = FloatSearch(Frame(box, sign, whole(box)), n), False
         while search.depth >= 0 and not met:
             if (leaf := search.advance(best.value, 10**9)[1]) is not None:
-                met = (best.vertex == (leaf.state > 0))[leaf.state != 0].all()
+                met = (best.point == (leaf.state > 0))[leaf.state != 0].all()
         assert met

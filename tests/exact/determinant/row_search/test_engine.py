@@ -1,6 +1,5 @@
 """The row engine against the oracle, alone and with its proofs checked."""
 
-import json
 import random
 from fractions import Fraction
 
@@ -10,34 +9,39 @@ import pytest
 import certdet
 from certdet import IntervalMatrix
 from certdet.core.budget import Budget
+from certdet.exact import thresholds
 from certdet.exact.determinant.row_search import applicable
 from certdet.exact.determinant.row_search.engine import RowEngine
-from certdet.exact.search.nodes import Incumbent, Node
-from certdet.exact.search.proofs import START, assemble
+from certdet.search.proof_tree import START, ProofTree
 from tests.checker.support import failure
-from tests.exact.determinant.row_search.boxes import HUGE, dense_box, patterned_box, root_state
+from tests.exact.determinant.row_search.boxes import (
+    dense_box,
+    fresh_node,
+    incumbent,
+    patterned_box,
+    root_state,
+)
 from tests.support import awkward_box, effort, oracle_det, oracle_hull
 
 
 def run(box, sign, *, prove=False, nodes=None, state=None, target=None):
     """Explore in slices of so many nodes, by new engines. The incumbent, proof and slices."""
-    best, fragments = Incumbent(box, sign, target), {}
-    pool = [(START, Node(root_state(box) if state is None else state, HUGE))]
+    best, fragments = incumbent(box, sign, target), {}
+    pool = [(START, fresh_node(root_state(box) if state is None else state))]
     while pool and not best.refuted:
         name, node = pool.pop(0)
-        step, below = RowEngine(box, sign).explore(node, best, Budget(node_limit=nodes), prove)
-        names = [f"{len(fragments)}.{k}" for k in range(len(below))]
-        fragments[name] = step, names
-        assert all(child.data is not None for child in below)
-        copies = [Node(x.state, x.bound, json.loads(json.dumps(x.data))) for x in below]
-        pool += zip(names, copies, strict=True)
-    return best, assemble(fragments, best.cutoff) if prove else None, len(fragments)
+        explored = RowEngine(box, sign).explore(node, best, Budget(node_limit=nodes), prove)
+        names = [f"{len(fragments)}.{k}" for k in range(len(explored.left))]
+        fragments[name] = explored.step, names
+        assert all(child.region.candidates is not None for child in explored.left)
+        pool += zip(names, explored.left, strict=True)
+    return best, ProofTree(fragments, best.cutoff, True) if prove else None, len(fragments)
 
 
 def assert_exact(box, hull, **options):
     for sign, end in zip((-1, 1), hull, strict=True):
         best, proof, _ = run(box, sign, **options)
-        assert sign * best.value == end == oracle_det(box.views.integers.member(best.vertex))
+        assert sign * best.value == end == oracle_det(box.views.integers.member(best.point))
         if proof is not None:
             assert failure(box, sign, best.value, proof) is None
             assert failure(box, sign, best.value, proof, strict=True) is not None
@@ -47,8 +51,8 @@ def assert_exact(box, hull, **options):
 def no_head_start(monkeypatch):
     """Begin at a poor vertex, so that a bound that cut too much would lose the optimum."""
     monkeypatch.setattr(
-        "certdet.exact.determinant.row_search.engine.offer_good_vertex",
-        lambda best, state, *_: best.offer(state > 0),
+        "certdet.exact.determinant.row_search.engine.good_vertex",
+        lambda box, sign, state, _: state > 0,
     )
 
 
@@ -69,9 +73,7 @@ def test_full_boxes_against_enumeration(draw, monkeypatch):
     for _ in range(effort(25)):
         box = draw(rng, rng.choice([2, 3, 4, 4]))
         result = certdet.hull(box, method="enumeration")
-        monkeypatch.setattr(
-            "certdet.exact.determinant.row_search.engine._TRIAL", rng.choice([1, 5, 500])
-        )
+        monkeypatch.setattr(thresholds, "KERNEL_TRIAL_NODES", rng.choice([1, 5, 500]))
         for prove in (False, True):
             hull = result.min.lower, result.max.upper
             assert_exact(box, hull, nodes=rng.choice([None, 2]), prove=prove)
@@ -103,14 +105,16 @@ def test_open_nodes_bound_what_is_left_and_repeat():
     top = run(box, 1)[0].value
 
     def stopped():
-        best = Incumbent(box, 1)
-        root = Node(root_state(box), HUGE)
-        return best, RowEngine(box, 1).explore(root, best, Budget(node_limit=3), False)[1]
+        best = incumbent(box, 1)
+        root = fresh_node(root_state(box))
+        return best, RowEngine(box, 1).explore(root, best, Budget(node_limit=3), False).left
 
     best, nodes = stopped()
     assert len(nodes) > 1
     assert best.value < top <= max(node.bound for node in nodes) < 3 * top
-    assert [(x.bound, x.data) for x in nodes] == [(x.bound, x.data) for x in stopped()[1]]
+    assert [(x.bound, x.region.candidates) for x in nodes] == [
+        (x.bound, x.region.candidates) for x in stopped()[1]
+    ]
 
 
 @pytest.mark.parametrize("radius", ["1e-8", "1e-30", "1e-400"])
@@ -139,12 +143,10 @@ def test_hadamards_problem(n, largest):
 def test_a_skew_hadamard_vertex_closes_the_root(n):
     e = Fraction(3, 100)
     box = IntervalMatrix.from_midrad(np.eye(n), e)
-    best = Incumbent(box, 1)
-    root = Node(root_state(box), HUGE)
-    assert RowEngine(box, 1).explore(root, best, Budget(node_limit=1), True) == (
-        {"rule": "hadamard"},
-        [],
-    )
+    best = incumbent(box, 1)
+    root = fresh_node(root_state(box))
+    explored = RowEngine(box, 1).explore(root, best, Budget(node_limit=1), True)
+    assert (explored.step.to_json(), explored.left) == ({"rule": "hadamard"}, [])
     assert best.value == (1 + 2 * e + n * e * e) ** (n // 2)
 
 

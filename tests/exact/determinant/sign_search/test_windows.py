@@ -14,7 +14,8 @@ import certdet
 from certdet.checker.errors import Invalid
 from certdet.checker.goals import Goal
 from certdet.checker.rules import windows as checker
-from certdet.exact.determinant.sign_search import engine, window_bounds
+from certdet.exact import thresholds
+from certdet.exact.determinant.sign_search import window_bounds
 from certdet.exact.determinant.sign_search.window_bounds import narrow
 from certdet.exact.determinant.sign_search.windows import Window
 from certdet.rigorous.faces import FloatFaces, root_state
@@ -100,9 +101,9 @@ def test_the_checker_keeps_every_vertex_that_it_should():
 
 @pytest.mark.parametrize("cutting", [True, False])
 def test_the_search_through_windows_is_exact_and_certified(monkeypatch, tmp_path, cutting):
-    monkeypatch.setattr(engine, "_MOST_EXACT_WORK", 0)
-    monkeypatch.setattr(engine, "_WINDOW_FROM", 0)
-    monkeypatch.setattr(engine, "_WINDOW_DOWN_TO", 1)
+    monkeypatch.setattr(thresholds, "CHEAP_EXACT_WORK", 0)
+    monkeypatch.setattr(thresholds, "WINDOW_FROM_FREE", 0)
+    monkeypatch.setattr(thresholds, "WINDOW_DOWN_TO_FREE", 1)
     if not cutting:  # Branches then put entries at their worse ends.
         monkeypatch.setattr(window_bounds, "_cut", lambda *_: None)
     rng, proof, text = random.Random(5), tmp_path / "proof", ""

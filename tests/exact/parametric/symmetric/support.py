@@ -10,9 +10,9 @@ import sympy
 
 from certdet import IntervalMatrix
 from certdet.core.budget import Budget
-from certdet.exact.parametric.symmetric import METHODS
 from certdet.exact.request import Request
 from tests.checker.support import failure
+from tests.exact.samples import run_method
 from tests.support import oracle_det
 
 
@@ -91,7 +91,7 @@ def algebraic_hull(box):
 def solved(box, method="symmetric", nodes=None, **options):
     """A method's brackets, once their members and proofs have been checked."""
     request = Request(budget=Budget(math.inf, nodes), **{"prove": True} | options)
-    brackets = METHODS[method](box, request)
+    brackets = run_method(method, box, request)
     for sign, bracket in brackets.items():
         member = bracket.member() if callable(bracket.member) else bracket.member
         assert member in box

@@ -54,7 +54,7 @@ def test_the_deciding_matrices_settle_what_no_weights_can():
         link = ("1/8", Fraction(3, 4) + excess)
         return box_of([[1, link, link], [1, link], [1]])
 
-    assert "weights" not in solved(box(-TINY), METHOD, signs=(1,))[1].proof
+    assert solved(box(-TINY), METHOD, signs=(1,))[1].proof.weights is None
     with pytest.raises(NotApplicable, match="not positive definite"):
         solved(box(TINY), METHOD)
 

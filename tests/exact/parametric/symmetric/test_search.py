@@ -6,13 +6,16 @@ import sympy
 
 import certdet
 from certdet import IntervalMatrix
-from certdet.core.budget import Budget, Watcher, watched_by
+from certdet.core.budget import Watcher, watched_by
 from certdet.core.errors import NotApplicable
-from certdet.exact.parametric.symmetric import METHODS, polynomial_regions, search
+from certdet.exact import thresholds
 from certdet.exact.parametric.symmetric.relaxation import Relaxation
+from certdet.exact.parametric.symmetric.search import SymmetricProblem
 from certdet.exact.parametric.symmetric.subbox import SubBox
-from certdet.exact.parametric.symmetric.tree import Best, Tree
 from certdet.exact.request import Bracket
+from certdet.exact.strategy.dispatch import solve
+from certdet.search.driver import maximise
+from certdet.search.run import Run
 from tests.checker.support import failure
 from tests.exact.parametric.symmetric.support import (
     algebraic_hull,
@@ -137,8 +140,7 @@ def test_order_four_converges_at_any_width(radius):
 def test_the_cofactor_search_agrees_with_the_polynomial_one(seed, monkeypatch, rounding_mode):
     box = random_box(4, "0.12", seed)
     expected = solved(box, prove=False)
-    monkeypatch.setattr(search, "affordable", lambda *_: False)
-    monkeypatch.setattr(polynomial_regions, "_MOST_COEFFICIENTS", 3)
+    monkeypatch.setattr(thresholds, "POLYNOMIAL_COEFFICIENTS", 3)
     for sign, bracket in solved(box, nodes=60).items():
         assert bracket.inner <= expected[sign].outer and expected[sign].inner <= bracket.outer
 
@@ -165,11 +167,15 @@ def test_radii_below_binary64_at_a_singular_midpoint():
 
 def test_halving_a_relaxation_closes_on_the_optimum():
     box, value = cycle("0.3")
-    tree = Tree(Relaxation(SubBox.whole(box), Budget(), True), Best(1), True)
-    while tree.outer > tree.best.value + Fraction(1, 10**8):
-        tree.advance()
-    assert holds(Bracket(tree.outer, tree.best.value), value)
-    assert failure(box, 1, tree.outer, tree.proof(tree.outer)) is None
+
+    class Relaxed(SymmetricProblem):
+        def roots(self, prove):
+            return [self.root(Relaxation(SubBox.whole(box)))]
+
+    (found,) = maximise([Relaxed(box, 1, solve)], Run(prove=True), lambda _: [Fraction(1, 10**8)])
+    assert holds(Bracket(found.outer, found.value), value)
+    assert found.outer - found.value <= Fraction(1, 10**8)
+    assert failure(box, 1, found.outer, found.proof) is None
 
 
 @pytest.mark.long
@@ -208,7 +214,7 @@ def test_progress_is_shown_and_an_interrupt_is_obeyed():
     assert watcher.text.startswith("min in [") and "max in [" in watcher.text
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", ["positive-definite", "symmetric-blocks", "symmetric"])
 def test_independent_entries_are_refused(method):
     with pytest.raises(NotApplicable, match="not declared symmetric"):
         certdet.hull(IntervalMatrix.from_midrad([[3, 0], [0, 3]], 1), method=method)

@@ -5,9 +5,8 @@ import pytest
 
 import certdet
 from certdet import IntervalMatrix
+from certdet.exact import thresholds
 from certdet.exact.determinant.row_search.engine import RowEngine
-from certdet.exact.determinant.sign_search import engine
-from certdet.exact.search import portfolio
 from certdet.rigorous.faces import faint_count
 from tests.exact.samples import assert_witnessed, random_box
 from tests.support import effort
@@ -20,15 +19,15 @@ def mixed_box(order, faint, seed):
 
 @pytest.fixture
 def closed(monkeypatch):
-    """For each glance of the row search, whether it closed its part."""
-    steps, glance = [], RowEngine.glance
+    """For each quick try of the row search, whether it closed its part."""
+    steps, quick_try = [], RowEngine.close_quickly
 
     def recorded(*arguments):
-        step = glance(*arguments)
+        step = quick_try(*arguments)
         steps.append(step is not None)
         return step
 
-    monkeypatch.setattr(RowEngine, "glance", recorded)
+    monkeypatch.setattr(RowEngine, "close_quickly", recorded)
     return steps
 
 
@@ -41,9 +40,9 @@ def test_what_is_faint():
 
 
 @pytest.mark.parametrize("faint", [0.03, 1e-4, 1e-9])
-def test_glances_agree_with_enumeration(faint, closed, rounding_mode, monkeypatch):
-    monkeypatch.setattr(engine, "_FEW_FAINT", 0)
-    monkeypatch.setattr(portfolio, "_MANY_FAINT", 0)
+def test_quick_tries_agree_with_enumeration(faint, closed, rounding_mode, monkeypatch):
+    monkeypatch.setattr(thresholds, "FEW_FAINT", 0)
+    monkeypatch.setattr(thresholds, "MANY_FAINT", 0)
     for seed in range(effort(2)):
         box = mixed_box(5, faint, seed)
         result = certdet.hull(box, method="search")
@@ -53,7 +52,7 @@ def test_glances_agree_with_enumeration(faint, closed, rounding_mode, monkeypatc
 
 
 @pytest.mark.parametrize("nodes", [3, 20, None])
-def test_a_proof_with_glances_verifies(nodes, closed, tmp_path):
+def test_a_proof_with_quick_tries_verifies(nodes, closed, tmp_path):
     box = mixed_box(6, 1e-16, 1)
     result = certdet.hull(box, node_limit=nodes, certificate=tmp_path / "proof")
     assert certdet.verify(tmp_path / "proof", matrix=box)

@@ -8,6 +8,7 @@ from certdet.core.budget import OutOfBudget
 from certdet.core.errors import NotApplicable
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.results import RegularityResult
+from certdet.exact import thresholds
 from certdet.exact.regularity.descent import descent, singular_midpoint
 from certdet.exact.regularity.hull_search import hull_search
 from certdet.exact.regularity.inertia import inertia
@@ -16,20 +17,14 @@ from certdet.exact.regularity.sign_vectors import sign_vectors
 from certdet.exact.regularity.sufficient import singular_values, spectral_radius
 from certdet.exact.regularity.tridiagonal import tridiagonal
 from certdet.exact.request import Request
+from certdet.exact.strategy.dispatch import solve
 
 Results = Iterator[RegularityResult | None]
-
-_SMALL_ORDER = 14
-"""Up to this order, all sign vectors take less time than the start of a search for the hull."""
-
-# A first try of each search. Measured: each takes a fraction of a second at order 30.
-_SEARCH_NODES = 100
-_SIGN_ENTRIES = 3_000_000
 
 
 def decide_regularity(matrix: IntervalMatrix, request: Request) -> RegularityResult:
     """Prove the box regular or give a witness, unless the budget ends first."""
-    budget = request.budget
+    budget, request = request.budget, replace(request, solver=solve)
     with suppress(OutOfBudget):
         budget.require_time()
         with suppress(NotApplicable):
@@ -51,7 +46,7 @@ def _first(results: Results, request: Request) -> RegularityResult | None:
 
 def _independent(matrix: IntervalMatrix, request: Request) -> Results:
     yield from _quick(matrix, request)
-    yield _trial(hull_search, matrix, request, _SEARCH_NODES)
+    yield _trial(hull_search, matrix, request, thresholds.HULL_TRIAL_NODES)
     yield from _thorough(matrix, request)
     yield hull_search(matrix, request)
 
@@ -61,7 +56,7 @@ def _symmetric(matrix: IntervalMatrix, request: Request) -> Results:
     relaxed = IntervalMatrix(matrix.lower, matrix.upper)
     result = _first(_quick(relaxed, request), request)
     if result is None:
-        yield _trial(hull_search, matrix, request, _SEARCH_NODES)
+        yield _trial(hull_search, matrix, request, thresholds.HULL_TRIAL_NODES)
         result = _trial(lambda box, asked: _first(_thorough(box, asked), asked), relaxed, request)
     if result is not None and result.witness is not None and result.witness not in matrix:
         result = inertia(matrix, result.witness, request.budget)
@@ -71,18 +66,18 @@ def _symmetric(matrix: IntervalMatrix, request: Request) -> Results:
 
 def _quick(matrix: IntervalMatrix, request: Request) -> Results:
     """These decide every box of a small order, and most others."""
-    small = matrix.order <= _SMALL_ORDER
+    small = matrix.order <= thresholds.ALL_SIGNS_ORDER
     yield spectral_radius(matrix, request)
     yield descent(matrix, request, starts=1)
     yield singular_values(matrix, request)
     if not small:
         yield descent(matrix, request, starts=30)
     yield singular_midpoint(matrix, request)
-    yield rank_one(matrix, request, most_signs=_SMALL_ORDER)
+    yield rank_one(matrix, request, most_signs=thresholds.ALL_SIGNS_ORDER)
     if small:
         yield sign_vectors(matrix, request)
     else:
-        yield _trial(sign_vectors, matrix, request, _SIGN_ENTRIES // matrix.order)
+        yield _trial(sign_vectors, matrix, request, thresholds.SIGN_TRIAL_ENTRIES // matrix.order)
 
 
 def _thorough(matrix: IntervalMatrix, request: Request) -> Results:

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import certdet
-from certdet.exact.search import driver, ends
+from certdet.exact import thresholds
+from certdet.search import schedule
 from tests.exact.samples import assert_witnessed, random_box
 
 BOX = random_box(14, "0.01", 3)
@@ -18,14 +19,14 @@ def truth():
 
 
 def test_windows_go_first(monkeypatch, truth):
-    monkeypatch.setattr(ends, "_HEAD_START", math.inf)
+    monkeypatch.setattr(thresholds, "RACE_HEAD_START", math.inf)
     result = certdet.hull(BOX)
     assert (result.method, result.interval) == ("sign", truth)
 
 
 def test_the_rival_alone_closes_an_end_and_is_saved(monkeypatch, tmp_path, truth):
-    monkeypatch.setattr(ends, "_HEAD_START", -math.inf)
-    monkeypatch.setattr(ends, "_EVEN_SECONDS", math.inf)
+    monkeypatch.setattr(thresholds, "RACE_HEAD_START", -math.inf)
+    monkeypatch.setattr(thresholds, "RACE_EVEN_SECONDS", math.inf)
     for nodes in (None, 0):
         result = certdet.hull(BOX, checkpoint=tmp_path / "saved", node_limit=nodes)
         assert (result.method, result.interval) == ("volume", truth)
@@ -33,9 +34,9 @@ def test_the_rival_alone_closes_an_end_and_is_saved(monkeypatch, tmp_path, truth
 
 
 def test_both_share_the_work(monkeypatch, truth):
-    monkeypatch.setattr(ends, "_HEAD_START", 0)
-    monkeypatch.setattr(driver, "_SLICE_SECONDS", 0)
-    monkeypatch.setattr(driver, "_LONG_SLICE_SECONDS", 0)
+    monkeypatch.setattr(thresholds, "RACE_HEAD_START", 0)
+    monkeypatch.setattr(schedule, "JOB_SECONDS", 0)
+    monkeypatch.setattr(thresholds, "LONG_ROW_JOB_SECONDS", 0)
     result = certdet.hull(BOX)
     assert (result.method, result.interval) == ("sign+volume", truth)
 

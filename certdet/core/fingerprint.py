@@ -1,0 +1,16 @@
+"""A hash that tells one box from another. Checkpoints hold it, so it must never change."""
+
+import hashlib
+
+from certdet.core.matrix import IntervalMatrix
+
+
+def fingerprint(matrix: IntervalMatrix) -> str:
+    """A hash of the box's values, however they were spelt, and of whether it is compact."""
+    compact = matrix.views.compact
+    digest = hashlib.sha256(f"{matrix.order} {matrix.symmetric} {compact}".encode())
+    for ends in (matrix.lower, matrix.upper):
+        rows = (ends.sub, ends.diag, ends.super) if compact else ends  # type: ignore[attr-defined]
+        for row in rows:
+            digest.update("".join(f" {x.numerator:x}/{x.denominator:x}" for x in row).encode())
+    return digest.hexdigest()

@@ -1,0 +1,59 @@
+"""What the regions of the symmetric search share."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Protocol
+
+import numpy as np
+
+from certdet.core.budget import Budget
+from certdet.core.proofs import Json, Step
+from certdet.exact.parametric.symmetric.subbox import SubBox
+from certdet.exact.request import Solver
+from certdet.rigorous.faces import FloatFaces
+from certdet.search.problem import Explored, Incumbent, Node
+
+
+@dataclass(frozen=True, eq=False)
+class SymmetricMember:
+    """A point of the search."""
+
+    box: SubBox
+    """It has no free entry."""
+    approximate: bool = False
+    """Whether it was rounded from a better member, so that the end is not exact."""
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, SymmetricMember):
+            return NotImplemented
+        return self.box.cuts == other.box.cuts and np.array_equal(self.box.state, other.box.state)
+
+
+@dataclass
+class Context:
+    """What a region is explored with."""
+
+    sign: int
+    bound: Fraction
+    """The bound on s · det that the region has so far."""
+    best: Incumbent[SymmetricMember]
+    faces: FloatFaces
+    budget: Budget
+    prove: bool
+    solver: Solver
+
+    def divided(self, step: Step, *regions: "Region") -> "Explored[Region]":
+        return Explored(step, [Node(region, self.bound) for region in regions])
+
+
+class Region(Protocol):
+    """A sub-box with a way to bound s · det over it."""
+
+    @property
+    def box(self) -> SubBox: ...
+
+    def explore(self, context: Context) -> "Explored[Region]":
+        """Bound the region and divide it, offering its good members to the incumbent."""
+
+    def to_json(self) -> Json:
+        """What it has beside its sub-box."""

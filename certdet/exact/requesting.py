@@ -1,0 +1,52 @@
+"""From a public function's options to a Request, and the files that are written at its end."""
+
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
+from typing import Any
+
+from certdet.core.budget import limited
+from certdet.core.errors import InputError, NotSaved
+from certdet.core.files import StrPath, require_writable, reserved, save_all
+from certdet.exact.request import Request
+from certdet.search.checkpoint import Checkpoint
+
+
+@contextmanager
+def requested(
+    fingerprint: Callable[[], str],
+    *,
+    time_limit: Any,
+    node_limit: Any,
+    certificate: StrPath | None,
+    checkpoint: StrPath | None,
+    jobs: int,
+    scheduler: str | None,
+) -> Iterator[Request]:
+    """A request whose budget is in force, and whose checkpoint no other run can use meanwhile.
+
+    `fingerprint` identifies the input, for the checkpoint. End the block with `save_files`. If it
+    ends in an exception, such as KeyboardInterrupt, the searches are saved all the same.
+    """
+    if certificate is not None:
+        require_writable(certificate)
+    with limited(time_limit, node_limit) as budget, ExitStack() as reservation:
+        prove = certificate is not None
+        request = Request(budget=budget, prove=prove, jobs=jobs, scheduler=scheduler)
+        if checkpoint is not None:
+            reservation.enter_context(reserved(checkpoint))
+            request = replace(request, checkpoint=Checkpoint(checkpoint, fingerprint(), prove))
+        try:
+            yield request
+        except NotSaved:
+            raise
+        except BaseException:
+            if request.checkpoint is not None and request.checkpoint.used:
+                with suppress(InputError):
+                    request.checkpoint.save()
+            raise
+
+
+def save_files(result: object, request: Request, *writes: Callable[[], None]) -> None:
+    """Save the checkpoint, and make these other writes. If one fails, NotSaved has the result."""
+    save_all(result, *([] if request.checkpoint is None else [request.checkpoint.save]), *writes)

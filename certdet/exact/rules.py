@@ -1,0 +1,248 @@
+"""The rules that proofs about a box use, as the solver writes them. The checker has its own code.
+
+A step proves s · det ≤ t over the part of the box that the steps above it leave. The pages under
+docs/ on the certificate's rules say what each one requires. Indices count from 0.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from certdet.core.proofs import Floats, Record, Signs, Step
+from certdet.rigorous.cofactors import CofactorHints
+
+Entry = tuple[int, int]
+Rationals = Sequence[Fraction]
+
+# Any box.
+
+
+@dataclass(eq=False)
+class Enumerate(Step):
+    rule = "enumerate"
+
+
+@dataclass(eq=False)
+class Hadamard(Step):
+    rule = "hadamard"
+    transform: Floats | None = None
+
+
+@dataclass(eq=False)
+class Bound(Step):
+    """The enclosure of the cofactors bounds the determinant. With no hints, exactly."""
+
+    rule = "bound"
+    hints: CofactorHints | None = None
+
+
+@dataclass(eq=False)
+class Fix(Step):
+    """Each entry with a sign is held at that end, since its cofactor keeps its sign."""
+
+    rule = "fix"
+    hints: CofactorHints
+    signs: Signs
+    then: Step
+
+
+@dataclass(eq=False)
+class Branch(Step):
+    rule = "branch"
+    entry: Entry
+    lower: Step
+    upper: Step
+
+
+@dataclass(eq=False)
+class ZeroBlock(Step):
+    rule = "zero"
+    rows: list[int]
+    columns: list[int]
+
+
+@dataclass(eq=False)
+class BlockRange(Record):
+    rows: list[int]
+    columns: list[int]
+    lower: Fraction
+    upper: Fraction
+    min: Step | None
+    max: Step | None
+
+
+@dataclass(eq=False)
+class Blocks(Step):
+    rule = "blocks"
+    blocks: list[BlockRange]
+
+
+# Special classes.
+
+
+@dataclass(eq=False)
+class Recurrence(Step):
+    rule = "tridiagonal"
+
+
+@dataclass(eq=False)
+class Comparison(Step):
+    rule = "comparison"
+
+
+@dataclass(eq=False)
+class InverseStable(Step):
+    rule = "inverse-stable"
+    rows: Signs
+    columns: Signs
+
+
+# Regularity.
+
+
+@dataclass(eq=False)
+class RankOne(Step):
+    rule = "rank-one"
+
+
+@dataclass(eq=False)
+class Gram(Step):
+    rule = "gram"
+    scales: Floats
+    weights: Floats
+    diagonal: Floats
+    transform: Floats
+
+
+@dataclass(eq=False)
+class SignVectorLeaf(Record):
+    vector: Floats | Rationals
+    spread: Floats | Rationals
+
+
+@dataclass(eq=False)
+class SignVectors(Step):
+    rule = "sign-vectors"
+    inverse: Floats
+    order: list[int]
+    leaves: Record
+    """The list of `SignVectorLeaf`, in the order of the tree."""
+
+
+# Windows.
+
+
+@dataclass(eq=False)
+class OpenWindow(Step):
+    rule = "window"
+    columns: Floats
+    rows: Floats
+    then: Step
+
+
+@dataclass(eq=False)
+class Narrow(Step):
+    """The window closes the part by its bound, or by a held `entry`; or else it holds `signs`."""
+
+    rule = "narrow"
+    slopes: Floats
+    entry: Entry | None = None
+    signs: Signs | None = None
+    then: Step | None = None
+
+
+@dataclass(eq=False)
+class CutWindow(Step):
+    rule = "cut"
+    entry: Entry
+    at: Floats
+    lower: Step
+    upper: Step
+
+
+# The row search.
+
+
+@dataclass(eq=False)
+class BallMove(Record):
+    transform: Sequence[Rationals]
+    weights: Rationals
+    centre: Fraction
+
+
+@dataclass(eq=False)
+class RowMove(Record):
+    row: int
+    ends: Signs
+    proof: Step
+    swaps: Sequence[tuple[int, int, int, int]] | None = None
+
+
+@dataclass(eq=False)
+class DependentMove(Record):
+    dependent: list[int]
+
+
+@dataclass(eq=False)
+class RowMoves(Step):
+    rule = "rows"
+    moves: list[BallMove | RowMove | DependentMove]
+    then: Step | None = None
+
+
+# Symmetric boxes.
+
+
+@dataclass(eq=False)
+class Relax(Step):
+    rule = "relax"
+    then: Step
+
+
+@dataclass(eq=False)
+class Split(Step):
+    rule = "split"
+    entry: Entry
+    lower: Step
+    upper: Step
+
+
+@dataclass(eq=False)
+class Convex(Step):
+    rule = "convex"
+    entry: Entry
+    minor: Step
+    lower: Step
+    upper: Step
+
+
+@dataclass(eq=False)
+class Monotone(Step):
+    rule = "monotone"
+    signs: Signs
+    then: Step
+
+
+@dataclass(eq=False)
+class BernsteinBound(Step):
+    rule = "bernstein"
+    peaks: list[Entry] | None = None
+
+
+@dataclass(eq=False)
+class TaylorBound(Step):
+    rule = "taylor"
+    point: Rationals
+    weights: Rationals
+    slack: Fraction | None = None
+    peaks: list[Entry] | None = None
+
+
+@dataclass(eq=False)
+class Tangent(Step):
+    """The maximum of a definite box, by its optimal `point` or else by a `dual` matrix."""
+
+    rule = "tangent"
+    point: Sequence[Rationals] | None = None
+    dual: Sequence[Rationals] | None = None
+    weights: Rationals | None = None

@@ -1,0 +1,145 @@
+"""Every measured threshold of the exact methods, with its reason.
+
+These choose among methods and steps, so they affect speed and reach, and never soundness. A limit
+that a proof depends on stands beside that proof. "Work" is `IntegerBox.work`, and the "cost" of an
+enumeration is the base-2 logarithm of its steps.
+"""
+
+import math
+
+# The choice of method.
+
+ENUMERATED_COST = 20
+ENUMERATED_COST_PROVED = 12
+"""Up to order 5 and this cost, enumeration beats the searches. A checker enumerates more slowly."""
+ENUMERATED_ORDER = 5
+ENUMERATED_COST_LARGE = 6
+"""At higher orders, only for so few vertices."""
+ENUMERATED_TIES = 128
+"""With more vertices that floats cannot tell apart, the signs of cofactors settle them sooner."""
+CHECKED_COST = 16
+"""The most that a certificate asks a checker to enumerate. Beyond it, a search gives the proof."""
+CHEAP_EXACT_WORK = 10**9
+"""Up to here an exact inverse or echelon form takes well under a second: order 50 in binary64."""
+ALWAYS_A_WITNESS_WORK = 2 * 10**10
+"""Up to here one exact determinant is quick enough to take after the time is up."""
+WORKERS_AT_ONCE_WORK = 10**13
+"""From here one exact determinant takes longer than workers take to start: about order 550."""
+CLASS_WRITTEN_OUT = 200
+SEARCH_WRITTEN_OUT = 2000
+"""The largest orders at which a dense method writes out a box that is held by its diagonals."""
+BLOCK_TRIAL_NODES = 200
+"""Blocks cannot prune against a claim, but their brackets after so many nodes often settle it."""
+ENCLOSE_FIRST_ORDER = 5
+"""Below this order, the hull of a box is as quick as an enclosure, so `check` starts with it."""
+ENCLOSE_SECONDS = 2
+"""The sharpest enclosure may take nearly so long on a hard box."""
+
+# Small boxes with many ties.
+
+TIED_ORDER = 6
+TIED_TRIAL_SECONDS = 2.0
+TIED_TRIAL_NODES = 2000
+"""Up to this order, a search that outlasts these is stuck on ties, and enumeration is quicker."""
+TIED_MOST_TIES = 100_000
+"""With more, faint radii beside wide ones swamp that enumeration too."""
+
+# The sign search.
+
+BORDER_FROM_DRIFT = 0.05
+"""From this drift on, a border gives the sharper cofactors."""
+FACE_COST = 18
+FACE_COST_PROVED = 8
+FACE_ORDER = 12
+FACE_LINES = 8
+"""A face is enumerated up to the first cost; up to the second for a proof or above this order,
+where the point rows are slow to eliminate; and only with so few free rows or columns."""
+FACE_TIES = 4096
+"""Enough for any face of order 4, which so never waits for the row search to load."""
+FEW_FAINT = 6
+"""With more faint entries, their near ties would swamp an enumeration."""
+NEARER_END_MISSES = 3
+"""With faint radii, the costly exact bound on the end nearer zero looks attained on every face."""
+WINDOW_FROM_FREE = 60
+WINDOW_DOWN_TO_FREE = 6
+"""A window is opened on more free entries than the first count, and dropped at the second."""
+PROMISING_DOUBT = 1.2
+"""With less doubt in Q and W, a window mostly beats the row search on long rows."""
+CLIMB_SWEEPS = 12
+CLIMB_RESTARTS = 12
+"""A climb rarely moves after so many sweeps, and more random starts rarely find a better vertex."""
+
+# The sign search against the row search.
+
+FEW_FREE = 30
+"""With enclosed cofactors and so few free entries, branching on entries beats listing rows."""
+MANY_FAINT = 12
+FAINT_SHARE = 0.3
+"""With more faint entries than both, the row search meets too many near ties. Symmetries make
+exact ties, which are worse, and only the row search can use them."""
+LONG_ROWS = 14
+LONG_ROW_JOB_SECONDS = 3.0
+"""From this order the row search needs up to a second to take up a node, so its jobs are long.
+Windows then go first, and the row search races them."""
+RACE_HEAD_START = 1.5
+RACE_EVEN_SECONDS = 4.0
+RACE_LATER_SHARE = 0.2
+"""Measured at order 15: where the rows beat the windows, they mostly do so within seconds."""
+
+# The row search.
+
+KERNEL_TRIAL_NODES = 500
+KERNEL_TRIAL_VERTICES = 4
+"""The kernel's trial on a part, which costs about as much as one exact node, and the good vertices
+that it may meet on the way."""
+SYMMETRY_CANDIDATES = 1 << 16
+"""With more candidates an exact node takes seconds, so symmetry is left unused."""
+KERNEL_CALL_WORK = 40_000_000
+"""Multiplications in one call of the kernel: some hundredths of a second."""
+TABU_WORK = 30_000_000
+"""Moves of the tabu search times n²: about a tenth of a second."""
+
+# Symmetric boxes.
+
+SYMMETRIC_WITNESS_ORDER = 100
+"""Up to this order a climb and its exact determinant are quick enough after the time is up."""
+SYMMETRIC_PATIENCE = 300
+"""Nodes spent, beyond as many again as met the tolerance, on showing that an end is exact."""
+SYMMETRIC_STOPPED_PROOF = 200_000
+"""Numbers in the proof of a stopped end. Its polynomial steps are slow to check."""
+POLYNOMIAL_ORDER = 4
+"""Up to this order the search starts on det as a polynomial, and needs no relaxation."""
+POLYNOMIAL_COEFFICIENTS = 3**11
+POLYNOMIAL_SIZES = ((7, (11, 11)), (10, (9, 10)), (24, (6, 7)), (64, (5, 6)), (math.inf, (3, 4)))
+"""Up to each order, log₃ of the Bernstein coefficients allowed at first, and after many halvings.
+These keep the building of a polynomial to about a second."""
+ALWAYS_NEWTON = 6
+"""With so few free entries, a look for an inner optimum costs little beside a split."""
+EXACT_COFACTOR_ORDER = 60
+"""Up to this order, faint radii are worth an exact inverse."""
+RELAX_AFTER_NODES = ((6, 512), (math.inf, 128))
+"""Up to each order, the nodes after which the searches for independent entries get a turn."""
+RELAX_GROWTH = 8
+"""Their first turn has so many times those nodes, and each later one so many times the last."""
+RELAX_TAKES_OVER_ORDER = 10
+"""Above this order, a relaxation that nearly closes an end is refined in place of the search."""
+BLOCK_REFINEMENTS = 8
+"""Rounds of squaring the tolerance, before a claim that no round separates is given up."""
+
+# Regularity.
+
+ALL_SIGNS_ORDER = 14
+"""Up to this order, all sign vectors take less time than the start of a search for the hull."""
+HULL_TRIAL_NODES = 100
+SIGN_TRIAL_ENTRIES = 3_000_000
+"""A first try of each search. Each takes a fraction of a second at order 30."""
+RANK_ONE_SIGNS = 30
+"""The 2^29 sign vectors of so many uncertain rows take about a minute."""
+RANK_ONE_SOLVED = 250_000
+"""A cap on n² times the number of columns solved for, which keeps that step near a second."""
+UNPRUNED_SIGNS_ORDER = 20
+"""Without a good inverse no sign vector is pruned, which is hopeless above this order."""
+SIGN_BLOCK_ENTRIES = 1 << 14
+"""Sign vectors are tested in blocks of so many entries, which stay in the processor's cache."""
+SIGN_PROOF_NUMBERS = 3_000_000
+"""So many numbers make a certificate of about 70 MB. Beyond it, the hull's searches take over."""

@@ -1,0 +1,21 @@
+"""The means that a search is allowed."""
+
+from dataclasses import dataclass, field
+
+from certdet.core.budget import Budget
+from certdet.runtime.workers import require_workers
+from certdet.search.checkpoint import Checkpoint
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run:
+    """A budget, workers and a checkpoint, and whether to keep a proof."""
+
+    budget: Budget = field(default_factory=Budget)
+    prove: bool = False
+    jobs: int = 1
+    scheduler: str | None = None
+    checkpoint: Checkpoint | None = None
+
+    def __post_init__(self) -> None:
+        require_workers(self.jobs, self.scheduler)
