@@ -50,6 +50,7 @@ def _divisor(a: np.ndarray, norms: list[mpz], bits: int) -> mpz | None:
         quotient, rest = divmod(last, remainder)
         last, before, remainder, q = remainder, q, rest, before - quotient * q
     p = (q * total - remainder) // unit
+    # Euclid's choice covers the bound on q: no smaller q has so small a remainder, and D has one.
     return abs(q) // gcd(p, q) if abs(q) <= most and 2 * most * error < unit else None
 
 

@@ -8,6 +8,7 @@ import pytest
 
 from certdet.core import lifting
 from certdet.core.lifting import lifted_determinant
+from tests.rigorous.support import spy
 from tests.support import effort, oracle_det
 
 
@@ -75,6 +76,12 @@ def test_no_sum_of_products_can_pass_53_bits(divisors, monkeypatch, n):
     assert int(lifted_determinant(np.eye(n, dtype=object) << 70)) == 1 << 70 * n
     [(width, step)] = layouts
     assert n << width + step <= 2**53
+
+
+def test_hadamards_bound_is_rounded_up(divisors, monkeypatch):
+    calls = spy(monkeypatch, lifting, "_divisor")
+    assert int(lifted_determinant(np.array([[5, 5], [5, -5]], object))) == -50
+    assert math.prod(calls[0][1]) >= 50
 
 
 def test_a_planted_matrix_whose_products_fill_their_limbs(divisors):

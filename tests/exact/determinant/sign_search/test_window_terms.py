@@ -250,6 +250,7 @@ def test_each_bound_on_the_inverse_has_room_for_the_checker(monkeypatch):
     assert (g >= size @ radius * ROOM).all()
     assert (exact(known.middle) >= (radius + radius @ left) * ROOM).all()
     assert (exact(known.right) >= exact(known.middle) @ size * ROOM).all()
+    assert known.transposed().slack == known.slack > 0
     assert growth >= 1 + (g + left).trace() / 2 * ROOM
 
 
