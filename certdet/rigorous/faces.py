@@ -1,4 +1,7 @@
-"""The parts of a box in floating point."""
+"""The faces of a box, in floating point. A face is the part where some entries are held at ends.
+
+A *state* names a face. It has -1 for an entry at its lower end, 1 at its upper end, and 0 if free.
+"""
 
 import numpy as np
 

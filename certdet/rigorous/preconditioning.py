@@ -57,7 +57,8 @@ class Preconditioned:
     """The box B·A, for a B near the inverse of A's midpoint.
 
     B is the exact product U⁻¹L⁻¹P of computed triangular inverses and a permutation. It is never
-    rounded to one matrix, so its determinant is the signed product of a diagonal.
+    rounded to one matrix, so its determinant is the signed product of a diagonal. Unlike
+    `inverse_and_determinant`, this keeps the whole of B·A, and needs no SciPy.
     """
 
     def __init__(self, box: Ball, sharp: bool = False) -> None:

@@ -3,8 +3,8 @@
 If |E| ≤ G, then I + E is nonsingular, and its inverse is within that sum of I.
 
 `series_bound` checks a sum that LAPACK proposes, and is what a search uses at each node.
-`series_and_pivots` takes a step of Python for each row, and so is several times slower at small
-orders. It is for whoever needs the pivots of I + E, or tiny entries of the sum beside large ones.
+`series_and_pivots` takes a step of Python for each row, and so is slower at the orders that
+searches meet. It is for whoever needs the pivots of I + E, or tiny entries beside large ones.
 """
 
 from typing import Any

@@ -9,6 +9,7 @@ import pytest
 
 import certdet
 from certdet import InputError, Interval, IntervalMatrix, Tridiagonal, enclosures, reductions
+from certdet.auditing.targets.worker_values import written
 from certdet.cli.main import run
 from certdet.core.errors import SubnormalsFlushed
 from certdet.core.floating_state import guarded
@@ -109,6 +110,12 @@ def test_a_worker_process_looks_at_its_own_state():
         list(map_unordered(set_flushing, [FLUSH_BITS["DAZ"]], jobs=2))
 
 
+def test_a_certificate_is_checked_without_floats(folder):
+    certdet.regularity(BOX, certificate="proof.json")
+    with flushing():
+        assert certdet.verify("proof.json").verdict == "valid"
+
+
 def test_the_command_names_the_cause(folder, capsys):
     with flushing():
         assert run(["regular", "box.json"]) == 2
@@ -117,11 +124,9 @@ def test_the_command_names_the_cause(folder, capsys):
 
 
 def test_a_target_that_flushes_is_heard_rightly():
-    from certdet.auditing.targets.worker import _written
-
     ends = (-SMALL, 5e-324)
     with flushing():
-        line = _written(ends)
+        line = written(ends)
     assert tuple(map(float.fromhex, line.split())) == ends
 
 

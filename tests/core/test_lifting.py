@@ -84,6 +84,18 @@ def test_hadamards_bound_is_rounded_up(divisors, monkeypatch):
     assert math.prod(calls[0][1]) >= 50
 
 
+def test_a_residual_that_outgrows_its_words_ends_the_refinement(monkeypatch):
+    class Stalling(np.ndarray):
+        """An inverse that passes its test, and then proposes only zeros."""
+
+        def __matmul__(self, other):
+            return np.asarray(self) @ other * (other.ndim - 1)
+
+    monkeypatch.setattr(np.linalg, "inv", lambda a: a.view(Stalling))
+    ones = np.ones(2, dtype=np.int64)
+    assert lifting._refine(np.eye(2, dtype=object), 2, ones, ones, 200) is None
+
+
 def test_a_planted_matrix_whose_products_fill_their_limbs(divisors):
     """D + c·1·1ᵀ, of an order at which the sums have no bit to spare."""
     rng, c = random.Random(2), 2**70 - 1
