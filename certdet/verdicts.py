@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
 
-from certdet.core.budget import DEFAULT_TIME_LIMIT
+from certdet.core.budget import DEFAULT_TIME_LIMIT, OutOfBudget
 from certdet.core.errors import InputError
 from certdet.core.files import StrPath
 from certdet.core.fingerprint import fingerprint
@@ -13,10 +13,11 @@ from certdet.core.floating_state import guarded
 from certdet.core.interval import Interval
 from certdet.core.matrix import IntervalMatrix, require_matrix
 from certdet.core.results import CheckResult, RegularityResult
-from certdet.exact.certificates import save_certificate
+from certdet.exact.certificates import certificate_writer
 from certdet.exact.checking import check_claim
 from certdet.exact.request import Request
 from certdet.exact.requesting import requested, save_files
+from certdet.exact.strategy.large_boxes import supervised
 from certdet.formats.claims import Claim, Reading, as_claim
 from certdet.formats.source import source_of
 
@@ -56,8 +57,12 @@ def check(
         jobs=jobs,
         scheduler=scheduler,
     ) as request:
-        result, interval = _judged(A, claimed, request)
-        save_files(result, request, partial(save_certificate, certificate, A, result, interval))
+        write = certificate_writer(certificate, A)
+        try:
+            result, interval = supervised(A, request, partial(_judged, A, claimed, request))
+        except OutOfBudget as stop:
+            result, interval = CheckResult("undecided", reason=str(stop)), None
+        save_files(result, request, partial(write, result, interval))
     return result
 
 
@@ -104,8 +109,12 @@ def regularity(
         jobs=jobs,
         scheduler=scheduler,
     ) as request:
-        result = _decided(A, request)
-        save_files(result, request, partial(save_certificate, certificate, A, result))
+        write = certificate_writer(certificate, A)
+        try:
+            result = supervised(A, request, partial(_decided, A, request))
+        except OutOfBudget as stop:
+            result = RegularityResult("undecided", reason=str(stop))
+        save_files(result, request, partial(write, result))
     return result
 
 

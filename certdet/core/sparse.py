@@ -14,7 +14,7 @@ _ZERO = Fraction(0)
 
 
 class Places(NamedTuple):
-    """Distinct entries of a square matrix, listed row by row and from left to right."""
+    """Distinct entries of a square matrix, listed row by row. A pattern has each row sorted."""
 
     order: int
     rows: np.ndarray

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+from certdet.core.budget import paced
 from certdet.core.errors import InputError, entry_name
 from certdet.core.floating_state import guarded
 from certdet.core.json_text import NumberRows
@@ -81,4 +82,4 @@ def mapped_rows(function: Callable[[Fraction], Any], rows: Rows) -> Iterator[lis
     """Each row with the function applied to its entries, and just once to a sparse matrix's 0."""
     if isinstance(rows, SparseRows):
         return rows.mapped(function)
-    return (list(map(function, row)) for row in rows)
+    return (list(map(function, row)) for row in paced(rows))

@@ -65,6 +65,11 @@ class Views(ABC):
         """The entries that are not the point 0."""
 
     @cached_property
+    def nonzeros(self) -> int:
+        """The size of the pattern."""
+        return len(self.pattern.rows)
+
+    @cached_property
     @abstractmethod
     def entries(self) -> Entries:
         """The pattern, with the ends of each entry."""

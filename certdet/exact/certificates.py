@@ -3,9 +3,12 @@
 import gzip
 import json
 import os
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from certdet.core.budget import current_watcher
+from certdet.core.budget import OutOfBudget, current_watcher, unlimited
+from certdet.core.errors import InputError
 from certdet.core.files import StrPath, write_whole
 from certdet.core.interval import Interval
 from certdet.core.json_text import json_pieces
@@ -13,13 +16,43 @@ from certdet.core.matrix import IntervalMatrix
 from certdet.core.printing import exact_text
 from certdet.core.results import CheckResult, End, HullResult, RegularityResult
 from certdet.core.tridiagonal import rows_to_json
+from certdet.core.views import Storage
 
 Result = HullResult | CheckResult | RegularityResult
 _NAMES = {-1: "min", 1: "max"}
+_OPEN = ("stopped", "undecided")
+_LARGE_ORDER = 200
 
 
+def certificate_writer(path: StrPath | None, matrix: IntervalMatrix) -> Callable[..., None]:
+    """A function of a result, and of its claim if it has one, that saves it if `path` is given.
+
+    Call this before the work. A large dense box takes long to write out, so that is done now,
+    within the budget, and not after the time limit.
+    """
+    box = None
+    if path is not None and matrix.views.storage is Storage.DENSE and matrix.order > _LARGE_ORDER:
+        try:
+            box = matrix.to_json()
+        except OutOfBudget as stop:
+            return partial(_not_written, f"{stop} while the box was being written out", path)
+    return partial(save_certificate, path, matrix, box=box)
+
+
+def _not_written(cause: str, path: StrPath, result: Result, claim: Interval | None = None) -> None:
+    message = f"{cause}, so {path} was not written"
+    if (result.status if isinstance(result, HullResult) else result.verdict) not in _OPEN:
+        raise InputError(message)
+    current_watcher().note(message)
+
+
+@unlimited()
 def save_certificate(
-    path: StrPath | None, matrix: IntervalMatrix, result: Result, claim: Interval | None = None
+    path: StrPath | None,
+    matrix: IntervalMatrix,
+    result: Result,
+    claim: Interval | None = None,
+    box: dict[str, Any] | None = None,
 ) -> None:
     """Write the certificate, if one is wanted, whole or not at all. A `.gz` name gzips it."""
     if path is None:
@@ -27,7 +60,7 @@ def save_certificate(
     if not isinstance(result, HullResult) and result.verdict == "undecided":
         current_watcher().note(f"there is no verdict to certify, so {path} was not written")
         return
-    content = certificate(matrix, result, claim)
+    content = certificate(matrix, result, claim, box)
     lines = (f"{json.dumps(key)}: {''.join(json_pieces(value))}" for key, value in content.items())
     data = ("{\n" + ",\n".join(lines) + "\n}\n").encode()
     if os.fspath(path).lower().endswith(".gz"):
@@ -36,9 +69,15 @@ def save_certificate(
 
 
 def certificate(
-    matrix: IntervalMatrix, result: Result, claim: Interval | None = None
+    matrix: IntervalMatrix,
+    result: Result,
+    claim: Interval | None = None,
+    box: dict[str, Any] | None = None,
 ) -> dict[str, Any]:
-    """The certificate of a hull or a decided verdict, as JSON. A claim of None is empty."""
+    """The certificate of a hull or a decided verdict, as JSON.
+
+    A claim of None is empty. `box` is the matrix's JSON, if that is at hand.
+    """
     name = "hull" if isinstance(result, HullResult) else result.verdict
     stated, signs = _statement(result, claim)
     if missing := [_NAMES[sign] for sign in signs if not result._proofs.get(sign)]:
@@ -47,7 +86,7 @@ def certificate(
         "format": "certdet-certificate",
         "version": 1,
         "statement": name,
-        "matrix": matrix.to_json(),
+        "matrix": box or matrix.to_json(),
         **stated,
         "proof": {_NAMES[sign]: result._proofs[sign].to_json() for sign in signs},
     }

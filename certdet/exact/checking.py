@@ -9,10 +9,12 @@ from certdet.core.interval import Interval
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.proofs import Step
 from certdet.core.results import CheckResult
+from certdet.core.views import Storage
 from certdet.exact import thresholds
 from certdet.exact.determinant.quick_bounds import quick_brackets
 from certdet.exact.request import Request
 from certdet.exact.strategy.dispatch import solve
+from certdet.exact.strategy.large_boxes import require_time_to_write_out
 from certdet.exact.witnesses import built
 
 
@@ -40,6 +42,7 @@ def check_claim(matrix: IntervalMatrix, claim: Interval | None, request: Request
         return CheckResult("sound", _proofs=proofs)
     if request.budget.exhausted:
         return CheckResult("undecided", reason=request.budget.reason)
+    require_time_to_write_out(matrix, request.budget, exactly=False)
     return CheckResult("undecided", reason="the search could not separate the claim from the hull")
 
 
@@ -47,7 +50,10 @@ def _beyond_enclosures(
     matrix: IntervalMatrix, targets: dict[int, Fraction], request: Request, proofs: dict[int, Step]
 ) -> dict[int, Fraction]:
     """The targets that no polynomial-time bound settles. Proofs of the others go into `proofs`."""
-    if not request.prove and request.budget.seconds_left > thresholds.ENCLOSE_SECONDS:
+    seconds = request.budget.seconds_left
+    dense = matrix.views.storage is Storage.DENSE
+    affordable = dense or thresholds.worth_writing_out(matrix.order, seconds, exactly=False)
+    if affordable and not request.prove and seconds > thresholds.ENCLOSE_SECONDS:
         from certdet.enclosures import enclose
 
         lower, upper = enclose(matrix)

@@ -5,7 +5,7 @@ from fractions import Fraction
 from functools import partial
 from typing import Any, Literal
 
-from certdet.core.budget import DEFAULT_TIME_LIMIT
+from certdet.core.budget import DEFAULT_TIME_LIMIT, OutOfBudget
 from certdet.core.errors import InputError, excerpt
 from certdet.core.files import StrPath
 from certdet.core.fingerprint import fingerprint
@@ -14,11 +14,19 @@ from certdet.core.integerbox import determinant
 from certdet.core.matrix import IntervalMatrix, require_matrix
 from certdet.core.rationals import to_rational
 from certdet.core.results import End, HullResult
-from certdet.exact.certificates import save_certificate
-from certdet.exact.determinant.quick_bounds import quick_bracket
-from certdet.exact.request import DEFAULT_TOLERANCE, Bracket, Brackets, Request
+from certdet.exact.certificates import certificate_writer
+from certdet.exact.determinant.quick_bounds import hadamard_bracket, quick_bracket
+from certdet.exact.request import (
+    DEFAULT_TOLERANCE,
+    QUICK_BOUNDS,
+    Answer,
+    Bracket,
+    Brackets,
+    Request,
+)
 from certdet.exact.requesting import requested, save_files
-from certdet.exact.strategy.dispatch import solve
+from certdet.exact.strategy.dispatch import require_known, solve
+from certdet.exact.strategy.large_boxes import supervised
 from certdet.exact.witnesses import as_given
 
 _SIGNS = {None: (-1, 1), "min": (-1,), "max": (1,)}
@@ -70,9 +78,20 @@ def hull(
         scheduler=scheduler,
     ) as request:
         request = replace(request, signs=_SIGNS[end], tolerance=_positive(tolerance))
-        result = _result(matrix, request, *solve(matrix, request, method))
-        save_files(result, request, partial(save_certificate, certificate, matrix, result))
+        write = certificate_writer(certificate, matrix)
+        require_known(method)
+        try:
+            found, name = supervised(matrix, request, partial(_both_ends, matrix, request, method))
+        except OutOfBudget:
+            found, name = dict.fromkeys((-1, 1), hadamard_bracket(matrix)), QUICK_BOUNDS
+        result = _result(matrix, request, found, name)
+        save_files(result, request, partial(write, result))
     return result
+
+
+def _both_ends(matrix: IntervalMatrix, request: Request, method: str) -> Answer:
+    found, name = solve(matrix, request, method)
+    return {s: found.get(s) or quick_bracket(matrix, s, request.prove) for s in (-1, 1)}, name
 
 
 def _positive(tolerance: Any) -> Fraction:
@@ -86,8 +105,7 @@ def _positive(tolerance: Any) -> Fraction:
 
 
 def _result(matrix: IntervalMatrix, request: Request, found: Brackets, method: str) -> HullResult:
-    ends = {s: found.get(s) or quick_bracket(matrix, s, request.prove) for s in (-1, 1)}
-    ends = {sign: _with_best_member(ends[sign], ends[-sign]) for sign in ends}
+    ends = {sign: _with_best_member(found[sign], found[-sign]) for sign in (-1, 1)}
     # With no member known, each extremum is still within the other end's outer bound.
     inner = {s: -ends[-s].outer if b.inner is None else b.inner for s, b in ends.items()}
     gap = max(ends[sign].outer - inner[sign] for sign in request.signs)

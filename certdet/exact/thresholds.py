@@ -143,3 +143,29 @@ SIGN_BLOCK_ENTRIES = 1 << 14
 """Sign vectors are tested in blocks of so many entries, which stay in the processor's cache."""
 SIGN_PROOF_NUMBERS = 3_000_000
 """So many numbers make a certificate of about 70 MB. Beyond it, the hull's searches take over."""
+
+# Large boxes.
+
+SUPERVISED_ORDER = 600
+SUPERVISED_SYMMETRIC_ORDER = 200
+"""From these orders, one step that cannot poll the budget may take a second: a call of LAPACK, or
+for a symmetric box a pass over arrays of rationals."""
+LONG_NUMBER_BITS = 3000
+SUPERVISED_BITS = 100_000
+"""The same with numbers so long, if a determinant may have this many bits."""
+SUPERVISED_PATIENCE_SECONDS = 0.4
+"""Once its own long steps have been cut off, the work has so long to send what it has found."""
+KILLABLE_BOUNDS_ORDER = 400
+"""From here the floating bounds on a whole box take some tenths of a second."""
+SPLIT_FIRST_ORDER = 100
+"""Above this order, a sparse box splits far sooner than a class test inverts it."""
+ALWAYS_WRITTEN_OUT_ORDER = 1000
+FLOAT_CUBES_PER_SECOND = 2e9
+EXACT_CUBES_PER_SECOND = 2e8
+"""At best, floating bounds and an exact determinant take the order cubed over these, in seconds."""
+
+
+def worth_writing_out(order: int, seconds: float, exactly: bool) -> bool:
+    """Whether a dense method could finish with a sparse box in this time. It may take gigabytes."""
+    rate = EXACT_CUBES_PER_SECOND if exactly else FLOAT_CUBES_PER_SECOND
+    return order <= ALWAYS_WRITTEN_OUT_ORDER or order**3 <= rate * seconds

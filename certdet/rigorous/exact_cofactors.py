@@ -11,6 +11,7 @@ import gmpy2
 import numpy as np
 from flint import fmpq, fmpq_mat
 
+from certdet.core import linear_algebra
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.rationals import ratio, times_power_of_two
 from certdet.rigorous.cofactors import MOST_DRIFT, CofactorHints, Cofactors, Inverse
@@ -31,16 +32,16 @@ def precise_cofactors(
     upper = np.where(state < 0, box.lower, box.upper)
     doubled = np.array([[2 * scale] for scale in box.scales], dtype=object)
     rows = _quotients(lower + upper, doubled).tolist()
-    centre_det = det = _fraction(fmpq_mat(rows).det())
+    centre_det = det = _fraction(linear_algebra.det(fmpq_mat(rows)))
     if border is not None:
         column = _unscaled(border[0], matrix.views.scaled.rows)
         rows = [[*row, x] for row, x in zip(rows, column, strict=True)]
         rows.append([*_unscaled(border[1], matrix.views.scaled.columns), 0])
-        det = _fraction(fmpq_mat(rows).det())
+        det = _fraction(linear_algebra.det(fmpq_mat(rows)))
     if det == 0:
         return None
     with gmpy2.context(precision=53, round=gmpy2.RoundUp):
-        inverse = _rounded(np.array(fmpq_mat(rows).inv().tolist(), dtype=object))
+        inverse = _rounded(np.array(linear_algebra.inverse(fmpq_mat(rows)).tolist(), dtype=object))
         radius = _rounded(_quotients(upper - lower, doubled))
         size = abs(inverse) * MARGIN
         g = np.full(inverse.shape, gmpy2.mpfr(0))

@@ -64,8 +64,18 @@ class DenseViews(Views):
 
     @cached_property
     def pattern(self) -> Places:
-        nonzero = self._first.astype(bool) | _distinct(self._second).astype(bool)
-        return Places(self.order, *np.nonzero(nonzero))
+        return Places(self.order, *np.nonzero(self._nonzero))
+
+    @cached_property
+    def nonzeros(self) -> int:
+        return int(np.count_nonzero(self._nonzero))
+
+    @cached_property
+    def _nonzero(self) -> np.ndarray:
+        nonzero = _distinct(self._second).astype(bool)
+        if not nonzero.all():
+            nonzero = nonzero | self._first.astype(bool)
+        return np.broadcast_to(nonzero, self._first.shape)
 
     @cached_property
     def entries(self) -> Entries:

@@ -3,16 +3,24 @@
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
+from graphlib import TopologicalSorter
+from typing import Any
 
 import numpy as np
+from gmpy2 import mpq
 
+from certdet.core.budget import paced
+from certdet.core.long_fractions import from_gmp
 from certdet.core.matrix import IntervalMatrix, sub_box
 from certdet.core.proofs import Step
 from certdet.core.results import Member
+from certdet.core.sparse import Places, SparseRows
 from certdet.core.sparse_elimination import permutation_sign
 from certdet.core.tridiagonal import Rows
+from certdet.core.views import Views
 from certdet.exact import rules
-from certdet.exact.request import Bracket, Brackets, Request, Solver
+from certdet.exact.request import Answer, Bracket, Brackets, Request, Solver
+from certdet.exact.witnesses import built
 
 
 @dataclass
@@ -22,40 +30,62 @@ class Block:
 
 
 def split(matrix: IntervalMatrix) -> list[Block] | Block:
-    """The diagonal blocks in upper triangular order, or a zero block that makes det vanish."""
+    """The diagonal blocks in upper triangular order, or a zero block that makes det vanish.
+
+    The cost is that of one maximum matching in the pattern.
+    """
     n = matrix.order
-    pattern = (matrix.views.scaled.lower != 0) | (matrix.views.scaled.upper != 0)
-    if (~pattern).sum() < max(n - 1, 1):
+    if n * n - matrix.views.nonzeros < max(n - 1, 1):
         return [Block(list(range(n)), list(range(n)))]
-    from scipy.sparse import csgraph, csr_array
+    from scipy.sparse import csgraph
 
-    column_of = csgraph.maximum_bipartite_matching(csr_array(pattern), perm_type="column")
-    if (column_of < 0).any():
-        return _zero_block(pattern, column_of)
-    arcs = pattern[:, column_of]
-    count, labels = csgraph.connected_components(csr_array(arcs), connection="strong")
-    between = np.zeros((count, count), dtype=bool)
-    between[tuple(labels[ends] for ends in np.nonzero(arcs))] = True
-    np.fill_diagonal(between, False)
-    blocks, entering = [], between.sum(axis=0)
-    for _ in range(count):
-        source = int(np.flatnonzero(entering == 0)[0])
-        entering -= between[source]
-        entering[source] = -1
-        rows = np.flatnonzero(labels == source)
-        blocks.append(Block(rows.tolist(), sorted(column_of[rows].tolist())))
-    return blocks
+    pattern = matrix.views.pattern
+    row_of = csgraph.maximum_bipartite_matching(pattern.graph(), perm_type="row").astype(np.int64)
+    if (row_of < 0).any():
+        return _zero_block(pattern, row_of)
+    # Row i points to the row that each of its columns is matched with.
+    arcs = Places(n, pattern.rows, row_of[pattern.columns])
+    count, labels = csgraph.connected_components(arcs.graph(), connection="strong")
+    earlier: dict[int, list[int]] = {label: [] for label in range(count)}
+    for pair in np.unique(labels[arcs.rows].astype(np.int64) * count + labels[arcs.columns]):
+        source, target = divmod(int(pair), count)
+        if source != target:
+            earlier[target].append(source)
+    rows, columns = _groups(labels), _groups(labels[row_of])
+    return [Block(rows[k], columns[k]) for k in TopologicalSorter(earlier).static_order()]
 
 
-def _zero_block(pattern: np.ndarray, column_of: np.ndarray) -> Block:
-    """The rows that alternating paths reach from an unmatched one meet too few columns (Hall)."""
-    rows = column_of < 0
-    while True:
-        columns = pattern[rows].sum(axis=0) > 0
-        grown = rows | ((column_of >= 0) & columns[column_of])
-        if (grown == rows).all():
-            return Block(np.flatnonzero(rows).tolist(), np.flatnonzero(~columns).tolist())
-        rows = grown
+def split_symmetrically(matrix: IntervalMatrix) -> list[Block]:
+    """The blocks of a symmetric box, which is block diagonal in their order."""
+    if matrix.views.nonzeros == matrix.order**2:
+        return [Block(list(range(matrix.order)), list(range(matrix.order)))]
+    from scipy.sparse import csgraph
+
+    _, labels = csgraph.connected_components(matrix.views.pattern.graph(), directed=False)
+    return [Block(rows, rows) for rows in _groups(labels)]
+
+
+def _groups(labels: np.ndarray) -> list[list[int]]:
+    """The indices that have each label."""
+    groups: list[list[int]] = [[] for _ in range(labels.max() + 1)]
+    for index, label in enumerate(labels.tolist()):
+        groups[label].append(index)
+    return groups
+
+
+def _zero_block(pattern: Places, row_of: np.ndarray) -> Block:
+    """The rows that alternating paths reach from an unmatched one meet too few columns (Hall).
+
+    The matching is maximum, so each column of those rows is matched.
+    """
+    from scipy.sparse import csgraph
+
+    n, matched = pattern.order, row_of[pattern.columns] >= 0
+    arcs = Places(n, pattern.rows[matched], row_of[pattern.columns[matched]]).graph()
+    start = np.setdiff1d(np.arange(n), row_of)[0]
+    rows = np.sort(csgraph.breadth_first_order(arcs, start, return_predecessors=False))
+    met = pattern.columns[np.isin(pattern.rows, rows)]
+    return Block(rows.tolist(), np.setdiff1d(np.arange(n), met).tolist())
 
 
 def blocks_hull(
@@ -64,11 +94,10 @@ def blocks_hull(
     """Both ends, as the signed product of the blocks' hulls, which share no entry."""
     if isinstance(blocks, Block):
         zero = rules.ZeroBlock(blocks.rows, blocks.columns)
-        nothing = Bracket(Fraction(0), Fraction(0), partial(_member, matrix, []), zero)
+        nothing = Bracket(Fraction(0), Fraction(0), partial(assembled, matrix.views, []), zero)
         return {-1: nothing, 1: nothing}, "blocks"
     solved, names = _solve_each(matrix, request, blocks, solve)
-    turn = permutation_sign([i for block in blocks for i in block.rows])
-    turn *= permutation_sign([j for block in blocks for j in block.columns])
+    turn = sign_of(blocks)
     outer = _extreme_products(turn, [(-ends[-1].outer, ends[1].outer) for ends in solved])
     proof = _proof(blocks, solved) if request.prove else None
     known = [
@@ -79,9 +108,21 @@ def blocks_hull(
         inner = _extreme_products(turn, [tuple(value for value, _ in ends) for ends in known])
         for sign, (value, picks) in inner.items():
             members = [ends[pick][1] for ends, pick in zip(known, picks, strict=True)]
-            member = partial(_member, matrix, list(zip(blocks, members, strict=True)))
+            member = partial(assembled, matrix.views, list(zip(blocks, members, strict=True)))
             brackets[sign] = replace(brackets[sign], inner=sign * value, member=member)
     return brackets, f"blocks({', '.join(sorted(names))})"
+
+
+def sign_of(blocks: list[Block]) -> int:
+    """The factor between the determinant and the product of these blocks' determinants."""
+    rows = permutation_sign([i for block in blocks for i in block.rows])
+    return rows * permutation_sign([j for block in blocks for j in block.columns])
+
+
+def box_of(matrix: IntervalMatrix, block: Block) -> IntervalMatrix:
+    """The block's box. On the diagonal of a symmetric box, it is symmetric too."""
+    symmetric = matrix.symmetric and block.rows == block.columns
+    return sub_box(matrix, block.rows, block.columns, symmetric)
 
 
 def _solve_each(
@@ -90,29 +131,57 @@ def _solve_each(
     """Small blocks go first, so that a hard one does not starve them."""
     solved: list[Brackets] = [{} for _ in blocks]
     names, both = set(), replace(request, signs=(-1, 1), targets={})
-    for k in sorted(range(len(blocks)), key=lambda k: len(blocks[k].rows)):
-        solved[k], name = solve(sub_box(matrix, blocks[k].rows, blocks[k].columns), both)
+    smallest_first = sorted(range(len(blocks)), key=lambda k: len(blocks[k].rows))
+    for k in paced(smallest_first):
+        box = box_of(matrix, blocks[k])
+        solved[k], name = _one_entry(box) if box.order == 1 else solve(box, both)
         names.add(name)
     return solved, names
+
+
+def _one_entry(box: IntervalMatrix) -> Answer:
+    """What the methods for tridiagonal boxes give. A triangular box has thousands of these."""
+    _, lower, upper = box.views.entries
+    low, high = (lower[0], upper[0]) if len(lower) else (Fraction(0), Fraction(0))
+    ends = {
+        s: Bracket(s * x, s * x, ((x,),), rules.Recurrence()) for s, x in ((-1, low), (1, high))
+    }
+    return ends, "tridiagonal" if low <= 0 <= high else "tridiagonal-h"
 
 
 def _extreme_products(
     start: int, factors: list[tuple[Fraction, ...]]
 ) -> dict[int, tuple[Fraction, tuple[int, ...]]]:
-    """The least and greatest product of one value from each tuple, and the values' places."""
-    ends: list[tuple[Fraction, tuple[int, ...]]] = [(Fraction(start), ())]
-    for values in factors:
-        products = [(p * x, (*picks, k)) for p, picks in ends for k, x in enumerate(values)]
-        ends = [min(products), max(products)]
-    return {-1: ends[0], 1: ends[-1]}
+    """The least and greatest product of one value from each tuple, and the values' places.
+
+    It multiplies by halves, so that few of the products are long.
+    """
+
+    def extremes(part: list[tuple[Fraction, ...]]) -> list[tuple[Any, tuple[int, ...]]]:
+        if len(part) == 1:
+            return [(mpq(x), (k,)) for k, x in enumerate(part[0])]
+        left, right = extremes(part[: len(part) // 2]), extremes(part[len(part) // 2 :])
+        products = [(x * y, first + second) for x, first in left for y, second in right]
+        return [min(products), max(products)]
+
+    least, most = extremes([(Fraction(start),), *factors])
+    return {s: (from_gmp(x), picks[1:]) for s, (x, picks) in ((-1, least), (1, most))}
 
 
-def _member(matrix: IntervalMatrix, parts: list[tuple[Block, Member | None]]) -> Rows:
-    grid = matrix.views.fractions[0].copy()
+def assembled(views: Views, parts: list[tuple[Block, Member | None]]) -> Rows:
+    """The member that has these members in its blocks, and its lower ends elsewhere."""
+    places, lower, _ = views.entries
+    values = dict(zip(places.flat.tolist(), lower, strict=True))
+    spans = list(places.row_spans())
     for block, member in parts:
-        rows = member() if callable(member) else member
-        grid[np.ix_(block.rows, block.columns)] = np.array(list(rows or ()), dtype=object)
-    return tuple(map(tuple, grid.tolist()))
+        assert member is not None
+        rows, place = built(member), {j: k for k, j in enumerate(block.columns)}
+        for k, i in enumerate(block.rows):
+            row = rows[k]
+            for j in places.columns[slice(*spans[i])].tolist():
+                if j in place:
+                    values[i * views.order + j] = row[place[j]]
+    return views.in_form(SparseRows(*places, values.values()))
 
 
 def _proof(blocks: list[Block], solved: list[Brackets]) -> Step:

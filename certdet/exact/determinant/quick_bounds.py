@@ -1,16 +1,19 @@
 """Quick outer bounds that a certificate can carry, for an end that no search has closed."""
 
+from contextlib import suppress
 from fractions import Fraction
-from typing import Any
+from functools import partial
 
-import gmpy2
 import numpy as np
 
+from certdet.core.budget import OutOfBudget, current_budget
 from certdet.core.floatbox import FloatBox
+from certdet.core.killable import killable
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.proofs import Floats
 from certdet.core.rationals import times_power_of_two
-from certdet.exact import rules
+from certdet.core.views import Storage
+from certdet.exact import rules, thresholds
 from certdet.exact.request import Bracket, Brackets
 from certdet.rigorous.faces import FloatFaces, root_state
 from certdet.rigorous.inverses import product_radius
@@ -26,9 +29,21 @@ def quick_bracket(matrix: IntervalMatrix, sign: int, prove: bool) -> Bracket:
 
 
 def quick_brackets(matrix: IntervalMatrix, prove: bool) -> Brackets:
-    """`quick_bracket` for both ends, at the cost of one."""
-    if matrix.views.compact and matrix.order > _LARGEST_WRITTEN_OUT:
-        return dict.fromkeys((-1, 1), _banded_hadamard(matrix.lower, matrix.upper))
+    """`quick_bracket` for both ends, at the cost of one.
+
+    It never raises OutOfBudget: what cannot be done in time is left to Hadamard's inequality.
+    """
+    views, n = matrix.views, matrix.order
+    dense = views.storage is Storage.DENSE
+    affordable = dense or thresholds.worth_writing_out(n, current_budget().seconds_left, False)
+    if affordable and not (views.compact and n > _LARGEST_WRITTEN_OUT):
+        with suppress(OutOfBudget):
+            work = partial(_floating_brackets, matrix, prove)
+            return work() if n < thresholds.KILLABLE_BOUNDS_ORDER else killable(work)
+    return dict.fromkeys((-1, 1), hadamard_bracket(matrix))
+
+
+def _floating_brackets(matrix: IntervalMatrix, prove: bool) -> Brackets:
     from certdet.rigorous.float_cofactors import choose_border, floating_cofactors
 
     box = matrix.views.scaled
@@ -45,33 +60,13 @@ def quick_brackets(matrix: IntervalMatrix, prove: bool) -> Brackets:
 
 
 def hadamard_bracket(matrix: IntervalMatrix) -> Bracket:
-    """Hadamard's inequality by rows, which bounds both ends. O(n²)."""
-    box = matrix.views.scaled
-    size = np.maximum(-box.lower, box.upper)
-    # Undo the columns' scaling as far as the range allows. Raising a magnitude keeps the bound.
-    top = int(box.columns.max())
-    with np.errstate(under="ignore"):
-        size = size * np.ldexp(1.0, np.maximum(box.columns - top, -400))
-        shifts = np.frexp(size.max(axis=1, keepdims=True))[1]
-        volume = _volume(np.ldexp(size, -shifts))
-    exponent = int(box.rows.sum()) + int(shifts.sum()) + top * len(size)
-    return Bracket(_upper(volume, exponent), proof=rules.Hadamard())
+    """Hadamard's inequality by rows, which bounds both ends. One pass over what is stored.
 
-
-def _banded_hadamard(lower: Any, upper: Any) -> Bracket:
-    """Hadamard's inequality by rows, in O(n), rounded up with room for the checker's balls."""
-    up = gmpy2.context(precision=40, round=gmpy2.RoundUp)
-    squares = [gmpy2.mpfr(0)] * len(lower)
-    for name, first_row in (("sub", 1), ("diag", 0), ("super", 0)):
-        ends = zip(getattr(lower, name), getattr(upper, name), strict=True)
-        for i, (low, high) in enumerate(ends, first_row):
-            size = gmpy2.mpq(max(-low, high))
-            squares[i] = up.add(squares[i], gmpy2.mpfr(size * size, 0, up))
-    bound, exponent = gmpy2.mpfr(MARGIN, 0, up), 0
-    for square in squares:
-        shift, bound = up.frexp(up.mul(bound, up.sqrt(square)))
-        exponent += shift
-    return Bracket(times_power_of_two(float(bound), exponent), proof=rules.Hadamard())
+    The margin covers the error of the lengths, and leaves room for the checker.
+    """
+    lengths, exponents = matrix.views.row_lengths
+    bound = _upper(point_product(lengths * MARGIN), int(exponents.sum()))
+    return Bracket(bound, proof=rules.Hadamard())
 
 
 def _whitened(box: FloatBox, centre: np.ndarray, radius: np.ndarray, prove: bool) -> Bracket | None:

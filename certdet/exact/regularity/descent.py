@@ -6,10 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 from flint import fmpz_mat
 
+from certdet.core import linear_algebra
 from certdet.core.budget import Budget
+from certdet.core.linear_algebra import null_vector
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.results import RegularityResult
-from certdet.exact.regularity.evidence import annihilating, doubled, integer_column, null_vector
+from certdet.exact.regularity.evidence import annihilating, doubled, integer_column
 from certdet.exact.regularity.rounded import midpoint_and_radius, signs_of
 from certdet.exact.request import Request
 from certdet.rigorous.inverses import approximate_inverse, product_radius
@@ -111,7 +113,7 @@ def _from_exact(matrix: IntervalMatrix, state: np.ndarray, row: int) -> Regulari
     point = middle + state * radius
     unit = fmpz_mat([[int(i == row)] for i in range(matrix.order)])
     try:
-        x = integer_column(fmpz_mat(point.tolist()).solve(unit))
+        x = integer_column(linear_algebra.solve(fmpz_mat(point.tolist()), unit))
     except ZeroDivisionError:
         x = np.asarray(null_vector(point))
     return annihilating(matrix, x, "descent")

@@ -1,26 +1,28 @@
 """Turning what a test found into a verdict: a proof, or an exactly singular member."""
 
 import math
-from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from flint import fmpz_mat
 from gmpy2 import is_square, isqrt
 
-from certdet.core.budget import Budget
+from certdet.core.budget import Budget, paced
+from certdet.core.grids import sparse, three_diagonals
 from certdet.core.integerbox import determinant
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.proofs import Step
 from certdet.core.rationals import ratio
 from certdet.core.results import RegularityResult
+from certdet.core.sparse import SparseRows, joint_places
 from certdet.core.tridiagonal import Rows, Tridiagonal
 from certdet.exact.request import Request
 
+_ZERO = Fraction(0)
+
 
 def doubled(matrix: IntervalMatrix) -> tuple[np.ndarray, np.ndarray]:
-    """The midpoint and the radius as integers: row i is times 2 · `_integers.scales[i]`."""
+    """The midpoint and the radius as integers: row i is times 2 · `integers.scales[i]`."""
     box = matrix.views.integers
     return box.lower + box.upper, box.upper - box.lower
 
@@ -30,21 +32,13 @@ def integer_column(column: Any) -> np.ndarray:
     return np.array([int(x) for x in column.numer_denom()[0].entries()], dtype=object)
 
 
-def null_vector(integers: np.ndarray) -> np.ndarray | None:
-    """Integers x ≠ 0 with A x = 0, if A is singular."""
-    basis, nullity = fmpz_mat(integers.tolist()).nullspace()
-    if nullity == 0:
-        return None
-    return np.array([int(basis[i, 0]) for i in range(len(integers))], dtype=object)
-
-
 def regular(
     matrix: IntervalMatrix, request: Request, method: str, proof: Step | None
 ) -> RegularityResult:
     """The verdict on a box that was shown to be regular. Only a proof needs the sign of det."""
     if not request.prove or proof is None:
         return RegularityResult("regular", method=method)
-    sign = -1 if fmpz_mat(matrix.views.integers.lower.tolist()).det() > 0 else 1
+    sign = -1 if matrix.views.integers.determinant(np.array(False)) > 0 else 1
     return RegularityResult("regular", method=method, _proofs={sign: proof})
 
 
@@ -60,22 +54,22 @@ def annihilating(matrix: IntervalMatrix, x: np.ndarray, method: str) -> Regulari
     if not x.any() or (least > 0).any() or (finish @ x < 0).any():
         return None
     rows = []
-    for row, ends, total, scale in zip(start.tolist(), finish, least, box.scales, strict=True):
-        entries = [Fraction(entry, scale) for entry in row]
-        for j in np.flatnonzero(x):
+    for row, ends, total, scale in paced(zip(start, finish, least, box.scales, strict=True)):
+        entries = [ratio(entry, scale) if entry else _ZERO for entry in row]
+        for j in np.flatnonzero((x != 0) & (ends != row)):
             if total == 0:
                 break
             gain = min((ends[j] - row[j]) * x[j], -total)
             entries[j] = ratio(row[j] * x[j] + gain, scale * x[j])
             total += gain
         rows.append(tuple(entries))
-    return RegularityResult("singular", witness=tuple(rows), method=method)
+    return RegularityResult("singular", witness=matrix.views.in_form(rows), method=method)
 
 
 def between(
     matrix: IntervalMatrix, first: Rows, second: Rows, method: str, budget: Budget
 ) -> RegularityResult:
-    """The verdict, from two members of one form whose determinants have a product ≤ 0.
+    """The verdict, from two members whose determinants have a product ≤ 0.
 
     It bisects a path that changes one entry at a time, or one mirrored pair, and solves for the
     entry at which the sign changes. If that is irrational, it gives the two members around it.
@@ -104,37 +98,34 @@ def between(
 
 
 class Path:
-    """From one point matrix to another by moves of one entry, or of a mirrored pair."""
+    """From one point matrix to another by moves of one entry, or of a mirrored pair.
+
+    Its members have the form of the first matrix.
+    """
 
     def __init__(self, first: Rows, second: Rows, symmetric: bool) -> None:
-        n = self._order = len(first)
-        self._compact = isinstance(first, Tridiagonal) and isinstance(second, Tridiagonal)
-        self._first, self._second = self._flat(first), self._flat(second)
-        moves: Sequence[tuple[int, ...]] = [(k,) for k in range(len(self._first))]
-        if symmetric and self._compact:
-            moves = [*moves[n - 1 : 2 * n - 1], *((k, 2 * n - 1 + k) for k in range(n - 1))]
-        elif symmetric:
-            moves = [
-                *moves[:: n + 1],
-                *((i * n + j, j * n + i) for i in range(n) for j in range(i)),
-            ]
-        self.moves = [move for move in moves if self._first[move[0]] != self._second[move[0]]]
+        n, self._form = len(first), type(first)
+        start, finish = sparse(first), sparse(second)
+        self._places = places = joint_places(start, finish)
+        self._first, self._second = (x.at(places.rows, places.columns) for x in (start, finish))
+        moved = np.flatnonzero(self._first != self._second)
+        self.moves: list[tuple[int, ...]] = [(k,) for k in moved.tolist()]
+        if symmetric:
+            mirrors = np.searchsorted(places.flat, places.columns * n + places.rows).tolist()
+            pairs = ((k, mirrors[k]) for (k,) in self.moves)
+            self.moves = [(k,) if k == other else (k, other) for k, other in pairs if k <= other]
 
-    def _flat(self, rows: Any) -> list[Fraction]:
-        parts = (rows.sub, rows.diag, rows.super) if self._compact else rows
-        return [entry for part in parts for entry in part]
-
-    def member(self, count: int, share: Fraction = Fraction(0)) -> Rows:
+    def member(self, count: int, share: Fraction = _ZERO) -> Rows:
         """The matrix after so many moves and this share of the next."""
-        entries, n = list(self._first), self._order
-        for move in self.moves[:count]:
-            for k in move:
-                entries[k] = self._second[k]
+        entries = self._first.copy()
+        done = [k for move in self.moves[:count] for k in move]
+        entries[done] = self._second[done]
         for k in self.moves[count] if share else ():
             entries[k] += share * (self._second[k] - entries[k])
-        if self._compact:
-            return Tridiagonal(entries[: n - 1], entries[n - 1 : 2 * n - 1], entries[2 * n - 1 :])
-        return tuple(tuple(entries[i * n : i * n + n]) for i in range(n))
+        if self._form is tuple:
+            return tuple(map(tuple, self._places.spread(entries, _ZERO).tolist()))
+        rows = SparseRows(*self._places, entries)
+        return three_diagonals(rows) if self._form is Tridiagonal else rows
 
 
 def _rational_root(start: Fraction, middle: Fraction, end: Fraction) -> Fraction | None:

@@ -3,7 +3,10 @@
 from dataclasses import replace
 from fractions import Fraction
 
+import numpy as np
+
 from certdet.core.matrix import IntervalMatrix
+from certdet.core.rationals import ratio
 from certdet.core.results import End, RegularityResult
 from certdet.exact.regularity.evidence import between
 from certdet.exact.request import Request
@@ -20,14 +23,14 @@ def hull_search(matrix: IntervalMatrix, request: Request) -> RegularityResult | 
     determinant that only touches zero, at a point that no search meets, leaves it open.
     """
     box = matrix.views.integers
-    corner = box.lower > box.lower
+    corner = np.array(False)
     known, value = box.member(corner), box.determinant(corner)
     if value == 0:
         return RegularityResult("singular", witness=known, method="search")
     sign, gap = -1 if value > 0 else 1, abs(value)
     for attempt in range(_MOST_ROUNDS if matrix.symmetric else 1):
         shrink = _SHRINK ** (2**attempt)
-        gap = gap * shrink if matrix.symmetric else Fraction(1, box.denominator)
+        gap = gap * shrink if matrix.symmetric else ratio(1, box.denominator)
         asked = replace(request, signs=(sign,), targets={sign: -gap}, tolerance=shrink**2)
         brackets, method = asked.solve(matrix)
         found = brackets[sign]
@@ -37,7 +40,7 @@ def hull_search(matrix: IntervalMatrix, request: Request) -> RegularityResult | 
         if found.inner is not None and found.inner >= 0:
             other = End(found.inner, found.outer, found.member).witness
             assert other is not None
-            return between(matrix, known, tuple(other), method, request.budget)
+            return between(matrix, known, other, method, request.budget)
         if request.budget.exhausted:
             break
         gap = min(gap, -found.inner) if found.inner else gap

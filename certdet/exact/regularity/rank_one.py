@@ -5,11 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 from flint import fmpz_mat
 
+from certdet.core import linear_algebra
 from certdet.core.budget import Budget
+from certdet.core.linear_algebra import null_vector
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.results import RegularityResult
 from certdet.exact import rules, thresholds
-from certdet.exact.regularity.evidence import annihilating, doubled, null_vector, regular
+from certdet.exact.regularity.evidence import annihilating, doubled, regular
 from certdet.exact.regularity.rounded import signs_of
 from certdet.exact.request import Request
 
@@ -34,7 +36,9 @@ def rank_one(
     if not corner or (np.outer(p, q) != corner * radius).any():
         return None
     try:
-        solved = fmpz_mat(middle.tolist()).solve(fmpz_mat(np.diag(p)[:, rows].tolist()))
+        solved = linear_algebra.solve(
+            fmpz_mat(middle.tolist()), fmpz_mat(np.diag(p)[:, rows].tolist())
+        )
     except ZeroDivisionError:
         return annihilating(matrix, np.asarray(null_vector(middle)), "singular-midpoint")
     top, bottom = solved.numer_denom()

@@ -5,9 +5,11 @@ from typing import Any
 import numpy as np
 from flint import fmpz_mat
 
+from certdet.core import linear_algebra
 from certdet.core.budget import Budget, OutOfBudget
+from certdet.core.linear_algebra import null_vector
 from certdet.core.matrix import IntervalMatrix
-from certdet.exact.regularity.evidence import doubled, integer_column, null_vector
+from certdet.exact.regularity.evidence import doubled, integer_column
 from certdet.exact.regularity.rounded import signs_of
 from certdet.rigorous.rounding import MODERATE
 
@@ -47,7 +49,7 @@ def sign_accord(
         budget.spend(len(y) ** 2)
         point = middle - np.outer(y, z) * radius
         try:
-            solution = fmpz_mat(point.tolist()).solve(right)
+            solution = linear_algebra.solve(fmpz_mat(point.tolist()), right)
         except ZeroDivisionError:
             return np.asarray(null_vector(point)), True
         x = integer_column(solution)

@@ -8,12 +8,26 @@ from certdet.core.errors import InputError, NotApplicable, excerpt
 from certdet.core.matrix import IntervalMatrix
 from certdet.exact.determinant.quick_bounds import quick_brackets
 from certdet.exact.request import QUICK_BOUNDS, Answer, Brackets, Request
+from certdet.exact.strategy.large_boxes import (
+    TooLarge,
+    is_large_and_sparse,
+    require_time_to_write_out,
+)
 from certdet.exact.strategy.methods import METHODS, Function, Method
 
 
 def method_names() -> tuple[str, ...]:
     """Every name that `solve` accepts."""
     return ("auto", *METHODS)
+
+
+def require_known(method: object) -> str:
+    """The name in lower case, if it is one that `solve` accepts."""
+    name = method.lower() if isinstance(method, str) else ""
+    if name != "auto" and name not in METHODS:
+        known = ", ".join(method_names())
+        raise InputError(f"unknown method {excerpt(method)}; choose from {known}")
+    return name
 
 
 def solve(matrix: IntervalMatrix, request: Request, method: str = "auto") -> Answer:
@@ -25,7 +39,7 @@ def solve(matrix: IntervalMatrix, request: Request, method: str = "auto") -> Ans
     request = replace(request, solver=solve)
     brackets: Brackets = {}
     names = []
-    for candidate, function, named in _attempts(method):
+    for candidate, function, named in _attempts(matrix, method):
         missing = [sign for sign in request.signs if sign not in brackets]
         if not missing:
             break
@@ -34,12 +48,16 @@ def solve(matrix: IntervalMatrix, request: Request, method: str = "auto") -> Ans
             break
         try:
             candidate.require_accepts(matrix)
+            if not candidate.keeps_sparse:
+                require_time_to_write_out(matrix, request.budget, exactly=not request.targets)
             answer = function(matrix, request.only(*missing))
         except NotApplicable as refusal:
             if named:
                 raise NotApplicable(f"the method {method} does not apply: {refusal}") from None
             continue
-        except OutOfBudget:
+        except OutOfBudget as stop:
+            if isinstance(stop, TooLarge) and not request.targets:
+                request.budget.watcher.note(str(stop))
             answer = quick_brackets(matrix, request.prove), QUICK_BOUNDS
         found, name = answer if isinstance(answer, tuple) else (answer, candidate.name)
         if named or any(sign in found for sign in missing):
@@ -48,15 +66,14 @@ def solve(matrix: IntervalMatrix, request: Request, method: str = "auto") -> Ans
     return brackets, "+".join(names)
 
 
-def _attempts(method: str) -> Iterator[tuple[Method, Function, bool]]:
+def _attempts(matrix: IntervalMatrix, method: str) -> Iterator[tuple[Method, Function, bool]]:
     """Each method to try, the function to run for it, and whether it was asked for by name."""
-    name = method.lower() if isinstance(method, str) else ""
-    if name in METHODS:
+    if (name := require_known(method)) in METHODS:
         yield METHODS[name], METHODS[name].run, True
-    elif name != "auto":
-        known = ", ".join(method_names())
-        raise InputError(f"unknown method {excerpt(method)}; choose from {known}")
-    for candidate in METHODS.values():
+    candidates = list(METHODS.values())
+    if is_large_and_sparse(matrix):
+        candidates.sort(key=lambda candidate: not candidate.keeps_sparse)
+    for candidate in candidates:
         if candidate.automatic:
             own = candidate.automatic
             yield candidate, candidate.run if own is True else own, False

@@ -40,6 +40,8 @@ class Method:
     """The order up to which it writes a compact box out, or None if it needs no dense storage."""
     automatic: Function | bool = True
     """Whether the automatic choice tries it; or what that runs in its place."""
+    keeps_sparse: bool = False
+    """Whether it works on a sparse box as it is. If not, it writes one out, given the time."""
 
     def require_accepts(self, matrix: IntervalMatrix) -> None:
         """Raise NotApplicable if the box's dependence or storage rules this method out."""
@@ -111,18 +113,22 @@ _symmetric = "parametric.symmetric.methods:{}".format
 METHODS = {
     method.name: method
     for method in (
-        Method("tridiagonal-h", tridiagonal.tridiagonal_h, _EITHER, None),
-        Method("tridiagonal", tridiagonal.tridiagonal, _EITHER, None),
-        Method("m-matrix", monotone.m_matrix, _EITHER, _CLASS),
-        Method("totally-positive", monotone.totally_positive, _EITHER, _CLASS),
+        Method("tridiagonal-h", tridiagonal.tridiagonal_h, _EITHER, None, keeps_sparse=True),
+        Method("tridiagonal", tridiagonal.tridiagonal, _EITHER, None, keeps_sparse=True),
+        Method("m-matrix", monotone.m_matrix, _EITHER, _CLASS, keeps_sparse=True),
+        Method("totally-positive", monotone.totally_positive, _EITHER, _CLASS, keeps_sparse=True),
         Method("inverse-nonnegative", monotone.inverse_nonnegative, _EITHER, _CLASS),
         Method("signed-inverse", monotone.signed_inverse, _EITHER, _CLASS),
-        Method("diagonal-midpoint", diagonal.diagonal_midpoint, _EITHER, _CLASS),
+        Method("diagonal-midpoint", diagonal.diagonal_midpoint, _EITHER, _CLASS, keeps_sparse=True),
         Method(
             "positive-definite", _loaded_later(_symmetric("positive_definite")), _SYMMETRIC, _SEARCH
         ),
         Method(
-            "symmetric-blocks", _loaded_later(_symmetric("symmetric_blocks")), _SYMMETRIC, _SEARCH
+            "symmetric-blocks",
+            _loaded_later(_symmetric("symmetric_blocks")),
+            _SYMMETRIC,
+            _SEARCH,
+            keeps_sparse=True,
         ),
         Method("symmetric", _loaded_later(_symmetric("symmetric_search")), _SYMMETRIC, _SEARCH),
         Method("plain", partial(_checkably, plain_hull), _INDEPENDENT, _SEARCH, automatic=False),
@@ -133,7 +139,14 @@ METHODS = {
             _SEARCH,
             automatic=_enumeration_if_quick,
         ),
-        Method("blocks", _blocks, _INDEPENDENT, _SEARCH, automatic=partial(_blocks, fewest=2)),
+        Method(
+            "blocks",
+            _blocks,
+            _INDEPENDENT,
+            _SEARCH,
+            automatic=partial(_blocks, fewest=2),
+            keeps_sparse=True,
+        ),
         Method("sign", _search(engines="sign"), _INDEPENDENT, _SEARCH, automatic=False),
         Method("volume", _search(engines="volume"), _INDEPENDENT, _SEARCH, automatic=False),
         Method(

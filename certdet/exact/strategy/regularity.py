@@ -6,9 +6,10 @@ from dataclasses import replace
 
 from certdet.core.budget import OutOfBudget
 from certdet.core.errors import NotApplicable
-from certdet.core.matrix import IntervalMatrix
+from certdet.core.matrix import IntervalMatrix, without_symmetry
 from certdet.core.results import RegularityResult
 from certdet.exact import thresholds
+from certdet.exact.determinant.blocks import Block, split, split_symmetrically
 from certdet.exact.regularity.descent import descent, singular_midpoint
 from certdet.exact.regularity.hull_search import hull_search
 from certdet.exact.regularity.inertia import inertia
@@ -18,6 +19,11 @@ from certdet.exact.regularity.sufficient import singular_values, spectral_radius
 from certdet.exact.regularity.tridiagonal import tridiagonal
 from certdet.exact.request import Request
 from certdet.exact.strategy.dispatch import solve
+from certdet.exact.strategy.large_boxes import (
+    TooLarge,
+    is_large_and_sparse,
+    require_time_to_write_out,
+)
 
 Results = Iterator[RegularityResult | None]
 
@@ -25,15 +31,37 @@ Results = Iterator[RegularityResult | None]
 def decide_regularity(matrix: IntervalMatrix, request: Request) -> RegularityResult:
     """Prove the box regular or give a witness, unless the budget ends first."""
     budget, request = request.budget, replace(request, solver=solve)
-    with suppress(OutOfBudget):
+    try:
         budget.require_time()
         with suppress(NotApplicable):
             return tridiagonal(matrix, request)
-        tests = _symmetric if matrix.symmetric else _independent
-        if (result := _first(tests(matrix, request), request)) is not None:
-            return result
+        if (result := _first(_tests(matrix, request), request)) is not None:
+            return _in_form(matrix, result)
+    except OutOfBudget as stop:
+        if isinstance(stop, TooLarge):
+            return RegularityResult("undecided", reason=str(stop))
     reason = budget.reason if budget.exhausted else "the determinant comes too near zero to tell"
     return RegularityResult("undecided", reason=reason)
+
+
+def _tests(matrix: IntervalMatrix, request: Request) -> Results:
+    if is_large_and_sparse(matrix) and _has_small_blocks(matrix):
+        yield _trial(hull_search, matrix, request, thresholds.HULL_TRIAL_NODES, share=0.9)
+    require_time_to_write_out(matrix, request.budget, exactly=False)
+    yield from (_symmetric if matrix.symmetric else _independent)(matrix, request)
+
+
+def _has_small_blocks(matrix: IntervalMatrix) -> bool:
+    blocks = split_symmetrically(matrix) if matrix.symmetric else split(matrix)
+    sizes = [] if isinstance(blocks, Block) else [len(block.rows) for block in blocks]
+    return all(size <= thresholds.SPLIT_FIRST_ORDER for size in sizes)
+
+
+def _in_form(matrix: IntervalMatrix, result: RegularityResult) -> RegularityResult:
+    form, one, two = matrix.views.in_form, result.witness, result.witnesses
+    return replace(
+        result, witness=one and form(one), witnesses=two and (form(two[0]), form(two[1]))
+    )
 
 
 def _first(results: Results, request: Request) -> RegularityResult | None:
@@ -53,7 +81,7 @@ def _independent(matrix: IntervalMatrix, request: Request) -> Results:
 
 def _symmetric(matrix: IntervalMatrix, request: Request) -> Results:
     """The box of all members is decided first. It holds this one, and hints at a witness."""
-    relaxed = IntervalMatrix(matrix.lower, matrix.upper)
+    relaxed = without_symmetry(matrix)
     result = _first(_quick(relaxed, request), request)
     if result is None:
         yield _trial(hull_search, matrix, request, thresholds.HULL_TRIAL_NODES)

@@ -11,12 +11,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-import numpy as np
 from gmpy2 import mpz
 
-from certdet.core.errors import NotApplicable, entry_name
+from certdet.core.budget import paced
+from certdet.core.linear_algebra import product
 from certdet.core.matrix import IntervalMatrix
-from certdet.core.tridiagonal import Rows, Tridiagonal
+from certdet.core.tridiagonal import Tridiagonal
 
 Pair = tuple[Any, Any]
 """Two of GMP's integers."""
@@ -52,14 +52,14 @@ class Bands:
 
 
 def bands_of(matrix: IntervalMatrix) -> Bands:
-    """The recurrence of a tridiagonal box, however it was given. Refuses any other box."""
-    lower, upper = _compact_ends(matrix)
+    """The recurrence of a box that is known to be tridiagonal, in any storage."""
+    lower, upper = matrix.views.diagonals
     zero = Fraction(0)
     diagonals = list(zip(lower.diag, upper.diag, strict=True))
     below = [(zero, zero), *zip(lower.sub, upper.sub, strict=True)]
     above = [(zero, zero), *zip(lower.super, upper.super, strict=True), (zero, zero)]
     rows, factors, scales = [], [], [1]
-    for k, diagonal in enumerate(diagonals):
+    for k, diagonal in paced(enumerate(diagonals)):
         scale = math.lcm(*(x.denominator for x in (*below[k], *diagonal, *above[k + 1])))
         if matrix.symmetric:
             pairs = [(x, x) for x in (*below[k], min(max(zero, below[k][0]), below[k][1]))]
@@ -70,18 +70,7 @@ def bands_of(matrix: IntervalMatrix) -> Bands:
         rows.append(Row((_times(diagonal[0], scale), _times(diagonal[1], scale)), (least, most)))
         factors.append((products[least], products[most]))
         scales.append(scale)
-    return Bands(rows, int(math.prod(map(mpz, scales))), diagonals, factors)
-
-
-def as_given(matrix: IntervalMatrix, member: Any) -> Rows:
-    """A Tridiagonal member in the form that the box was given in."""
-    return member if matrix.views.compact else tuple(member)
-
-
-def compacted(rows: Any) -> Tridiagonal:
-    """The three diagonals of a dense point matrix."""
-    grid = np.asarray(rows)
-    return Tridiagonal(*(np.diagonal(grid, offset).tolist() for offset in (-1, 0, 1)))
+    return Bands(rows, product(scales), diagonals, factors)
 
 
 def continuant(choices: Iterable[Pair]) -> Any:
@@ -94,15 +83,3 @@ def continuant(choices: Iterable[Pair]) -> Any:
 
 def _times(value: Fraction, scale: int) -> Any:
     return mpz(value.numerator * (scale // value.denominator))
-
-
-def _compact_ends(matrix: IntervalMatrix) -> tuple[Tridiagonal, Tridiagonal]:
-    if not matrix.views.compact:
-        _, rows, columns = matrix.views.pattern
-        if (outside := np.abs(rows - columns) > 1).any():
-            raise _not_tridiagonal(int(rows[outside.argmax()]), int(columns[outside.argmax()]))
-    return matrix.views.diagonals
-
-
-def _not_tridiagonal(row: int, column: int) -> NotApplicable:
-    return NotApplicable(f"the box is not tridiagonal: {entry_name(row, column)} is not zero")

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from flint import fmpz_mat
 
+from certdet.core import linear_algebra
 from certdet.core.budget import Budget
 from certdet.core.errors import NotApplicable
 from certdet.core.matrix import IntervalMatrix
@@ -34,7 +35,9 @@ def exact_columns(
         budget.require_time()
         columns = unknown[start : start + width]
         try:
-            solved = point.solve(fmpz_mat(np.eye(n, dtype=int)[:, columns].tolist()))
+            solved = linear_algebra.solve(
+                point, fmpz_mat(np.eye(n, dtype=int)[:, columns].tolist())
+            )
         except ZeroDivisionError:
             raise NotApplicable("the box holds a singular matrix") from None
         signs[:, columns] = [[(x.p > 0) - (x.p < 0) for x in row] for row in solved.tolist()]

@@ -10,13 +10,16 @@ has no positive entry off its diagonal, and maps x to a positive vector. So it i
 and A⁻¹ = (U⁻¹A)⁻¹ U⁻¹ ≥ 0. This is Kuttler's theorem (1971).
 """
 
+from contextlib import suppress
+
 import numpy as np
 from gmpy2 import divexact, mpz
 
-from certdet.core.budget import Budget
-from certdet.core.errors import NotApplicable, entry_name
+from certdet.core.budget import Budget, OutOfBudget
+from certdet.core.errors import NotApplicable
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.proofs import Signs
+from certdet.core.views import Storage
 from certdet.exact import rules
 from certdet.exact.determinant.classes.inverse_signs import (
     evident_signs,
@@ -26,6 +29,8 @@ from certdet.exact.determinant.classes.inverse_signs import (
 from certdet.exact.determinant.classes.vertices import (
     attained,
     has_positive_solution,
+    is_evidently_m_matrix,
+    refuse_entries,
 )
 from certdet.exact.determinant.quick_bounds import quick_bracket
 from certdet.exact.request import Bracket, Brackets, Request
@@ -37,13 +42,21 @@ def m_matrix(matrix: IntervalMatrix, request: Request) -> Brackets:
     """Both ends, exactly, if every member is a nonsingular M-matrix.
 
     They are at the lower and the upper corner. The cost is one exact solve and two determinants.
+    A sparse box stays sparse, unless it is so near singular that only the exact solve can tell.
     """
-    elsewhere = ~np.eye(matrix.order, dtype=bool)
-    cause = "the box is not an M-matrix: {} can be positive"
-    _refuse(elsewhere & (matrix.views.scaled.upper > matrix.views.scaled.slack), cause)
-    request.budget.require_time()
-    _refuse(elsewhere & (matrix.views.integers.upper > 0), cause)
-    if not has_positive_solution(matrix.views.integers.lower):
+    views, cause = matrix.views, "the box is not an M-matrix: {} can be positive"
+    evident = False
+    if views.storage is Storage.DENSE:
+        elsewhere = ~np.eye(matrix.order, dtype=bool)
+        refuse_entries(elsewhere & (views.scaled.upper > views.scaled.slack), cause)
+        request.budget.require_time()
+        refuse_entries(elsewhere & (views.integers.upper > 0), cause)
+    else:
+        places, lower, upper = views.entries
+        refuse_entries((places.rows != places.columns) & (upper > 0), cause, places)
+        request.budget.require_time()
+        evident = is_evidently_m_matrix(places, lower)
+    if not (evident or has_positive_solution(views.integers.lower)):
         raise NotApplicable("the lower corner of the box is not a nonsingular M-matrix")
     ones = np.ones(matrix.order, dtype=np.int64)
     return _two_vertices(matrix, request, ones, ones, 1)
@@ -56,9 +69,11 @@ def totally_positive(matrix: IntervalMatrix, request: Request) -> Brackets:
     extreme. The test takes O(n³) operations on integers.
     """
     cause = "the box is not totally positive: {} is not always positive"
-    _refuse(matrix.views.scaled.lower < 0, cause)
+    if matrix.views.storage is not Storage.DENSE:
+        refuse_entries(~matrix.views.pattern.spread(matrix.views.entries.lower > 0, False), cause)
+    refuse_entries(matrix.views.scaled.lower < 0, cause)
     box, alternating = matrix.views.integers, (-1) ** np.arange(matrix.order)
-    _refuse(box.lower <= 0, cause)
+    refuse_entries(box.lower <= 0, cause)
     even = np.outer(alternating, alternating) > 0
     for vertex in (even, ~even):
         _require_positive_minors(np.where(vertex, box.upper, box.lower), request.budget)
@@ -94,11 +109,6 @@ def signed_inverse(matrix: IntervalMatrix, request: Request) -> Brackets:
     return _two_vertices(matrix, request, y, z)
 
 
-def _refuse(wrong: np.ndarray, cause: str) -> None:
-    if wrong.any():
-        raise NotApplicable(cause.format(entry_name(*divmod(int(wrong.argmax()), len(wrong)))))
-
-
 def _require_positive_minors(integers: np.ndarray, budget: Budget) -> None:
     """Minors of adjacent rows and columns suffice (Fekete). Dodgson's condensation gives them."""
     minors = np.frompyfunc(mpz, 1, 1)(integers)
@@ -106,7 +116,7 @@ def _require_positive_minors(integers: np.ndarray, budget: Budget) -> None:
     for order in range(2, len(integers) + 1):
         budget.require_time()
         crossed = minors[:-1, :-1] * minors[1:, 1:] - minors[:-1, 1:] * minors[1:, :-1]
-        _refuse(
+        refuse_entries(
             crossed <= 0,
             f"the box is not totally positive: the minor of order {order} that starts at {{}} "
             "is not always positive",
@@ -158,7 +168,7 @@ def _two_vertices(
     `side` is the sign of the determinants, if it is known, which saves one for a single end.
     """
     proof = rules.InverseStable(Signs(y), Signs(z))
-    far = np.outer(y, z) > 0
+    far = (y > 0)[:, None] == (z > 0)
     brackets: dict[int, Bracket] = {}
     if side is None:
         farthest = attained(matrix, far, 1, proof)
@@ -166,7 +176,8 @@ def _two_vertices(
         brackets[side] = Bracket(value, value, farthest.member, proof)
     for sign in request.signs:
         if sign not in brackets and not request.budget.out_of_time:
-            brackets[sign] = attained(matrix, far if sign == side else ~far, sign, proof)
+            with suppress(OutOfBudget):
+                brackets[sign] = attained(matrix, far if sign == side else ~far, sign, proof)
     if missing := [sign for sign in request.signs if sign not in brackets]:
         brackets |= {sign: quick_bracket(matrix, sign, request.prove) for sign in missing}
     return brackets

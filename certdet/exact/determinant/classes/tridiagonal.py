@@ -1,8 +1,8 @@
-"""The hull of a tridiagonal box, with independent entries or symmetric."""
+"""The hull of a box that is tridiagonal in some order, with independent entries or symmetric."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import partial, wraps
 from operator import attrgetter
 from typing import Any
 
@@ -13,7 +13,8 @@ from certdet.core.errors import NotApplicable
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.rationals import ratio
 from certdet.exact import rules
-from certdet.exact.determinant.classes.bands import Bands, Pair, Row, as_given, bands_of, continuant
+from certdet.exact.determinant.blocks import blocks_hull
+from certdet.exact.determinant.classes.bands import Bands, Pair, Row, bands_of, continuant
 from certdet.exact.determinant.classes.minor_pairs import (
     START,
     State,
@@ -21,10 +22,26 @@ from certdet.exact.determinant.classes.minor_pairs import (
     next_polygon,
     successors,
 )
+from certdet.exact.determinant.classes.reordering import tridiagonal_order
 from certdet.exact.determinant.quick_bounds import quick_bracket
 from certdet.exact.request import Bracket, Brackets, Request
 
+_Method = Callable[[IntervalMatrix, Request], Brackets]
 
+
+def _in_any_order(method: _Method) -> _Method:
+    """Extend a method to a box that is tridiagonal once reordered: one block, in a proof."""
+
+    @wraps(method)
+    def extended(matrix: IntervalMatrix, request: Request) -> Brackets:
+        if (order := tridiagonal_order(matrix)) is None:
+            return method(matrix, request)
+        return blocks_hull(matrix, request, [order], lambda *asked: (method(*asked), ""))[0]
+
+    return extended
+
+
+@_in_any_order
 def tridiagonal_h(matrix: IntervalMatrix, request: Request) -> Brackets:
     """Both ends, exactly, for a tridiagonal box of H-matrices, in O(n) operations on integers.
 
@@ -51,6 +68,7 @@ def tridiagonal_h(matrix: IntervalMatrix, request: Request) -> Brackets:
     return brackets
 
 
+@_in_any_order
 def tridiagonal(matrix: IntervalMatrix, request: Request) -> Brackets:
     """Both ends, exactly, for any tridiagonal box.
 
@@ -131,5 +149,5 @@ def _attained(
     choices: Sequence[Pair],
 ) -> Bracket:
     value = ratio(sign * scaled, bands.denominator)
-    member = partial(as_given, matrix, bands.member(choices))
+    member = partial(matrix.views.in_form, bands.member(choices))
     return Bracket(value, value, member, rules.Recurrence())

@@ -8,6 +8,7 @@ from itertools import combinations
 import numpy as np
 from flint import fmpz_mat
 
+from certdet.core import linear_algebra
 from certdet.core.sparse_elimination import permutation_sign
 
 Vector = list[int]
@@ -95,7 +96,7 @@ def _eliminate_points(problem: Zonotopes) -> None:
     """Replace the other rows by their Schur complement with respect to the point rows."""
     points = [row.centre for row in problem.rows if not row.cells]
     problem.rows = problem.rows[len(points) :]
-    echelon, denominator, rank = fmpz_mat(points).rref()
+    echelon, denominator, rank = linear_algebra.echelon_form(fmpz_mat(points))
     if rank < len(points):
         problem.rows, problem.top = [], 0
         return
@@ -111,7 +112,7 @@ def _eliminate_points(problem: Zonotopes) -> None:
     for row in problem.rows:
         images = (fmpz_mat([row.centre, *row.generators]) * basis).tolist()
         row.centre, *row.generators = ([int(x) for x in image] for image in images)
-    minor = fmpz_mat([[point[j] for j in pivots] for point in points]).det()
+    minor = linear_algebra.det(fmpz_mat([[point[j] for j in pivots] for point in points]))
     problem.top *= permutation_sign(pivots + others) * int(minor)
     problem.bottom *= int(denominator) ** len(others)
 

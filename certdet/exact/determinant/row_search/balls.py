@@ -17,6 +17,7 @@ import numpy as np
 from flint import fmpz_mat
 from gmpy2 import isqrt, mpz
 
+from certdet.core import linear_algebra
 from certdet.core.rationals import ratio
 from certdet.exact import rules
 from certdet.exact.determinant.row_search.frames import Frame
@@ -38,9 +39,9 @@ def ball_at(frame: Frame, vertex: np.ndarray) -> Ball | None:
     """
     box, rows = frame.matrix.views.integers, list(frame.part.lists)
     a, m = fmpz_mat(np.where(vertex, box.upper, box.lower).tolist()), len(rows)
-    if a.det() == 0:
+    if linear_algebra.det(a) == 0:
         return None
-    inverse, denominator = a.inv().numer_denom()
+    inverse, denominator = linear_algebra.inverse(a).numer_denom()
     columns = np.array([list(map(int, row)) for row in inverse.tolist()], dtype=object)[:, rows]
     if frame.factor(columns) > 0:
         return Ball(columns, [m] * m, (m + 1) * int(denominator))

@@ -11,6 +11,7 @@ from fractions import Fraction
 import numpy as np
 from flint import fmpz_mat
 
+from certdet.core import linear_algebra
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.rationals import ratio, times_power_of_two
 from certdet.exact.determinant.row_search.parts import Part, spanned
@@ -60,8 +61,8 @@ class Frame:
         """
         whole, fixed = self.first.T.copy(), self.first[self.part.chosen]
         whole[:, list(self.part.lists)] = columns
-        det = fmpz_mat(whole.tolist()).det()
-        gram = fmpz_mat((fixed @ fixed.T).tolist()).det() if len(fixed) else 1
+        det = linear_algebra.det(fmpz_mat(whole.tolist()))
+        gram = linear_algebra.det(fmpz_mat((fixed @ fixed.T).tolist())) if len(fixed) else 1
         return (
             ratio(-self.sign * gram, det * self.matrix.views.integers.denominator)
             if det

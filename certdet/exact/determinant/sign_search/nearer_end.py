@@ -8,6 +8,7 @@ from fractions import Fraction
 import numpy as np
 from flint import fmpq, fmpq_mat
 
+from certdet.core import linear_algebra
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.rationals import ratio
 
@@ -35,11 +36,11 @@ def nearer_end(matrix: IntervalMatrix, state: np.ndarray) -> Fraction:
     upper = np.where(state < 0, box.lower, box.upper)
     doubled, widths = (fmpq_mat(x.tolist()) for x in (lower + upper, upper - lower))
     try:
-        g = fmpq_mat(n, n, list(map(abs, doubled.inv().entries()))) * widths
+        g = fmpq_mat(n, n, list(map(abs, linear_algebra.inverse(doubled).entries()))) * widths
         shrunk = fmpq_mat(np.eye(n, dtype=int).tolist()) - g
-        if min(shrunk.solve(fmpq_mat([[1]] * n)).entries()) <= 0:
+        if min(linear_algebra.solve(shrunk, fmpq_mat([[1]] * n)).entries()) <= 0:
             return Fraction(0)
     except ZeroDivisionError:
         return Fraction(0)
-    end = doubled.det() * shrunk.det() / fmpq(box.denominator << n)
+    end = linear_algebra.det(doubled) * linear_algebra.det(shrunk) / fmpq(box.denominator << n)
     return ratio(end.p, end.q)

@@ -12,6 +12,7 @@ from fractions import Fraction
 import numpy as np
 from flint import arb, arb_mat, fmpq, fmpq_mat
 
+from certdet.core import linear_algebra
 from certdet.core.budget import Budget
 from certdet.core.integerbox import determinant
 from certdet.core.precision import ball_precision
@@ -171,7 +172,7 @@ class DefiniteMaximum:
             yield self._clipped(simple)
         if inside.sum() == 2:  # One entry, in which det is a parabola.
             i, j = np.argwhere(inside)[0].tolist()
-            b = fmpq_mat(self.point.tolist()).inv()
+            b = linear_algebra.inverse(fmpq_mat(self.point.tolist()))
             peak = self.point.copy()
             peak[i, j] = peak[j, i] = peak[i, j] + b[i, j] / (b[i, i] * b[j, j] - b[i, j] ** 2)
             yield self._clipped(peak)
@@ -185,7 +186,9 @@ class DefiniteMaximum:
                 if not all(ball.contains(0) for ball in balls[inside]):
                     return None
         if balls is None or inside.any():
-            slopes = np.array(fmpq_mat(point.tolist()).inv().tolist(), dtype=object)
+            slopes = np.array(
+                linear_algebra.inverse(fmpq_mat(point.tolist())).tolist(), dtype=object
+            )
             if any(slopes[self._unblocked(point, slopes)]):
                 return None
         value, member = self._member(point)

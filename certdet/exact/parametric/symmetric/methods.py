@@ -4,13 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-import numpy as np
-from scipy.sparse import csgraph, csr_array
-
 from certdet.core.errors import NotApplicable
 from certdet.core.matrix import IntervalMatrix
 from certdet.exact import thresholds
-from certdet.exact.determinant.blocks import Block, blocks_hull
+from certdet.exact.determinant.blocks import blocks_hull, split_symmetrically
 from certdet.exact.determinant.end_problem import search_ends
 from certdet.exact.parametric.symmetric.concave import DefiniteMaximum
 from certdet.exact.parametric.symmetric.definite import prove_definite
@@ -72,12 +69,12 @@ def symmetric_blocks(matrix: IntervalMatrix, request: Request) -> Brackets:
     The blocks share no entry, so the hull is the product of theirs. Each is solved to a share of
     the tolerance, and again more finely for as long as a target stays undecided.
     """
-    blocks = [Block(rows, rows) for rows in _components(matrix)]
+    blocks = split_symmetrically(matrix)
     if len(blocks) < 2:
         raise NotApplicable("the box is not block diagonal")
 
     def solve_block(block: IntervalMatrix, part: Request) -> Answer:
-        return part.solve(IntervalMatrix(*block.views.fractions, symmetric=True))
+        return part.solve(block)
 
     tolerance = min(request.tolerance, Fraction(1)) / (4 * len(blocks))
     for _ in range(thresholds.BLOCK_REFINEMENTS):
@@ -86,10 +83,3 @@ def symmetric_blocks(matrix: IntervalMatrix, request: Request) -> Brackets:
             break
         tolerance **= 2
     return found
-
-
-def _components(matrix: IntervalMatrix) -> list[list[int]]:
-    """The sets of indices that nonzero entries link."""
-    linked = (matrix.views.scaled.lower != 0) | (matrix.views.scaled.upper != 0)
-    count, labels = csgraph.connected_components(csr_array(linked), directed=False)
-    return [np.flatnonzero(labels == label).tolist() for label in range(count)]

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx
 
+from certdet.core import linear_algebra
 from certdet.core.rationals import ratio
 from certdet.exact.parametric.symmetric.subbox import Entry, SubBox
 
@@ -41,7 +42,7 @@ def determinant_polynomial(box: SubBox, entries: Sequence[Entry]) -> fmpq_mpoly:
         return fmpq_mat([[rows[i][j] for j in across] for i in down])
 
     if still:
-        echelon, rank = block(still, still).rref()
+        echelon, rank = linear_algebra.echelon_form(block(still, still))
         pivots = {next(j for j, x in enumerate(row) if x) for row in echelon.tolist()[:rank]}
         if len(still) - rank > len(moving):  # The rows with no free entry are dependent.
             return ring.constant(0)
@@ -49,8 +50,8 @@ def determinant_polynomial(box: SubBox, entries: Sequence[Entry]) -> fmpq_mpoly:
         still = [i for i in still if i not in moving]
     factor, small = fmpq(1), block(moving, moving)
     if still:
-        factor, side = block(still, still).det(), block(still, moving)
-        small -= side.transpose() * block(still, still).solve(side)
+        factor, side = linear_algebra.det(block(still, still)), block(still, moving)
+        small -= side.transpose() * linear_algebra.solve(block(still, still), side)
     grid = [[ring.constant(x) for x in row] for row in small.tolist()]
     for (i, j), variable in zip(entries, ring.gens(), strict=True):
         a, b = moving.index(i), moving.index(j)
