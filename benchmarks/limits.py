@@ -5,7 +5,6 @@ The Harwell–Boeing matrices are included if CERTDET_CASES names the folder of 
 """
 
 import itertools
-import json
 import os
 import random
 import signal
@@ -49,7 +48,7 @@ def band(width):
 
 def long_numbers(path, order, draw):
     rng = random.Random(2)
-    path.write_text(json.dumps({"mid": [[draw(rng) for _ in range(order)] for _ in range(order)]}))
+    path.write_text("\n".join(" ".join(draw(rng) for _ in range(order)) for _ in range(order)))
 
 
 def with_exponent(rng):
@@ -79,8 +78,8 @@ def inputs():
         yield f"{name}, order {ORDER}", ".mtx", (market, places, diagonal), options, 3
     for name, order, draw in (("exponents", 12, with_exponent), ("digits", 30, with_digits)):
         title = {"exponents": "exponents to ±99999", "digits": "5,000 digits"}[name]
-        yield f"{title}, order {order}", ".json", (long_numbers, order, draw), PERCENT, 1
-        yield f"{title}, point, order {order}", ".json", (long_numbers, order, draw), [], 1
+        yield f"{title}, order {order}", ".txt", (long_numbers, order, draw), PERCENT, 1
+        yield f"{title}, point, order {order}", ".txt", (long_numbers, order, draw), [], 1
     for order in (400, 1500):
         yield f"dense, order {order}", ".npy", (dense, order), ["--radius", "1e-4"], 3
     for source in sorted(Path(os.environ.get("CERTDET_CASES", ""), "sparse").glob("*.mtx")):

@@ -1,5 +1,6 @@
 """Printing results, and their exit codes."""
 
+import sys
 from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
@@ -29,7 +30,8 @@ def worst(codes: Iterable[int]) -> int:
 
 def print_json(content: dict[str, Any]) -> None:
     """One object on one line."""
-    click.echo("".join(json_pieces(content, (", ", ": "))))
+    sys.stdout.writelines(json_pieces(content, (", ", ": ")))
+    click.echo()
 
 
 def number_text(value: Fraction, *, up: bool) -> str:

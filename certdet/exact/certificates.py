@@ -17,6 +17,7 @@ from certdet.core.printing import exact_text
 from certdet.core.results import CheckResult, End, HullResult, RegularityResult
 from certdet.core.tridiagonal import rows_to_json
 from certdet.core.views import Storage
+from certdet.exact import thresholds
 
 Result = HullResult | CheckResult | RegularityResult
 _NAMES = {-1: "min", 1: "max"}
@@ -27,15 +28,18 @@ _LARGE_ORDER = 200
 def certificate_writer(path: StrPath | None, matrix: IntervalMatrix) -> Callable[..., None]:
     """A function of a result, and of its claim if it has one, that saves it if `path` is given.
 
-    Call this before the work. A large dense box takes long to write out, so that is done now,
-    within the budget, and not after the time limit.
+    Call this before the work. A large dense box, or one with very long numbers, takes long to
+    write out, so that is done now, and not after the time limit. The limit can end the first.
     """
-    box = None
-    if path is not None and matrix.views.storage is Storage.DENSE and matrix.order > _LARGE_ORDER:
+    views, box = matrix.views, None
+    if path is not None and views.storage is Storage.DENSE and matrix.order > _LARGE_ORDER:
         try:
             box = matrix.to_json()
         except OutOfBudget as stop:
             return partial(_not_written, f"{stop} while the box was being written out", path)
+    elif path is not None and views.longest_number >= thresholds.LONG_NUMBER_BITS:
+        with unlimited():
+            box = matrix.to_json()
     return partial(save_certificate, path, matrix, box=box)
 
 
