@@ -11,6 +11,8 @@ from certdet.core.grids import exact
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.proofs import Step
 from certdet.core.sparse import Places
+from certdet.core.tridiagonal import Rows
+from certdet.core.views import Views
 from certdet.exact.request import Bracket
 
 
@@ -19,7 +21,11 @@ def attained(matrix: IntervalMatrix, vertex: np.ndarray, sign: int, proof: Step 
     if matrix.symmetric and ((vertex != vertex.T) & matrix.views.free).any():
         raise NotApplicable("the extreme member is not symmetric")
     value = sign * matrix.views.integers.determinant(vertex)
-    return Bracket(value, value, partial(matrix.views.integers.member, vertex), proof)
+    return Bracket(value, value, partial(_member, matrix.views, vertex), proof)
+
+
+def _member(views: Views, vertex: np.ndarray) -> Rows:
+    return views.in_form(views.integers.member(vertex))
 
 
 def refuse_entries(wrong: np.ndarray, cause: str, places: Places | None = None) -> None:
