@@ -94,9 +94,9 @@ def test_a_near_miss_of_an_h_matrix_is_refused(signs):
 @pytest.mark.parametrize("method", ["tridiagonal", "tridiagonal-h"])
 @pytest.mark.parametrize("place", [(0, 3), (3, 1)])
 def test_a_near_miss_of_a_tridiagonal_box_is_refused(method, place):
-    upper = np.eye(4, dtype=object)
+    upper = sum(np.eye(4, k=k, dtype=object) for k in (-1, 0, 1))
     upper[place] = EPSILON
-    with pytest.raises(NotApplicable, match=f"row {place[0] + 1}, column {place[1] + 1}"):
+    with pytest.raises(NotApplicable, match="not tridiagonal"):
         run_method(method, IntervalMatrix(np.eye(4), upper), Request())
 
 
