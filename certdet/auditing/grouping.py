@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from certdet.auditing.cases.radii import SMALL
-from certdet.auditing.cases.simplifying import oddness
+from certdet.auditing.cases.simplifying import LARGEST_ORDINARY, oddness
 from certdet.auditing.findings import SYMPTOMS, Finding
 
 _MOST_CAUSES = 8
@@ -20,9 +20,11 @@ def is_slight(finding: Finding) -> bool:
     return finding.symptom == "miss" and finding._miss < _GROSS
 
 
-def _preference(finding: Finding) -> tuple[bool, int, int, Fraction]:
-    """Least for the best example: one that repeats, in plain numbers, small, and far out."""
-    return finding.repeats is False, oddness(finding._inputs), finding.matrix.order, -finding._miss
+def _preference(finding: Finding) -> tuple[bool, int, int, int, Fraction]:
+    """Least for the best example: it repeats, is not large, has plain numbers, and is far out."""
+    order = finding.matrix.order
+    size = max(order, LARGEST_ORDINARY)
+    return finding.repeats is False, size, oddness(finding._inputs), order, -finding._miss
 
 
 def merged(first: Finding, second: Finding) -> Finding:

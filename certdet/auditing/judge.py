@@ -46,7 +46,10 @@ class Judge:
         """An answer is unsound only if it is so in its widest reading."""
         verdict = self.problem.judge(inputs, answer.claims, self.terms)
         if verdict.status in ("unsound", "undecided") and answer.widest:
-            verdict = self.problem.judge(inputs, answer.widest, self.terms)
+            lenient = self.problem.judge(inputs, answer.widest, self.terms)
+            # Where one witness refutes both readings, the likeliest describes the fault better.
+            if not _same_witness(verdict.finding, lenient.finding):
+                verdict = lenient
         finding = verdict.finding
         if (
             finding is not None
@@ -56,3 +59,9 @@ class Judge:
         ):
             return replace(verdict, finding=replace(finding, message=_IF_EXACT))
         return verdict
+
+
+def _same_witness(first: Finding | None, second: Finding | None) -> bool:
+    if first is None or second is None or first.claim is None:
+        return False
+    return (first.witness, first.determinant) == (second.witness, second.determinant)

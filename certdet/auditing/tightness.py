@@ -52,13 +52,18 @@ class Tightness:
         """Where these ratios are clearly more than 1.5 times the earlier ones, in words.
 
         Ratios span hundreds of decades and depend on the family and the order, so this is a rank
-        test within each cell, summed over the cells (van Elteren's). It is made for all orders
-        together, and then for each band of orders.
+        test within each family and band of orders, summed over those (van Elteren's). It is made
+        for all bands together, and then for each. Only orders that both audits reached count.
         """
+        last = min(max((order for _, order in x._cells), default=0) for x in (self, earlier))
+        now, before = (
+            x._pooled(lambda family, order: order <= last and (family, band_of(order)))
+            for x in (self, earlier)
+        )
         scores = [
-            (band_of(order), *_rank_score(counts, earlier._cells[family, order]))
-            for (family, order), counts in self._cells.items()
-            if (family, order) in earlier._cells and family != "replay"
+            (key[1], *_rank_score(counts, before[key]))
+            for key, counts in now.items()
+            if key and key in before and key[0] != "replay"
         ]
 
         def is_worse(*bands: str) -> bool:

@@ -1,7 +1,9 @@
 """A baseline excuses what is known, and nothing else."""
 
 import json
+import random
 import re
+from fractions import Fraction
 from functools import partial
 from pathlib import Path
 from xml.etree import ElementTree
@@ -10,6 +12,7 @@ import pytest
 
 import certdet
 from certdet.auditing.reports.text import summary
+from certdet.auditing.tightness import Tightness
 from certdet.cli.main import run
 from tests.auditing.planted import small_hull
 from tests.support import effort
@@ -72,6 +75,20 @@ def test_something_new_fails(baseline, fault, failure, new, tmp_path):
     result = audit((*KNOWN, fault), baseline, report=tmp_path / "out.xml")
     assert (result.exit_code, result.failures, result.baseline["new"]) == (1, [failure], new)
     assert ElementTree.parse(tmp_path / "out.xml").find("*/*[@name='baseline']/failure") is not None
+
+
+def test_tightness_that_is_worse_at_large_orders_alone_is_seen():
+    def drawn(seed, factor):
+        rng, tightness = random.Random(seed), Tightness()
+        for k in range(600):
+            order = rng.randint(1, 16)
+            ratio = Fraction(rng.randint(1, 10 * order) * (factor if order > 8 else 1))
+            tightness.add(f"family {k % 30}", order, ratio)
+        return tightness
+
+    assert not any(drawn(seed, 1).worse_than(drawn(0, 1)) for seed in range(1, 10))
+    (remark,) = drawn(1, 4).worse_than(drawn(0, 1))
+    assert remark.startswith("at orders 9–16")
 
 
 def test_fail_on_still_chooses_what_fails(baseline):

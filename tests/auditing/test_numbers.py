@@ -71,6 +71,14 @@ def test_a_finding_shows_the_line_that_the_program_gave():
     assert f"the program printed: {end} {end}" in summary(result)
 
 
+def test_a_finding_gives_the_answer_as_it_was_most_likely_meant():
+    result = audit("binary32-nearest", precision="binary32", families="underflow", cases=30)
+    assert {finding.symptom for finding in result.findings} <= {"underflow", "rounding"}
+    for finding in result.findings:
+        assert list(finding.claim) == [float(np.float32(x)) for x in finding.line.split()]
+    assert result.unsound > 5
+
+
 def test_a_replay_reads_numbers_as_the_saved_audit_did(tmp_path):
     audit("binary64", numbers="exact", cases=10, findings=tmp_path / "saved.json")
     again = audit("binary64", replay=tmp_path / "saved.json")

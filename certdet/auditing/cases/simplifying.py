@@ -11,7 +11,7 @@ from certdet.auditing.cases.randomness import CaseRandom
 from certdet.auditing.precision import Precision
 
 _SMALL_INTEGER, _MODERATE = 99, 2.0**10
-_LARGEST_ORDINARY = 8
+LARGEST_ORDINARY = 8
 _AIMED_AT_THE_FORMAT = {"last-bit", "tiny-radii", "rounding"}
 _AIMED_AT_THE_FORMAT |= {"subnormal", "underflow", "overflow", "bad-scaling"}
 _SUBSTITUTES = 60
@@ -32,7 +32,7 @@ def oddness(inputs: Inputs) -> int:
 
 def is_ordinary(family: str, inputs: Inputs) -> bool:
     """Whether a user might meet such a case on any day. A replayed one is no fair sample."""
-    if family in (*_AIMED_AT_THE_FORMAT, "replay") or inputs[0].order > _LARGEST_ORDINARY:
+    if family in (*_AIMED_AT_THE_FORMAT, "replay") or inputs[0].order > LARGEST_ORDINARY:
         return False
     return oddness(inputs) < 2
 

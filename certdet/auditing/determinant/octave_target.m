@@ -6,7 +6,8 @@ catch failure
   printf ("certdet failed %s\n", strrep (failure.message, "\n", " "));
   exit (1);
 end
-printf ("certdet version %s\n", pkg ("describe", "interval"){1}.version);
+release = pkg ("describe", "interval"){1}.version;
+printf ("certdet version %s\ncertdet uses interval %s\n", release, release);
 printf ("certdet uses Octave %s\n", version ());
 printf ("certdet 1\n");
 fflush (stdout);

@@ -84,7 +84,7 @@ def _tightness(result: AuditResult) -> list[Element]:
     legend = (
         "The width of each sound answer over the width of the exact hull; 1 is the best possible. "
         "Dots are medians, bars hold the middle half of the cases, and thin lines run from the "
-        "best to the worst. The scale is logarithmic twice over."
+        "best to the worst. The scale is stretched near 1, and squeezed far from it."
     )
     return [
         tag("p", legend, class_="faint"),
