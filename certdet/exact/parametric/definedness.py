@@ -7,7 +7,8 @@ on the hypothesis that its own operand is.
 
 One pass of interval arithmetic settles most conditions. Each of the others gets a `SignSearch`, on
 just the parameters that it depends on. A value that must not be 0 is first taken apart into its
-factors, since (t² - 2)² has a zero but no change of sign that would show it.
+factors, since (t² - 2)² has a zero but no change of sign that would show it. If a search does not
+end soon, the operand is factored as a polynomial, which finds such a square when it is written out.
 """
 
 from collections.abc import Iterator
@@ -25,6 +26,7 @@ from certdet.core.models.parameters import Parameter
 from certdet.core.precision import ball_precision
 from certdet.core.printing import decimal_down, exact_text
 from certdet.exact.parametric.expression_bounds import Bounds
+from certdet.exact.parametric.expression_factors import factored
 from certdet.exact.parametric.expression_signs import (
     FIRST_BITS,
     Cut,
@@ -46,7 +48,8 @@ class SignProof(NamedTuple):
     """How a condition was proved that interval arithmetic on the whole ranges does not show.
 
     The last step of `graph` has the sign `side`, or is 0 unless `strict`. `steps` is the
-    subdivision of `SignSearch`, for which a precision of `bits` was enough.
+    subdivision of `SignSearch`, for which a precision of `bits` was enough. `graph` is the operand
+    (its cosine, under tan), that operand after `factored`, or a factor of either.
     """
 
     place: int
@@ -66,19 +69,28 @@ def prove_defined(model: ParametricMatrix, budget: Budget | None = None) -> list
     The budget's nodes are not spent. Returns the subdivisions that were needed; mostly none.
     """
     budget, parts = budget or current_budget(), model.expressions
-    searches = list(_searches(parts))
+
+    def run(place: int, search: SignSearch, boxes: int) -> None:
+        for _ in range(boxes):
+            if search.ended:
+                return
+            if budget.overdue or (boxes > _FIRST_BOXES and budget.out_of_time):
+                raise OutOfBudget(f"{_doubt(parts, place, search)}: {budget.reason}")
+            try:
+                search.advance()
+            except WrongSign as fault:
+                raise Undefined(_fault(parts, place, fault)) from None
+
     # A short round first, so that a hard condition does not hide a plain fault in a later one.
-    for boxes in (_FIRST_BOXES, MOST_BOXES - _FIRST_BOXES):
-        for place, search in searches:
-            for _ in range(boxes):
-                if search.ended:
-                    break
-                if budget.overdue or (boxes > _FIRST_BOXES and budget.out_of_time):
-                    raise OutOfBudget(f"{_doubt(parts, place, search)}: {budget.reason}")
-                try:
-                    search.advance()
-                except WrongSign as fault:
-                    raise Undefined(_fault(parts, place, fault)) from None
+    searches = []
+    for place, first in _searches(parts):
+        run(place, first, _FIRST_BOXES)
+        for search in (first,) if first.proved else _by_factors(first):
+            if search is not first:
+                run(place, search, _FIRST_BOXES)
+            searches.append((place, search))
+    for place, search in searches:
+        run(place, search, MOST_BOXES - _FIRST_BOXES)
     for place, search in searches:
         if not search.proved:
             raise Undecided(_doubt(parts, place, search))
@@ -105,19 +117,28 @@ def _searches(model: Expressions) -> Iterator[tuple[int, SignSearch]]:
         signs = [x.sign for x in bounds]
         not_negative = [sign(x.lower) in (0, 1) for x in bounds]
 
-    def search(x: int, side: int | None, strict: bool) -> SignSearch:
-        part = graph.part(x)
-        return SignSearch(part, {k: box[k] for k in part.parameters()}, side, strict)
-
     seen: set[int] = set()
     for place, operand in operands.items():
         op, x = nodes[place].op, new[operand]
         if op in ("root", "log") and not not_negative[x]:
-            yield place, search(x, 1, strict=op == "log")
+            yield place, SignSearch(graph.part(x), box, 1, strict=op == "log")
         if op != "root":
             for factor in _doubtful_factors(graph, x, signs, seen):
                 if not (op == "log" and factor == x and not not_negative[x]):
-                    yield place, search(factor, None, strict=True)
+                    yield place, SignSearch(graph.part(factor), box, None, strict=True)
+
+
+def _by_factors(search: SignSearch) -> list[SignSearch]:
+    """Searches for the same claim on the factored expression; or just this one, if that fails."""
+    product = factored(search.graph)
+    if product is None:
+        return [search]
+    whole = len(product.nodes) - 1
+    if not search.strict:
+        return [SignSearch(product, search.box, search.side, strict=False)]
+    factors = _doubtful_factors(product, whole, [None] * len(product.nodes), set())
+    signed = [SignSearch(product, search.box, search.side, strict=False)] * search.side_is_given
+    return [*(SignSearch(product.part(x), search.box, None, strict=True) for x in factors), *signed]
 
 
 def _whole_range(parameter: Parameter) -> Bounds:

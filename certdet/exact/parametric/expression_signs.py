@@ -69,6 +69,8 @@ class SignSearch:
 
     def __init__(self, graph: Graph, box: Box, side: int | None, strict: bool) -> None:
         self.graph, self.side, self.strict = graph, side, strict
+        self.side_is_given = side is not None
+        self.box = box = {k: box[k] for k in graph.parameters()}
         self.steps: list[Cut | Face | None] = []
         self.bits = FIRST_BITS
         """The highest precision that was used."""

@@ -89,7 +89,7 @@ def _used_names(found: list[Statement]) -> set[str]:
 
 def _has_parameter_and_formula(found: list[Statement]) -> bool:
     """Whether a range is declared by `in`, and something else than a box stands with it."""
-    declared = {x.name for x in found if x.ranged and re.match(r"[\[(].*\d.*[\])]", x.value)}
+    declared = {x.name for x in found if x.ranged and is_range(x.value)}
     return bool(declared) and any(
         _WORD.search(x.value) and (_is_array(x) or declared & set(_WORD.findall(x.value)))
         for x in found

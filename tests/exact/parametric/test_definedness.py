@@ -11,13 +11,14 @@ import sympy
 from certdet import InputError, ParametricMatrix, Undecided
 from certdet.core.budget import Budget
 from certdet.core.models.arithmetic import ball_ends
-from certdet.core.models.exact import as_ball
+from certdet.core.models.exact import Exact, as_ball
 from certdet.core.models.graph import FUNCTIONS
 from certdet.core.precision import ball_precision
 from certdet.core.rationals import to_rational
 from certdet.exact.parametric import definedness
 from certdet.exact.parametric.definedness import prove_defined
 from certdet.exact.parametric.expression_bounds import Bounds
+from certdet.exact.parametric.expression_factors import factored
 from certdet.exact.parametric.expression_signs import Cut, arithmetic_for
 from tests.support import ROUNDING_MODES, effort, rounding
 
@@ -40,6 +41,9 @@ def model(text, t, **let):
         ("1/(t^2 - 2*t + 1 + 1e-40)", "[-5, 5]"),
         ("1/(2*t - t^2 - 2)", "[-5, 5]"),
         ("1/(x^2 - x*y + y^2 + 0.001)", "0"),
+        ("sqrt(t^2 - t^4)", "[-1, 1]"),
+        ("sqrt(x^2/2 - x*sin(y) + sin(y)^2/2)", "0"),
+        ("sqrt((x + y)^2 - x^2 - 2*x*y - y^2)", "0"),
         ("sqrt(t - t^2)", "[0, 1]"),
         ("sqrt(9*t^2 - 6*t + 1)", "[-5, 5]"),
         ("sqrt(1 - cos(t)^2) + sqrt(1 + sin(t))", "[-9, 9]"),
@@ -70,6 +74,8 @@ def test_defined(text, t):
         ("1/t", "0", "a pole .*, at t = 0$"),
         ("1/(t^2 - 2)", "[0, 2]", "a pole .*, near t = 1.414213562$"),
         ("1/(t^2 - 2)^2", "[0, 2]", "a pole .*, near t = 1.414213562$"),
+        ("1/(t^4 - 4*t^2 + 4)", "[0, 2]", "a pole .*, near t = 1.414213562$"),
+        ("log(t^4 - 4*t^2 + 4)", "[0, 2]", "a logarithm .*, near t = 1.414213562$"),
         ("1/(9*t^2 - 6*t + 1)", "[-5, 5]", "a pole .*, at t = 1/3$"),
         ("1/(x^2 + y^2)", "0", "a pole .*, at x = 0, y = 0$"),
         ("1/(sqrt(t) + t)", "[0, 1]", "a pole .*, at t = 0$"),
@@ -104,7 +110,7 @@ def test_the_entry_and_the_definition_are_named():
 
 
 def test_a_touched_irrational_zero_is_undecided(monkeypatch):
-    hard = model("1/(t^4 - 4*t^2 + 4)", "[0, 2]")
+    hard = model("1/(1 + cos(t^2))", "[0, 2]")
     with pytest.raises(Undecided, match=r"row 1, column 1: .* pole .* of t: the time limit"):
         prove_defined(hard, Budget(0))
     monkeypatch.setattr(definedness, "MOST_BOXES", 300)
@@ -113,7 +119,17 @@ def test_a_touched_irrational_zero_is_undecided(monkeypatch):
     with pytest.raises(Undecided, match="not decided"):
         prove_defined(model("1/(sqrt(2)^2 - 2)", "0"))
     with pytest.raises(InputError, match="at x = 0"):
-        prove_defined(model("1/(t^4 - 4*t^2 + 4) + 1/x", "[0, 2]"))
+        prove_defined(model("1/(1 + cos(t^2)) + 1/x", "[0, 2]"))
+
+
+@pytest.mark.parametrize(
+    "text", ["3*t^2 - 3*t^4", "(x - sin(t))*(x + y/2)^3/7", "-2*(x*y)^2 + 0*t"]
+)
+def test_factoring_keeps_the_value(text):
+    graph = model(text, "0").expressions.graph
+    point = [Fraction(0 if "sin" in text else 2), Fraction(3, 7), Fraction(-5, 11)]
+    assert factored(graph).evaluate(Exact(), point)[-1] == graph.evaluate(Exact(), point)[-1] != 0
+    assert factored(model(f"({text} + x + y + t + 1)^9999", "0").expressions.graph) is None
 
 
 def test_only_the_parameters_of_the_operand_are_cut():
