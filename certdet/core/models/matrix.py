@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any, Self
 
 from certdet.core.errors import InputError, entry_name, excerpt
+from certdet.core.floating_state import guarded
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.models.cells import cells_of
 from certdet.core.models.document import to_document
@@ -45,6 +46,7 @@ class ParametricMatrix:
     _source: Any = None
     """What the reader of a file has to say. No solver looks at it."""
 
+    @guarded
     def __init__(
         self, entries: Any, ranges: Any = None, *, let: Any = None, rhs: Any = None
     ) -> None:
@@ -62,6 +64,7 @@ class ParametricMatrix:
         return model
 
     @classmethod
+    @guarded
     def affine(cls, constant: Any, terms: Any, ranges: Any, *, rhs: Any = None) -> Self:
         """The model `constant` + Σ p·`terms[p]`, from NumPy or SciPy sparse matrices, or rows.
 

@@ -70,14 +70,16 @@ class SignSearch:
     def __init__(self, graph: Graph, box: Box, side: int | None, strict: bool) -> None:
         self.graph, self.side, self.strict = graph, side, strict
         self.side_is_given = side is not None
-        self.box = box = {k: box[k] for k in graph.parameters()}
+        self.box: Box = {k: box[k] for k in graph.parameters()}
         self.steps: list[Cut | Face | None] = []
         self.bits = FIRST_BITS
         """The highest precision that was used."""
         self._first: Point | None = None
         """The point that settled `side`, if it was open."""
         self._has_pi = any(node.op in ("pi", "sin", "cos", "tan", "atan") for node in graph.nodes)
-        self._queue = deque([(box, FIRST_BITS, dict.fromkeys(box, 0))])
+        self._queue: deque[tuple[Box, int, dict[int, int]]] = deque(
+            [(self.box, FIRST_BITS, dict.fromkeys(self.box, 0))]
+        )
         self._stuck = False
 
     @property

@@ -6,15 +6,15 @@ from fractions import Fraction
 from functools import partial
 from typing import Any, NamedTuple
 
-from certdet.core.errors import InputError, entry_name, excerpt
+from certdet.core.errors import InputError, entry_name
 from certdet.core.models.draft import Draft
 from certdet.core.models.matrix import ParametricMatrix
 from certdet.core.models.ranges import is_doubtful
 from certdet.formats.decimals import Numbers
 from certdet.formats.literals import parse_literal
 from certdet.formats.options import Options
-from certdet.formats.source import Source
-from certdet.formats.values import entry_ends
+from certdet.formats.source import Source, listed
+from certdet.formats.values import interval_ends
 
 _FOR_TABLES = ("radius", "relative_radius", "variable", "pair", "skip_rows", "skip_columns")
 _MAY_BE_LITERAL = re.compile(r"[,?_±]|\.\.|\+/?-")
@@ -50,7 +50,7 @@ def build(parts: Parts, options: Options, description: str, *notes: str) -> Para
     other: Any = partial(_model, parts, Numbers(options.limits, True))
     model._source = Source(
         description,
-        (*notes, f"no entry depends on {', '.join(idle[:10])}") if idle else notes,
+        (*notes, f"no entry depends on {listed(idle)}") if idle else notes,
         as_binary64=other if options.numbers is None and numbers.doubtful else None,
         declared_binary64=numbers.binary64,
     )
@@ -71,11 +71,7 @@ def _draft(parts: Parts, numbers: Numbers) -> Draft:
         if not (_MAY_BE_LITERAL.search(text) and re.search("[0-9]", text)) or is_doubtful(text):
             return None
         literal = parse_literal(text.strip())
-        if literal is None or literal.form == "point":
-            return None
-        if literal.form == "angle" or (literal.form == "uncertain" and not literal.b):
-            raise InputError(f"{excerpt(text)} has two meanings; write it as [lower, upper]")
-        return entry_ends(literal, numbers)
+        return None if literal is None or literal.form == "point" else interval_ends(text, numbers)
 
     draft = Draft(parts.parameters, parts.let, read_number, read_interval, parts.places)
     for cell in parts.cells:

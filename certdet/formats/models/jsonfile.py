@@ -10,6 +10,7 @@ from certdet.core.models.matrix import ParametricMatrix
 from certdet.formats.jsonfile import declared, folded, require_known_keys
 from certdet.formats.models.building import Parts, build
 from certdet.formats.options import Options
+from certdet.formats.source import listed
 
 _OWN_KEYS = ("parameters", "let", "entries", "nonzeros")
 _KEYS = (*_OWN_KEYS, "order", "rhs", "symmetric", "numbers", "known")
@@ -47,6 +48,8 @@ def read_object(given: Mapping[str, Any], options: Options) -> ParametricMatrix:
     options = declared(content, options)
     overruled = content.get("numbers") not in (None, options.numbers)
     notes = [f'--numbers {options.numbers} overrules the key "numbers"'] * overruled
+    if remarks := [f'the key "{key}"' for key in content if key not in (*_KEYS, "$schema")]:
+        notes.append(f"set aside {listed(remarks)}")
     return build(parts, options, "JSON", *notes)
 
 

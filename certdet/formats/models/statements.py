@@ -12,8 +12,9 @@ DECLARATION = rf"(?:let +)?({NAME})(?: ++(in)(?![\w])|\s*+(∈)|\s*+:?=(?!=))"
 
 _DECLARATION = re.compile(DECLARATION)
 # A percent sign starts a comment where it opens a line, or has a space before it and words after.
+# In `± 5 % of k` it does not, and is then refused.
 _COMMENT = re.compile(
-    r"^[ \t]*+(?:%|//|```).*|(`[^`\n]*+`)|#.*|(?<=[ ;\]])(?:%++ *+(?!\d)\w|// *+[^\W\d]{2}).*",
+    r"^[ \t]*+(?:%|//|```).*|(`[^`\n]*+`)|#.*|(?<=[ ;\]])(?:%++ *+(?!\d|of\b)\w|// *+[^\W\d]{2}).*",
     re.M,
 )
 _CONTINUED = "\r"
@@ -41,6 +42,16 @@ def split_outside_brackets(text: str, separator: str) -> Iterator[str]:
             yield text[start : mark.start()]
             start = mark.end()
     yield text[start:]
+
+
+def doubtful_comments(text: str) -> list[str]:
+    """The comments after a statement that start with % or //, and so may be meant as its end."""
+    found = _COMMENT.finditer(plain_characters(text).replace("\t", " "))
+    return [
+        match[0].strip()
+        for match in found
+        if match[0][0] in "%/" and match.start() and match.string[match.start() - 1] != "\n"
+    ]
 
 
 def statements(text: str) -> list[Statement]:

@@ -12,8 +12,9 @@ from certdet.core.models.parser import NAME
 from certdet.core.models.ranges import is_doubtful, is_range
 from certdet.formats.models.arrays import flat_rows, is_array, matrix_rows
 from certdet.formats.models.building import Parts, build
-from certdet.formats.models.statements import Statement, statements
+from certdet.formats.models.statements import Statement, doubtful_comments, statements
 from certdet.formats.options import Options
+from certdet.formats.source import listed
 
 MODEL_COMMENT = "# certdet: model"
 
@@ -39,11 +40,11 @@ def read_either(
     if "symmetric" in marks:
         options = replace(options, symmetric=True)
     if "model" in marks:
-        return _read(statements(text), options)
+        return _read(text, statements(text), options)
     ranged = ("in" in text or "∈" in text) and bool(_RANGED.search(text))
     found = statements(text) if ranged and "[" in text else []
     if _used_names(found) & {x.name for x in found if x.ranged}:
-        return _read(found, options)
+        return _read(text, found, options)
     if not ranged and ("=" not in text or len(text) > _LONGEST_UNMARKED):
         return read_box()
     try:
@@ -52,13 +53,13 @@ def read_either(
         found = found or statements(text)
         if not (_used_names(found) or _has_parameter_and_formula(found)):
             raise
-        return _read(found, options)
+        return _read(text, found, options)
     if box.order > 1:
         return box
     found = found or statements(text)
     alone = len(found) == 2 and found[1].value.strip("[ ]") == found[0].name
-    is_model = _used_names(found) or _has_parameter_and_formula(found)
-    return _read(found, options) if is_model and not alone else box
+    is_model = _used_names(found) or _has_parameter_and_formula(found) or _has_bare_rows(found)
+    return _read(text, found, options) if is_model and not alone else box
 
 
 def _is_array(statement: Statement) -> bool:
@@ -74,7 +75,7 @@ def _is_array(statement: Statement) -> bool:
 
 
 def _used_names(found: list[Statement]) -> set[str]:
-    """The declared names that stand in an array, or in a definition beside one."""
+    """The declared names that an array or a definition uses; none, unless an array uses one."""
     if len(found) < 2:
         return set()
     arrays = [_is_array(x) for x in found]
@@ -96,7 +97,15 @@ def _has_parameter_and_formula(found: list[Statement]) -> bool:
     )
 
 
-def _read(found: list[Statement], options: Options) -> ParametricMatrix:
+def _has_bare_rows(found: list[Statement]) -> bool:
+    """Whether the lines that declare nothing make a square table with a declared name in it."""
+    lines = [x.value for x in found if not x.name]
+    widths = {len(line.split("," if "," in line else None)) for line in lines}
+    names = set(_WORD.findall(" ".join(lines)))
+    return widths == {len(lines)} and any(x.name in names for x in found)
+
+
+def _read(text: str, found: list[Statement], options: Options) -> ParametricMatrix:
     parameters: dict[str, str] = {}
     let: dict[str, str] = {}
     places: dict[str, str] = {}
@@ -115,7 +124,9 @@ def _read(found: list[Statement], options: Options) -> ParametricMatrix:
             (parameters if is_parameter else let)[name] = value
     matrix, rhs = _matrix_and_vector(arrays)
     order, cells = cells_of(matrix_rows(matrix.value), f"line {matrix.line}: the matrix")
-    return build(Parts(parameters, let, order, [*cells], rhs, places), options, "text")
+    comments = [f"the comment {excerpt(comment)}" for comment in doubtful_comments(text)]
+    notes = [f"set aside {listed(comments)}"] if comments else []
+    return build(Parts(parameters, let, order, [*cells], rhs, places), options, "text", *notes)
 
 
 def _stray(text: str) -> str:

@@ -1,5 +1,6 @@
 """The ways to make a model, its ranges, and what it gives back."""
 
+import doctest
 import pickle
 import re
 from fractions import Fraction
@@ -11,6 +12,7 @@ import scipy.sparse
 import sympy
 
 from certdet import InputError, Interval, IntervalMatrix, ParametricMatrix
+from certdet.core.models import matrix as module
 from certdet.core.rationals import to_rational
 
 SPRINGS = [["k1 + k2", "-k2"], ["-k2", "k2"]]
@@ -136,6 +138,11 @@ def test_the_fingerprint_tells_models_apart():
         ParametricMatrix([["u", 0], [0, 1]], {"u": (0, 1)}),
     ]
     assert len({model.fingerprint() for model in models}) == len(set(models)) == len(models)
+
+
+def test_the_examples_in_docstrings():
+    outcome = doctest.testmod(module)
+    assert outcome.attempted and not outcome.failed
 
 
 def test_sympy_trees():

@@ -140,7 +140,9 @@ def test_a_box_with_names_stays_a_box(load, text, lower, upper):
         (TEXT.replace("990, 1010", "1010, 990"), "line 1, parameter 'k1': the lower end"),
         (TEXT.replace("[990, 1010]", "<990, 1010>"), "two meanings"),
         (TEXT.replace("1%", "1% measured"), "line 2, parameter 'k2': '%' has no meaning"),
+        (TEXT.replace("1%", "1 % of that"), "line 2, parameter 'k2': '%' has no meaning"),
         (TEXT.replace("1%", "1,5%"), "line 2, parameter 'k2'"),
+        ("t = [0, 1]\nt 1\n1 t", "line 2: 't 1' is none of"),
         ("t in [0, 1]\n[u]", "row 1, column 1: 'u' is not declared"),
         ("t in [0, 1]\nc = cos(t)", "no square matrix"),
         ("t in [0, 1]\nt, 1\n1, t", "line 2: 't, 1' is none of"),
@@ -183,6 +185,13 @@ def test_what_is_unused_is_noted(load):
     model = load(TEXT + "u in [0, 1]\ns = sin(t)")
     assert source_of(model).notes == ("no entry depends on u, s",)
     assert pickle.loads(pickle.dumps(model)) == model
+
+
+def test_what_is_set_aside_is_noted(load):
+    model = load("% Springs\nk = 1000 ± 1 % measured\n[2*k]  # stiff")
+    assert str(model.parameters[0]) == "k in [999, 1001]"
+    assert source_of(model).notes == ("set aside the comment '% measured'",)
+    assert source_of(load({"entries": [[1]], "title": "A"})).notes == ('set aside the key "title"',)
 
 
 def shared_models():
