@@ -1,6 +1,7 @@
-"""Text and files to interval matrices and claims, and back.
+"""Text and files to interval matrices, models and claims, and back.
 
-A reader finds a file's matrices (`variables`), `choosing` picks one, and `building` makes the box.
+A reader breaks a file into `pieces`: its matrices, and all the rest. `choosing` picks a matrix,
+`building` makes the box, and `accounting` understands, refuses or names each piece that is left.
 """
 
 from certdet.formats.claims import Claim as Claim

@@ -16,9 +16,10 @@ from certdet.core.matrix import IntervalMatrix
 from certdet.formats import wording
 from certdet.formats.choosing import Choice
 from certdet.formats.decimals import Numbers
+from certdet.formats.literals import PLUS_MINUS
 from certdet.formats.options import Options
+from certdet.formats.pieces import Aside, Matrix, Pair, Table, paired, size_text
 from certdet.formats.source import listed
-from certdet.formats.variables import Aside, Matrix, Pair, Table, paired, size_text
 
 _IGNORE = "--ignore-text"
 _ADVICE = {
@@ -65,7 +66,8 @@ def open_account(choice: Choice, asides: list[tuple[str, Aside]], options: Optio
     settled = options.has_radius or options.ignore_text or options.variable is not None
     if settled or matrix.has_intervals:
         return account
-    is_mid = (wording.role_of(name) or ("",))[0] == "mid"
+    key = wording.role_of(name)
+    is_mid = key is not None and key[0] == "mid" and len(key[1]) < 3
     offers: list[tuple[object, str, Matrix]] = []
     for item in asides:
         stated = item[1].kind == "text" and wording.stated_radius(item[1].text)
@@ -129,7 +131,7 @@ def _meanings(aside: Aside, account: Account) -> Iterator[tuple[str, str]]:
         if aside.cells and _NUMBERED_LABEL.fullmatch(text) and (text != "x1000" or many):
             continue
         if aside.kind == "name" and (wording.role_of(text) or ("",))[0] == "rad":
-            judged = wording.PERCENT_MARK.sub("", text).rstrip(" :=")
+            judged = re.sub(PLUS_MINUS, "", wording.PERCENT_MARK.sub("", text)).rstrip(" :=")
         if aside.kind == "comment":
             judged = text.lstrip("#%/ ")
         if meaning := wording.possible_meaning(judged, aside.kind in ("comment", "command")):
@@ -173,34 +175,47 @@ def _has_radius(box: IntervalMatrix, size: Fraction, percent: bool) -> bool:
 def _require_no_lost_role(account: Account, box: IntervalMatrix, options: Options) -> None:
     name, matrix = account.name, account.matrix
     points = not (matrix.has_intervals or options.has_radius)
-    pick = f"--variable {name}" if name.isidentifier() else _IGNORE
+    pick = f"--variable {name}" if re.fullmatch(r"\w[\w.,+-]*+", name) else _IGNORE
     for other, value in account.unread:
-        fits = value.shape == (1, 1) or min(value.shape) == 1 or value.shape == matrix.shape
-        percent = isinstance(value, Table) and value.has_percentages
-        if 0 in value.shape or (value.has_intervals and not wording.may_name_radius(other)):
-            continue
-        unnamed = value.shape == (1, 1) and other.startswith("#")
-        if points and (percent or unnamed or (fits and wording.may_name_radius(other))):
-            raise InputError(
-                f"{_described(other, value)} may be the radius of {name or 'the matrix'}"
-                f". If it is, give it with --radius R or --variable MID+-RAD; if not, give {pick}"
-            )
-        if points and re.search(r"scal(?:e|ing)|factor|multiplier", other, re.I):
-            raise InputError(f"{excerpt(other)} may be a scale factor. If it is not, give {pick}")
-        stem = (wording.role_of(other) or ("", ""))[1]
-        if not wording.is_plain_role(other) or stem not in ("", name.lower()) or options.has_radius:
-            continue
-        text = value.rows[0][0].a if isinstance(value, Table) and value.shape == (1, 1) else ""
-        if points or (text and not _describes(text, box, options)):
-            raise InputError(
-                f"{_described(other, value)} names ends or radii, but does not fit "
-                f"{name or 'the matrix'} ({size_text(matrix)}). If it is no part of it, give {pick}"
-            )
+        if doubt := _doubt_about(other, value, account, box, options):
+            raise InputError(f"{_described(other, value)} {doubt} {pick}")
     if points and not isinstance(matrix, Pair) and wording.is_plain_role(name):
         raise InputError(
             f"{excerpt(name)} names ends or radii, but the other half of the box was not found. "
             f"To read it as a matrix of numbers, give {pick}"
         )
+
+
+def _doubt_about(
+    name: str, value: Matrix, account: Account, box: IntervalMatrix, options: Options
+) -> str | None:
+    """How a matrix that was not chosen may belong to the box, as the middle of a message."""
+    name = re.sub(r"#\d++$", "", name)  # a name that recurs has been numbered
+    single = value.shape == (1, 1)
+    if 0 in value.shape or (value.has_intervals and not wording.may_name_radius(name)):
+        return None
+    if single and name and wording.may_name_scale(name):
+        return "may be a scale factor. If it is not, give"
+    if options.has_radius:
+        return None
+    points = not account.matrix.has_intervals
+    percent = isinstance(value, Table) and value.has_percentages
+    fits = min(value.shape) == 1 and wording.may_name_radius(name)
+    if points and (percent or fits or (single and not name)):
+        return (
+            "may be the radius of the entries. If it is, give it with --radius R, "
+            "--relative-radius R or --variable MID+-RAD; if not, give"
+        )
+    stem = (wording.role_of(name) or ("", ""))[1]
+    if not percent and not (wording.is_plain_role(name) and stem in ("", account.name.lower())):
+        return None
+    if points:
+        return "names ends or radii, but does not fit the matrix. If it is no part of it, give"
+    if single and isinstance(value, Table) and not _describes(value.rows[0][0].a, box, options):
+        return (
+            "may be a tolerance, but the matrix holds intervals already. If they include it, give"
+        )
+    return None
 
 
 def _described(name: str, matrix: Matrix) -> str:

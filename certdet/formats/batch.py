@@ -77,7 +77,7 @@ def _plain(value: Any, depth: int) -> Any:
     """An `id` as `json` writes it again. A number that Python would change stays text."""
     if depth > 20:
         raise InputError("the id is nested too deeply")
-    if isinstance(value, jsonfile.Bare):
+    if isinstance(value, jsonfile.BareNumber):
         number = json.loads(value) if len(value) < 1000 else math.inf
         kept = (
             isinstance(number, int)

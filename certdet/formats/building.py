@@ -14,12 +14,12 @@ from certdet.core.matrix import IntervalMatrix
 from certdet.core.percentages import is_percentage, share_of
 from certdet.formats.decimals import Numbers
 from certdet.formats.decoding import at
+from certdet.formats.literal_ends import entry_ends
 from certdet.formats.literals import Literal
 from certdet.formats.options import Options
+from certdet.formats.pieces import Array, Matrix, Pair, SparseTable, Table
 from certdet.formats.source import annotate, read_either_way, source_of
 from certdet.formats.sparse import is_sparse, sparse_ends, sparse_notes, sparse_rows
-from certdet.formats.values import entry_ends
-from certdet.formats.variables import Array, Matrix, Pair, SparseTable, Table
 
 
 def build(matrix: Matrix, options: Options) -> IntervalMatrix:
@@ -59,7 +59,8 @@ def _require_square(matrix: Matrix, options: Options) -> None:
             hint += ". If the lower matrix stands above the upper, give --pair stacked"
         if columns == 2 * rows and not matrix.has_intervals:
             hint += ". If it holds both ends, give --pair beside or --pair interleaved"
-        if (rows, columns) == (2, 1) and matrix.has_intervals:
+        forms = {x.form for row in matrix.rows for x in row} if isinstance(matrix, Table) else None
+        if (rows, columns) == (2, 1) and forms == {"ends"}:
             hint += " of intervals. If these are two rows of numbers, give --format flint"
         if columns in (3, 4) and rows > columns and isinstance(matrix, Table):
             hint += ". If each line holds a row, a column and a value, give --format coordinates"

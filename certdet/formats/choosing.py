@@ -7,7 +7,7 @@ from typing import NamedTuple
 from certdet.core.errors import InputError, excerpt
 from certdet.formats.decoding import at
 from certdet.formats.options import Options
-from certdet.formats.variables import Matrix, Pair, Table, Variables, paired, size_text
+from certdet.formats.pieces import Matrix, Pair, Table, Variables, paired, size_text
 from certdet.formats.wording import PERCENT_MARK, role_of
 
 _LISTED = 12

@@ -13,10 +13,10 @@ from certdet.core.interval import Interval
 from certdet.formats import jsonfile
 from certdet.formats.decimals import Numbers
 from certdet.formats.decoding import at
+from certdet.formats.library_objects import object_ends
+from certdet.formats.literal_ends import Ends, evaluate, ordered
 from certdet.formats.literals import Literal, parse_literal
-from certdet.formats.objects import object_ends
 from certdet.formats.options import TYPED, Options
-from certdet.formats.values import Ends, evaluate, ordered
 
 if TYPE_CHECKING:
     from certdet.formats.dialects.base import Printout
@@ -52,9 +52,9 @@ class Reading:
         if self.literal is None or self.interval is None or not (printout or companion):
             return self.interval, None
         if printout is None and companion is not None:
-            from certdet.formats.dialects.base import Printout, Shown
+            from certdet.formats.dialects.base import PrintedMatrix, Printout
 
-            own = Printout.of(companion.dialect, Shown("", "", [[self.literal]]))
+            own = Printout.of(companion.dialect, PrintedMatrix("", "", [[self.literal]]))
             printout = replace(own, digits=max(own.digits, companion.digits))
         assert printout is not None
         wide = Interval(*printout.widest(self.literal, (self.interval.lower, self.interval.upper)))
@@ -142,11 +142,11 @@ def _either_way(read: Callable[[Numbers], Ends | None], options: Options) -> Rea
 
 def _of_text(text: str, options: Options) -> Claim:
     from certdet.formats import dialects
-    from certdet.formats.dialects.base import Printout, Shown
+    from certdet.formats.dialects.base import PrintedMatrix, Printout
 
     literal = parse_literal(text)
     heading, body, literal = ("", text, literal) if literal else _within(text, options)
-    shown = dialects.with_intlab_numbers(Shown(heading, body, [[literal]]))
+    shown = dialects.with_intlab_numbers(PrintedMatrix(heading, body, [[literal]]))
     literal = shown.rows[0][0]
     printout = None
     # A bare pair is typed, as far as its own text can tell.
@@ -173,9 +173,9 @@ def _of_text(text: str, options: Options) -> Claim:
 
 def _within(text: str, options: Options) -> tuple[str, str, Literal]:
     """The name, the rest, and the literal in a line such as `d ⊂ [3.6, 18]_com`."""
+    from certdet.formats.pieces import scaled
     from certdet.formats.text.cleaning import plain_characters, plain_numbers
     from certdet.formats.text.delimited import unquoted, with_decimal_commas
-    from certdet.formats.variables import scaled
 
     body = " ".join(plain_numbers(plain_characters(text)).split()).removesuffix(";")
     name = _HEADING.match(body)

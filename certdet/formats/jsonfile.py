@@ -24,7 +24,7 @@ _NUMBERS_BETWEEN_CHECKS = 50_000
 _BANDS = {"sub": (1, 0), "diag": (0, 0), "super": (0, 1)}
 
 
-class Bare(str):
+class BareNumber(str):
     """A bare JSON number, as it was written."""
 
     __slots__ = ()
@@ -42,7 +42,10 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 _DECODER = json.JSONDecoder(
-    parse_float=Bare, parse_int=Bare, parse_constant=Bare, object_pairs_hook=_object
+    parse_float=BareNumber,
+    parse_int=BareNumber,
+    parse_constant=BareNumber,
+    object_pairs_hook=_object,
 )
 
 
@@ -50,13 +53,13 @@ def _interruptible_decoder() -> json.JSONDecoder:
     """As _DECODER, which runs in C from start to end, but with a look at the budget."""
     counter = itertools.count(1)
 
-    def number(text: str) -> Bare:
+    def number(text: str) -> BareNumber:
         if not next(counter) % _NUMBERS_BETWEEN_CHECKS:
             check_deadline()
-        return Bare(text)
+        return BareNumber(text)
 
     return json.JSONDecoder(
-        parse_float=number, parse_int=number, parse_constant=Bare, object_pairs_hook=_object
+        parse_float=number, parse_int=number, parse_constant=BareNumber, object_pairs_hook=_object
     )
 
 

@@ -19,8 +19,8 @@ from certdet.formats.choosing import choose
 from certdet.formats.models import jsonfile as json_models
 from certdet.formats.models import textfile as text_models
 from certdet.formats.options import Limits, Options
+from certdet.formats.pieces import Array, Pieces, split_pieces
 from certdet.formats.source import annotate, set_aside, source_of
-from certdet.formats.variables import Array, Pieces, split_pieces
 from certdet.formats.vectors import right_hand_side
 
 SYMMETRIC_COMMENT = "# certdet: symmetric"

@@ -9,8 +9,8 @@ from certdet.core.errors import InputError, entry_name
 from certdet.core.sparse import SparseRows, from_scipy, is_scipy_sparse
 from certdet.formats.decimals import Numbers
 from certdet.formats.decoding import at
-from certdet.formats.values import entry_ends
-from certdet.formats.variables import Array, Matrix, Pair, SparseTable
+from certdet.formats.literal_ends import entry_ends
+from certdet.formats.pieces import Array, Matrix, Pair, SparseTable
 
 
 def is_sparse(matrix: Matrix) -> bool:

@@ -7,11 +7,11 @@ from certdet.core.errors import InputError
 from certdet.core.rationals import to_rational
 from certdet.formats.decimals import Numbers
 from certdet.formats.decoding import at
+from certdet.formats.literal_ends import entry_ends
 from certdet.formats.literals import Literal
 from certdet.formats.options import Options
+from certdet.formats.pieces import Array, Matrix, Pair, SparseTable, Table, Variables
 from certdet.formats.source import Vector
-from certdet.formats.values import entry_ends
-from certdet.formats.variables import Array, Matrix, Pair, SparseTable, Table, Variables
 from certdet.formats.wording import RIGHT_HAND_SIDE, role_of
 
 

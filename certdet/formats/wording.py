@@ -84,6 +84,7 @@ _STATES_SCALE = re.compile(
 )
 _OPERATION = re.compile(
     rf"(?:{_TIMES}|[/÷^+-])\s*+\(?-?{_NUMBER}\)?;?|-?\(?{_NUMBER}\)?\s*+{_TIMES}|[-+]|.*= ?-"
+    r"|[-+*/] ?(?:\w\w?|[\w.]++\(.*\));?"
 )
 _POWER_OF_TEN = re.compile(
     r"(?:1(?:\.0*+)?\s*+[×x*·⋅]\s*+)?10\s*+(?:(?:\^|\*\*)[({]?([+-]?\d{1,4})[)}]?|([⁻⁺]?[⁰¹²³⁴-⁹]{1,4}))"
@@ -139,6 +140,14 @@ def may_name_radius(name: str) -> bool:
     """Whether a number of this name, such as `r` or `tol`, may be meant as the radius."""
     plain = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", "_", name[:200]).lower()
     return plain != "dt" and _RADIUS_NAME.fullmatch(PERCENT_MARK.sub("", plain)) is not None
+
+
+def may_name_scale(name: str) -> bool:
+    """Whether a number of this name may be meant to multiply the entries."""
+    return (
+        re.fullmatch(r"(?:scal(?:e|ing)[_ ]?)?(?:factor|multiplier)?|units?", name, re.I)
+        is not None
+    )
 
 
 def is_tolerance_label(label: str) -> bool:

@@ -14,10 +14,10 @@ from certdet.formats.dialects import (
     r,
     sage,
 )
-from certdet.formats.dialects.base import Dialect, Printout, Shown
+from certdet.formats.dialects.base import Dialect, PrintedMatrix, Printout
 from certdet.formats.literals import Literal
 from certdet.formats.options import TYPED, Options
-from certdet.formats.variables import Table
+from certdet.formats.pieces import Table
 
 _DIALECTS = (
     ("intlab", intlab.DIALECT),
@@ -44,7 +44,7 @@ QUESTION = {
 }
 
 
-def recognise(shown: Shown, wanted: str | None) -> Dialect | None:
+def recognise(shown: PrintedMatrix, wanted: str | None) -> Dialect | None:
     """The library that printed this, if any. The option `--format` overrules."""
     named = [dialect for name, dialect in _DIALECTS if name == wanted]
     found = next((d for d in named or NAMES if d.recognises(shown)), None)
@@ -62,7 +62,7 @@ def recognise(shown: Shown, wanted: str | None) -> Dialect | None:
     return named[0]
 
 
-def meanings(shown: Shown, name: str | None, form: str, numbers: Numbers) -> list[str]:
+def meanings(shown: PrintedMatrix, name: str | None, form: str, numbers: Numbers) -> list[str]:
     """The dialects in which the literals of an ambiguous form may be meant."""
     if form == "uncertain":
         if name in ("sage", "ieee1788", "octave"):
@@ -98,7 +98,7 @@ def meant(literal: Literal, name: str) -> Literal:
     return literal._replace(b="1" if name == "sage" else "1/2")
 
 
-def with_intlab_numbers(shown: Shown) -> Shown:
+def with_intlab_numbers(shown: PrintedMatrix) -> PrintedMatrix:
     """In INTLAB's display of intervals, a bare number is good to one unit in its last place."""
     if not intlab.DIALECT.recognises(shown):
         return shown
@@ -109,10 +109,10 @@ def with_intlab_numbers(shown: Shown) -> Shown:
         ]
         for row in shown.rows
     ]
-    return Shown(shown.heading, shown.body, rows)
+    return PrintedMatrix(shown.heading, shown.body, rows)
 
 
-def interpret(shown: Shown, options: Options) -> Table:
+def interpret(shown: PrintedMatrix, options: Options) -> Table:
     """A table whose literals all have one meaning, and which knows if it is a rounded printout."""
     shown = with_intlab_numbers(shown)
     dialect = recognise(shown, options.format)

@@ -10,15 +10,15 @@ from certdet.core.budget import paced
 from certdet.core.percentages import is_percentage
 from certdet.core.rationals import parse_number
 from certdet.formats.decimals import Numbers, digits_and_place, last_place
+from certdet.formats.literal_ends import Ends, entry_ends
 from certdet.formats.literals import Literal
-from certdet.formats.values import Ends, entry_ends
 
-Sure = tuple[Fraction, Fraction]
+SureEnds = tuple[Fraction, Fraction]
 _ROUND_TRIP_DIGITS = 17
 
 
 @dataclass(frozen=True)
-class Shown:
+class PrintedMatrix:
     """One matrix or claim as it stood in the text, for a dialect to recognise."""
 
     heading: str
@@ -80,7 +80,7 @@ class Dialect:
     title: str
     export: str
     """Completes "To export without loss, ..."."""
-    recognises: Callable[[Shown], bool]
+    recognises: Callable[[PrintedMatrix], bool]
     outward: bool
     """Whether what it prints always holds the interval. If not, a claim may have been wider."""
     least_digits: int = 1
@@ -88,9 +88,9 @@ class Dialect:
     unit: Callable[[str, int], Fraction] = significant_unit
     slack: int = 1
     """By how many units a printed number can be off."""
-    sure_ends: Callable[[Literal, Fraction, Fraction, int], Sure | None] | None = None
+    sure_ends: Callable[[Literal, Fraction, Fraction, int], SureEnds | None] | None = None
     """The rule for literals whose ends are not simply rounded; None for the others."""
-    precision: Callable[[Shown], int] | None = None
+    precision: Callable[[PrintedMatrix], int] | None = None
     prints_intervals: bool = True
     notation: str | None = None
     """Whose meaning it gives to `1.23?` or `<a, b>`."""
@@ -104,7 +104,7 @@ class Printout:
     digits: int
 
     @classmethod
-    def of(cls, dialect: Dialect, shown: Shown) -> "Printout":
+    def of(cls, dialect: Dialect, shown: PrintedMatrix) -> "Printout":
         seen = dialect.precision(shown) if dialect.precision else shown.digits
         return cls(dialect, max(seen, dialect.least_digits))
 
@@ -121,7 +121,7 @@ class Printout:
             second = first * parse_number(literal.b[:-1]) / 100
         return first + second, first + second
 
-    def sure_ends(self, literal: Literal, numbers: Numbers) -> Sure:
+    def sure_ends(self, literal: Literal, numbers: Numbers) -> SureEnds:
         """The most that the true lower end can be, and the least that the true upper end can be.
 
         Each printed number is within `slack` units of the true one. Where the library rounds

@@ -3,7 +3,7 @@
 import re
 
 from certdet.formats.decimals import Numbers
-from certdet.formats.dialects.base import Dialect, Shown, significant_unit
+from certdet.formats.dialects.base import Dialect, PrintedMatrix, significant_unit
 from certdet.formats.literals import Literal
 
 _EXPORT = "save the `lb()` and `ub()` of the entries with `numpy.savez(path, lower=..., upper=...)`"
@@ -19,13 +19,13 @@ def is_printed_point(literal: Literal, numbers: Numbers) -> bool:
     return 0 <= width <= max(significant_unit(x, _DIGITS) for x in (literal.a, literal.b))
 
 
-def _recognises_codac(shown: Shown) -> bool:
+def _recognises_codac(shown: PrintedMatrix) -> bool:
     if not shown.starts(r"\[\[ +[\[<]") or re.search(r"\] *+,\s*+\[\s*+[\[<]", shown.body):
         return False
     return " , " in shown.body or len(shown.rows) == 1
 
 
-def _recognises_pyibex(shown: Shown) -> bool:
+def _recognises_pyibex(shown: PrintedMatrix) -> bool:
     return shown.starts(r"\(\([\[<]") and (" ; " in shown.body or len(shown.rows) == 1)
 
 

@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 from certdet.formats.decimals import digits_and_place, last_place
-from certdet.formats.dialects.base import Dialect, Shown, Sure
+from certdet.formats.dialects.base import Dialect, PrintedMatrix, SureEnds
 from certdet.formats.literals import Literal
 
 _BALL = ("ball", "[±]")
@@ -14,7 +14,7 @@ def _written(text: str) -> int:
     return len(parts[0]) if parts else 0
 
 
-def _recognises(shown: Shown) -> bool:
+def _recognises(shown: PrintedMatrix) -> bool:
     if shown.notations - {("point", "")} != {_BALL}:
         return False
     return all(_is_printed(literal) for literal in shown if literal.b)
@@ -29,7 +29,7 @@ def _is_printed(ball: Literal) -> bool:
     return len(radius[0]) == 3 or far_below
 
 
-def _sure_ends(literal: Literal, lower: Fraction, upper: Fraction, digits: int) -> Sure:
+def _sure_ends(literal: Literal, lower: Fraction, upper: Fraction, digits: int) -> SureEnds:
     """The printed radius r covers the true radius t and the shift s of the rounded midpoint.
 
     With u a unit in the midpoint's last place: s ≤ 0.51 u, and t + s is at most r and within
@@ -49,7 +49,7 @@ def _sure_ends(literal: Literal, lower: Fraction, upper: Fraction, digits: int) 
     return mid + reach, mid - reach
 
 
-def _precision(shown: Shown) -> int:
+def _precision(shown: PrintedMatrix) -> int:
     return max(_written(literal.a) for literal in shown)
 
 

@@ -1,9 +1,9 @@
 """INTLAB, which prints `[a, b]`, `<mid, rad>` or `3.14__`, outward, to fixed places."""
 
-from certdet.formats.dialects.base import Dialect, Shown, written_unit
+from certdet.formats.dialects.base import Dialect, PrintedMatrix, written_unit
 
 
-def _recognises(shown: Shown) -> bool:
+def _recognises(shown: PrintedMatrix) -> bool:
     return shown.heading.lstrip().startswith("intval") or ("uncertain", "_") in shown.notations
 
 

@@ -1,9 +1,9 @@
 """intvalpy, which prints each interval in single quotes, to nearest, with six digits."""
 
-from certdet.formats.dialects.base import Dialect, Shown
+from certdet.formats.dialects.base import Dialect, PrintedMatrix
 
 
-def _recognises(shown: Shown) -> bool:
+def _recognises(shown: PrintedMatrix) -> bool:
     return shown.starts(r"(?:Interval\(\[\[)?'\[") and shown.digits <= 6
 
 

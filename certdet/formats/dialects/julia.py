@@ -5,13 +5,13 @@ from fractions import Fraction
 from statistics import median_low
 
 from certdet.formats.decimals import digits_and_place
-from certdet.formats.dialects.base import Dialect, Shown, is_binary, significant_unit
+from certdet.formats.dialects.base import Dialect, PrintedMatrix, is_binary, significant_unit
 
 _DEFAULT_DIGITS = 6
 _FULL_DIGITS = 17
 
 
-def _recognises(shown: Shown) -> bool:
+def _recognises(shown: PrintedMatrix) -> bool:
     if "Float" in shown.heading or shown.starts(r"(?:\w+\.)?(?:Bare)?Interval\{\w*Float\d*\}\[\["):
         return True
     if any("{" in mark and "float" in mark.lower() for _, mark in shown.notations):
@@ -19,7 +19,7 @@ def _recognises(shown: Shown) -> bool:
     return any(x.suffix and (x.form == "ball" or len(x.suffix) != 4) for x in shown)
 
 
-def _precision(shown: Shown) -> int:
+def _precision(shown: PrintedMatrix) -> int:
     """The full display gives the shortest decimal that identifies each binary64 end.
 
     Otherwise integers and powers of two are shown whole, however few digits the rest get. So they
@@ -39,7 +39,7 @@ def _unit(text: str, digits: int) -> Fraction:
     return significant_unit(text, min(digits, _FULL_DIGITS - 1))
 
 
-def _resembles(shown: Shown) -> bool:
+def _resembles(shown: PrintedMatrix) -> bool:
     """Decorated pairs with a point in every number may be typed, but Julia prints just so."""
     if shown.notations != {("ends", "[]")} or not all(literal.suffix for literal in shown):
         return False

@@ -1,11 +1,11 @@
 """mpmath's intervals, whose ends are printed to nearest, with five digits more than `dps`."""
 
-from certdet.formats.dialects.base import Dialect, Shown
+from certdet.formats.dialects.base import Dialect, PrintedMatrix
 
 _LEAST_DIGITS = 6
 
 
-def _recognises(shown: Shown) -> bool:
+def _recognises(shown: PrintedMatrix) -> bool:
     if shown.notations == {("ends", "mpi")}:
         return shown.digits >= _LEAST_DIGITS  # a shorter one was typed
     if shown.notations != {("ends", "[]")} or not all("." in x for x in shown.numbers()):

@@ -4,7 +4,7 @@ import re
 from fractions import Fraction
 
 from certdet.formats.decimals import last_place
-from certdet.formats.dialects.base import Dialect, Shown
+from certdet.formats.dialects.base import Dialect, PrintedMatrix
 
 _EXPORT = "use `save -v7 A.mat A`"
 _WRAPPED = re.compile(r"^ *+Columns? \d|^ *+\[\d++,\d++\] = ", re.M)
@@ -12,7 +12,7 @@ _SCALED = re.compile(r"[\d³] *+[*×][ \t]*+$", re.M)
 _DEFAULT_DIGITS = 5
 
 
-def _recognises(shown: Shown) -> bool:
+def _recognises(shown: PrintedMatrix) -> bool:
     if not shown.notations <= {("ends", "[]"), ("point", "[]")}:
         return False
     if "⊂" in shown.heading:
@@ -33,7 +33,7 @@ def _laid_out_by_disp(body: str) -> bool:
     return len({tuple(end.start() for end in re.finditer(r"\]", line)) for line in lines}) == 1
 
 
-def _recognises_numbers(shown: Shown) -> bool:
+def _recognises_numbers(shown: PrintedMatrix) -> bool:
     """A display has wrapped columns or a scale factor; or a name above, and five digits."""
     decimals = [x.partition("e")[0] for x in shown.numbers() if "." in x]
     if not shown.only_points or "[" in shown.body or not decimals:

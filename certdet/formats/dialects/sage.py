@@ -2,12 +2,12 @@
 
 import re
 
-from certdet.formats.dialects.base import Dialect, Shown, written_unit
+from certdet.formats.dialects.base import Dialect, PrintedMatrix, written_unit
 
 _NOTATIONS = {("uncertain", ""), ("ends", "[..]")}
 
 
-def _recognises(shown: Shown) -> bool:
+def _recognises(shown: PrintedMatrix) -> bool:
     """Sage puts each row in brackets on a line of its own, with no commas."""
     used = shown.notations - {("point", "")}
     if not used or not used <= _NOTATIONS or re.search("[,;]", shown.body):

@@ -11,10 +11,10 @@ from certdet.core.models.draft import Draft
 from certdet.core.models.matrix import ParametricMatrix
 from certdet.core.models.ranges import is_doubtful
 from certdet.formats.decimals import Numbers
+from certdet.formats.literal_ends import interval_ends
 from certdet.formats.literals import parse_literal
 from certdet.formats.options import Options
 from certdet.formats.source import Source, listed
-from certdet.formats.values import interval_ends
 
 _FOR_TABLES = ("radius", "relative_radius", "variable", "pair", "skip_rows", "skip_columns")
 _MAY_BE_LITERAL = re.compile(r"[,?_±]|\.\.|\+/?-")

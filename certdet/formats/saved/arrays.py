@@ -6,10 +6,10 @@ import numpy as np
 
 from certdet.core.errors import InputError, excerpt
 from certdet.formats.dialects import interpret
-from certdet.formats.dialects.base import Shown
+from certdet.formats.dialects.base import PrintedMatrix
 from certdet.formats.literals import parse_literal
 from certdet.formats.options import Options
-from certdet.formats.variables import Array, Aside, Matrix, Pair, Pieces, Table
+from certdet.formats.pieces import Array, Aside, Matrix, Pair, Pieces, Table
 from certdet.formats.wording import is_plain_role
 
 
@@ -85,7 +85,7 @@ def _of_strings(value: np.ndarray, options: Options) -> Table | None:
         if None in literals:
             return None
         rows.append([literal for literal in literals if literal])
-    return interpret(Shown("", "", rows), options)
+    return interpret(PrintedMatrix("", "", rows), options)
 
 
 def _text(cell: Any) -> str:

@@ -12,8 +12,8 @@ from collections.abc import Iterator
 from certdet.core.errors import InputError
 from certdet.formats.decoding import library_errors
 from certdet.formats.options import Limits, Options
+from certdet.formats.pieces import Aside, Pieces
 from certdet.formats.saved.arrays import matrices
-from certdet.formats.variables import Aside, Pieces
 
 _HEADER = 128
 _MATRIX, _COMPRESSED = 14, 15

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from certdet.core.errors import InputError, excerpt
 from certdet.formats.literals import Literal, parse_literal
 from certdet.formats.options import Options
+from certdet.formats.pieces import Aside, Pieces, SparseTable, Table
 from certdet.formats.text.cleaning import plain_characters
-from certdet.formats.variables import SparseTable, Table, Variables
 
 _BANNER = re.compile(
     r"\s*+%%matrixmarket\s+matrix\s+(array|coordinate)\s+"
@@ -15,12 +15,13 @@ _BANNER = re.compile(
     r"\s+(general|symmetric|skew-symmetric|hermitian)[ \t]*+$",
     re.I | re.M,
 )
+_COMMENT = re.compile(r"\n[ \t]*+[%#](?!%matrixmarket)[^\w\n]*+\w", re.I)
 _ZERO = Literal("point", "0")
 _ZEROS = re.compile(r"[+-]?[0.]+(?:e[+-]?\d+)?", re.I)
 _Lines = Iterator[tuple[int, list[str]]]
 
 
-def read(text: str, options: Options) -> Variables:
+def read(text: str, options: Options) -> Pieces:
     """The one matrix. Symmetric storage does not make the box a symmetric one."""
     banner = _BANNER.match(text)
     if banner is None:
@@ -49,11 +50,23 @@ def read(text: str, options: Options) -> Variables:
         entries += [(j, i, _negated(x) if skew else x) for i, j, x in entries if i != j]
     if sparse:
         note = f"entries that are listed more than once were added up ({repeats} repeated)"
-        return [("", SparseTable((height, width), entries, (note,) if repeats else ()))]
+        return [
+            ("", SparseTable((height, width), entries, (note,) if repeats else ())),
+            *_comments(text),
+        ]
     rows = [[_ZERO] * width for _ in range(height)]
     for i, j, literal in entries:
         rows[i][j] = literal
-    return [("", Table(rows))]
+    return [("", Table(rows)), *_comments(text)]
+
+
+def _comments(text: str) -> Pieces:
+    """The comments that say something, as one piece. The format gives them no meaning."""
+    starts = [match.start() + 1 for match in _COMMENT.finditer(text)]
+    first, last = (
+        (text.count("\n", 0, k) + 1 for k in (starts[0], starts[-1])) if starts else (0, 0)
+    )
+    return [("", Aside("unread", "the comments", first, last))] if starts else []
 
 
 def _listed(

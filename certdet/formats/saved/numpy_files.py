@@ -9,8 +9,8 @@ import numpy as np
 from certdet.core.errors import InputError, excerpt
 from certdet.formats.decoding import library_errors
 from certdet.formats.options import Options
+from certdet.formats.pieces import Array, Aside, Pieces
 from certdet.formats.saved.arrays import matrices
-from certdet.formats.variables import Array, Aside, Pieces
 
 _SPARSE_INDICES = {
     **dict.fromkeys(("csr", "csc", "bsr"), ("indices", "indptr")),

@@ -14,8 +14,8 @@ from certdet.core.rationals import float_nearest
 from certdet.formats.decimals import Numbers
 from certdet.formats.decoding import at
 from certdet.formats.options import Options
+from certdet.formats.pieces import Pieces
 from certdet.formats.saved.arrays import matrices
-from certdet.formats.variables import Pieces
 
 _START = re.compile(r"^[#%] name: (.*)\n[#%] type: (.*)$", re.M)
 _KEY = re.compile(r"^[#%](?: (\w+): (.*)|.*)$", re.M)

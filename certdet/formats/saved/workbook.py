@@ -17,13 +17,13 @@ from certdet.core.budget import paced
 from certdet.core.errors import InputError, excerpt
 from certdet.formats.decoding import at, library_errors
 from certdet.formats.dialects import interpret
-from certdet.formats.dialects.base import Shown
+from certdet.formats.dialects.base import PrintedMatrix
 from certdet.formats.literals import Literal
 from certdet.formats.options import Limits, Options
+from certdet.formats.pieces import Aside, Pair, Pieces, Table, scaled, split_pieces
 from certdet.formats.text.cleaning import plain_characters
 from certdet.formats.text.delimited import Line, read_cells, unquoted, unspaced
 from certdet.formats.text.tables import read_tables
-from certdet.formats.variables import Aside, Pair, Pieces, Table, scaled, split_pieces
 from certdet.formats.wording import role_of
 
 _RECALCULATE = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
@@ -66,12 +66,14 @@ def _rounding_to_nearest() -> Iterator[None]:
 
 def _read(members: dict[str, bytes], options: Options) -> Pieces:
     found: Pieces = []
-    for name, rows in _sheets(members, options.limits):
+    sheets = list(_sheets(members, options.limits))
+    several = sum(bool(rows) for _, rows in sheets) > 1
+    for name, rows in sheets:
         if rows is None:
             found.append((name, Aside("unread", f"the hidden sheet {excerpt(name)}")))
             continue
         try:
-            found += _pieces(name, rows, options)
+            found += _pieces(name, rows, options, several)
         except InputError as error:
             if options.variable is None or name.lower() in options.variable.lower():
                 raise at(f"sheet {excerpt(name)}", error) from None
@@ -79,11 +81,11 @@ def _read(members: dict[str, bytes], options: Options) -> Pieces:
     return found
 
 
-def _pieces(sheet: str, rows: _Rows, options: Options) -> Pieces:
+def _pieces(sheet: str, rows: _Rows, options: Options, several: bool) -> Pieces:
     comments = [(k, row) for k, row in rows if str(row[0].value).startswith("# ")]
     rows = [item for item in rows if not str(item[1][0].value).startswith("# ")]
     _require_calculated(rows)
-    tables, asides = split_pieces(read_tables(_lines(rows, options), options))
+    tables, asides = split_pieces(read_tables(_lines(rows, options), options, beside=several))
     for k, row in comments:
         text = " ".join(str(cell.value) for cell in row if cell.value is not None)
         asides.append(("", Aside("comment", text, k)))
@@ -96,7 +98,7 @@ def _pieces(sheet: str, rows: _Rows, options: Options) -> Pieces:
     for title, matrix in tables:
         if isinstance(matrix, Table):
             matrix = _with_percentages(names[title], matrix)
-            meant = interpret(Shown("", "", matrix.rows), options)
+            meant = interpret(PrintedMatrix("", "", matrix.rows), options)
             matrix = replace(matrix, rows=meant.rows, printout=meant.printout)
         elif isinstance(matrix, Pair) and matrix.midrad and isinstance(matrix.second, Table):
             matrix = replace(matrix, second=_with_percentages("rad", matrix.second))

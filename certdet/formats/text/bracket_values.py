@@ -11,8 +11,7 @@ from certdet.core.errors import InputError, excerpt
 from certdet.formats.decimals import product
 from certdet.formats.literals import BALL_CALLS, ENDS_CALLS, Literal
 from certdet.formats.options import Limits
-from certdet.formats.text.brackets import HELPERS, Group, Item, Word, stray
-from certdet.formats.variables import (
+from certdet.formats.pieces import (
     Aside,
     Matrix,
     Pair,
@@ -21,6 +20,7 @@ from certdet.formats.variables import (
     rectangular,
     unreadable,
 )
+from certdet.formats.text.brackets import HELPERS, Group, Item, Word, stray
 from certdet.formats.wording import power_of_ten
 
 _RINGS = ("RIF", "RBF", "RR", "RDF", "QQ", "ZZ", "Float64")
@@ -41,7 +41,7 @@ class Scope:
     """The names that are now part of another matrix, and so no candidates themselves."""
     notes: list[Aside] = field(default_factory=list)
 
-    def aside(self) -> "Scope":
+    def peeking(self) -> "Scope":
         """A scope for a size or a factor. A matrix that is named there stays a candidate."""
         return Scope(self.limits, self.named, set(), self.notes)
 
@@ -115,7 +115,7 @@ def _times(factor: Item, other: Item, scope: Scope) -> Matrix | None:
     power = power_of_ten(number.a if number else text or "")
     if (number and number.form != "point") or (number is None and power is None):
         return None
-    matrix = matrix_of(other, scope.aside())
+    matrix = matrix_of(other, scope.peeking())
     if not isinstance(matrix, Table):
         return None
     scope.used.add(text or "")
@@ -219,6 +219,7 @@ def _mirrored(matrix: Matrix, upper: bool, scope: Scope) -> Matrix | None:
         return None
     if isinstance(matrix, Pair):
         first, second = (_mirrored(x, upper, scope) for x in (matrix.first, matrix.second))
+        scope.notes[:] = [x for x in scope.notes if x.kind != "note"]
         return (
             replace(paired(first, second, matrix.midrad), symmetric=True)
             if first and second
@@ -230,6 +231,9 @@ def _mirrored(matrix: Matrix, upper: bool, scope: Scope) -> Matrix | None:
     if rows != given:
         text = f"the entries {'below' if upper else 'above'} the diagonal, which Symmetric ignores"
         scope.notes.append(Aside("unread", text))
+    if not matrix.has_intervals:
+        text = "Symmetric holds numbers here, so a box around them is symmetric only by --symmetric"
+        scope.notes.append(Aside("note", text))
     return replace(matrix, rows=rows, symmetric=matrix.has_intervals)
 
 
@@ -263,7 +267,7 @@ def _helper(call: Group, arguments: list[list[Item]], scope: Scope) -> Table | N
         table = rectangular(rows)
         return table if callee == "rbind" else Table([list(x) for x in zip(*rows, strict=True)])
     if callee in ("abs", "size", "length", "len", "ones_like", "zeros_like"):
-        matrix = _expression(arguments[0], call.line, scope.aside())
+        matrix = _expression(arguments[0], call.line, scope.peeking())
         shape = [Literal("point", str(k)) for k in matrix.shape]
         if callee == "size" and arguments[1:] in ([[_ONE]], [[Literal("point", "2")]]):
             return Table([[shape[arguments[1] != [_ONE]]]])

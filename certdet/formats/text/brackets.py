@@ -45,7 +45,7 @@ OPENER = _opener(())
 """A bracket that may start a matrix, with the constructor before it."""
 _END_OF_LITERAL = r"""(?<=\])(?=\[)|(?![^\s,;\])}"'])"""
 _TIMES = r"\.?\*(?!\*)|[×·⋅]"
-_PRODUCT = re.compile(_TIMES)
+_PRODUCT = re.compile(rf" *+(?:{_TIMES})")
 _MORE = re.compile(rf"\s*+(?:[-+.\d,;)\]}}<\"'…⋮∅]|{OPENER}|±\s*+[\[({{])")
 _COUNTED_WORD = re.compile(r"\s*+\[?\d++\.? ++(?!(?i:inf))[^\W\d]{4}")
 _SIGNS = {"around": "±", "times": "*"}

@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 from certdet.core.budget import check_deadline
 from certdet.core.errors import InputError
+from certdet.formats.pieces import Aside
 from certdet.formats.text import latex
-from certdet.formats.variables import Aside
 from certdet.formats.wording import SUPERSCRIPTS
 
 _CHARACTERS = {

@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Iterable
+from typing import NamedTuple
 
+from certdet.core.budget import paced
 from certdet.core.errors import InputError, entry_name, excerpt
 from certdet.formats.literals import Literal, parse_literal
 from certdet.formats.options import Options
-from certdet.formats.text.delimited import Cell
-from certdet.formats.variables import Aside, Matrix, Pieces, SparseTable, Table, paired, unreadable
-from certdet.formats.wording import PERCENT_MARK, role_of
+from certdet.formats.pieces import Aside, Matrix, Pieces, SparseTable, Table, paired, unreadable
+from certdet.formats.text.delimited import Line
+from certdet.formats.wording import PERCENT_MARK, is_like_entry, is_plain_role, role_of
 
 Entry = tuple[int, int, int, Literal]
 """A line's number, the row and column as written, and the value."""
@@ -27,34 +29,82 @@ _LARGEST_DENSE = 30
 _ZERO = Literal("point", "0")
 
 
-def lists_entries(header: list[Cell]) -> bool:
-    """Whether a header says that each line holds a row, a column and a value."""
-    names = [x for x in header if isinstance(x, str)]
-    if len(names) != len(header) or len(names) not in (3, 4):
-        return False
-    first, second = names[:2] if _ROW.fullmatch(names[0]) else names[1::-1]
-    return bool(_ROW.fullmatch(first) and _COLUMN.fullmatch(second)) and names[2].lower() != "k"
+class Listing(NamedTuple):
+    """A table of coordinates, read."""
+
+    matrix: Matrix
+    header: Line | None
+    asides: list[Aside]
 
 
-def from_columns(
-    header: list[Cell], rows: list[list[Literal]], lines: list[int], options: Options
-) -> tuple[Matrix, list[Aside]]:
-    """The matrix of a table of row, column, and one value or two."""
-    names = [str(x) for x in header]
-    if len(rows[0]) not in (3, 4) or (header and len(header) != len(rows[0])):
-        raise InputError(f"line {lines[0]}: a row, a column, and one value or two are needed")
-    i, j = (1, 0) if names and not _ROW.fullmatch(names[0]) else (0, 1)
-    places = [(k, _index(x[i], k), _index(x[j], k)) for k, x in zip(lines, rows, strict=True)]
-    literals = [row[2] for row in rows] if len(rows[0]) == 3 else _joined(names, rows, lines[0])
-    entries = [(*place, literal) for place, literal in zip(places, literals, strict=True)]
+def _index_columns(header: Line) -> tuple[int, int] | None:
+    """Which cells of a header name the row and the column."""
+    names = header.texts if len(header.texts) < 9 else []
+    i, j = ([k for k, x in enumerate(names) if kind.fullmatch(x)] for kind in (_ROW, _COLUMN))
+    if len(i) != 1 or len(j) != 1:
+        return None
+    others = [x.lower() for k, x in enumerate(names) if x and k not in i + j]
+    # A matrix may have columns called i, j, k or r, l, c, and a title may speak of rows.
+    named = any(len(x) > 1 and _role(x) for x in others) and not (header.spaced and len(names) > 4)
+    leading = i + j == [0, 1] and len(names) == 3 and others != ["k"]
+    return (i[0], j[0]) if named or leading else None
+
+
+def read_coordinates(above: list[Line], lines: list[Line], options: Options) -> Listing | None:
+    """The matrix of a table of row, column and value, if a header or `--format` says it is one."""
+    header = next((line for line in reversed(above) if _index_columns(line)), None)
+    if header is None and options.format != "coordinates":
+        return None
+    names = header.texts if header else ["i", "j", "lower", "upper"][: len(lines[0].cells)]
+    names = names if header or len(names) == 4 else ["i", "j", "value"]
+    i, j = (header and _index_columns(header)) or (0, 1)
+    values, asides = [], []
+    for k, name in enumerate(names):
+        cells = [line.cells[k] if k < len(line.cells) else "" for line in lines]
+        words = all(isinstance(x, str) and not is_like_entry(x) for x in cells)
+        if k not in (i, j) and not _role(name) and (words or (k == 0 and not name)):
+            texts = tuple(x for line in lines for x in line.texts[k : k + 1] if x)
+            span = lines[0].number, lines[-1].number
+            asides.append(Aside("remarks", ", ".join(texts), *span, cells=texts))
+        elif k not in (i, j):
+            values.append(k)
+    rows = [_literals(line, [i, j, *values], names) for line in paced(lines)]
+    if len(values) == 2:
+        literals = _joined([names[k] for k in (i, j, *values)], rows, lines[0].number)
+    elif len(values) == 1 and not is_plain_role(names[values[0]]):
+        literals = [row[2] for row in rows]
+    else:
+        raise InputError(
+            f"line {(header or lines[0]).number}: beside the row and the column, a value is "
+            "needed; or lower and upper; or mid and rad"
+        )
+    entries = [
+        (line.number, _index(row[0], line.number), _index(row[1], line.number), literal)
+        for line, row, literal in zip(lines, rows, literals, strict=True)
+    ]
     table, notes = _assembled(entries, None, None, options)
     plain = all(x.form in ("point", "ends", "ball") for x in literals)
-    return table if plain and table.shape[0] > _LARGEST_DENSE else _written_out(table), notes
+    matrix = table if plain and table.shape[0] > _LARGEST_DENSE else _written_out(table)
+    headings = [PERCENT_MARK.sub("", x) if _role(x) == "rad" else x for x in names]
+    return Listing(matrix, header, [*asides, *notes, Aside("name", "", cells=tuple(headings))])
+
+
+def _literals(line: Line, columns: list[int], names: list[str]) -> list[Literal]:
+    if len(line.cells) > len(names):
+        raise InputError(f"line {line.number}: there are more than {len(names)} columns")
+    found = []
+    for k in columns:
+        cell = line.cells[k] if k < len(line.cells) else ""
+        if isinstance(cell, str):
+            cause = f"{excerpt(cell)} is not a number or an interval" if cell else "it is missing"
+            raise InputError(f"line {line.number}, column {excerpt(names[k])}: {cause}")
+        found.append(cell)
+    return found
 
 
 def _joined(names: list[str], rows: list[list[Literal]], line: int) -> list[Literal]:
     """The last two columns as one interval in each row."""
-    roles = [_role(name) for name in names[2:]] or ["lower", "upper"]
+    roles = [_role(name) for name in names[2:]]
     for pair in (["lower", "upper"], ["mid", "rad"]):
         if sorted(roles) == pair:
             first, second = (2, 3) if roles == pair else (3, 2)
@@ -144,7 +194,7 @@ def _assembled(
     """The matrix that has these entries, and zeros elsewhere; with a note of what was assumed."""
     cells: dict[tuple[int, int], Literal] = {}
     lines: dict[tuple[int, int], int] = {}
-    for line, i, j, literal in entries:
+    for line, i, j, literal in paced(entries):
         if (i, j) in cells:
             raise InputError(f"line {line}: the entry ({i}, {j}) was given in line {lines[i, j]}")
         cells[i, j], lines[i, j] = literal, line

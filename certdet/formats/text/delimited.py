@@ -9,8 +9,8 @@ from certdet.core.budget import paced
 from certdet.core.errors import InputError, excerpt
 from certdet.formats.literals import DOTS, PLUS_MINUS, Literal, parse_literal
 from certdet.formats.options import Limits, Options
+from certdet.formats.pieces import Aside
 from certdet.formats.text.cleaning import ELISIONS, elided
-from certdet.formats.variables import Aside
 
 Cell = Literal | str
 """A literal, or the text of a cell that is none."""

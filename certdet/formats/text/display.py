@@ -5,9 +5,9 @@ import re
 from certdet.core.errors import InputError, entry_name
 from certdet.formats.literals import Literal, parse_literal
 from certdet.formats.options import Options
+from certdet.formats.pieces import Pieces, Table, rectangular, split_pieces, unreadable
 from certdet.formats.text.delimited import read_lines
 from certdet.formats.text.tables import read_tables
-from certdet.formats.variables import Pieces, Table, rectangular, split_pieces, unreadable
 from certdet.formats.wording import scale_power
 
 _COLUMNS = re.compile(

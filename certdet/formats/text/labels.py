@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 from certdet.formats import wording
 from certdet.formats.literals import Literal
+from certdet.formats.pieces import Aside, Table
 from certdet.formats.text.delimited import Cell, Line
-from certdet.formats.variables import Aside, Table
 
 _INDEX_TITLE = re.compile(r"(|#|i|id|idx|index|n[or]\.?|row|rows|name|label|unnamed: 0)", re.I)
 _TOTAL = re.compile(r"(?:grand |row |column )?(?:totals?|summ?e?|mean|average)|gesamt|all|Σ", re.I)
@@ -66,7 +66,7 @@ class Grid:
                 return "entries", name
         if any(cells == names for _, _, cells in self.columns):  # the same labels on both sides
             return None
-        return _doubt_about_roles(names)
+        return doubt_about_roles(names)
 
 
 def _doubt_about_column(
@@ -94,10 +94,10 @@ def _doubt_about_column(
     if list(cells) == names:
         return None
     radius = next((x for x in cells if re.fullmatch(r"rad(?:ius|ii)?:?", x, re.I)), None)
-    return ("role", radius) if radius else _doubt_about_roles([x.rstrip(":") for x in cells])
+    return ("role", radius) if radius else doubt_about_roles([x.rstrip(":") for x in cells])
 
 
-def _doubt_about_roles(names: list[str]) -> tuple[str, str] | None:
+def doubt_about_roles(names: list[str]) -> tuple[str, str] | None:
     """Labels such as `lower, upper` say that the numbers are not the entries of one matrix."""
     keys = {key: name for name in names if len(name) > 1 and (key := wording.role_of(name))}
     has_value = any(_VALUE.fullmatch(name) for name in names)
@@ -158,7 +158,7 @@ def _may_be_header(line: Line, rows: list[list[Cell]]) -> bool:
     if len(cells) > 8:
         return True
     role = wording.role_of(line.text)
-    is_title = role is not None and not _doubt_about_roles([str(x) for x in cells])
+    is_title = role is not None and not doubt_about_roles([str(x) for x in cells])
     is_sentence = is_title or wording.possible_meaning(line.text) or line.text[-1] in ":="
     return not (line.spaced and is_sentence)
 

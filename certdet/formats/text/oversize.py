@@ -15,7 +15,7 @@ def require_order_by_sample(text: str, options: Options) -> None:
     order = options.limits.order
     for mark in _ROW_ENDS:
         start = text.find(mark, len(text) // 3)
-        rows = text[start + len(mark) : start + len(text) // 100].split(mark, 2)[:-1]
+        rows = text[start + len(mark) : start + 8 * len(text) // order].split(mark, 2)[:-1]
         if start < 0 or len(rows) < 2 or min(map(len, rows)) < 2 * order:
             continue
         count = text.count(mark) + 1

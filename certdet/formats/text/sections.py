@@ -7,9 +7,10 @@ from certdet.core.errors import InputError, excerpt
 from certdet.formats import wording
 from certdet.formats.decimals import Numbers
 from certdet.formats.dialects import interpret
-from certdet.formats.dialects.base import Shown
+from certdet.formats.dialects.base import PrintedMatrix
 from certdet.formats.literals import parse_literal
 from certdet.formats.options import Options
+from certdet.formats.pieces import Aside, Matrix, Pieces, Table, size_text, split_pieces
 from certdet.formats.text import brackets
 from certdet.formats.text.bracket_values import Scope, matrix_of
 from certdet.formats.text.cleaning import clean
@@ -17,7 +18,6 @@ from certdet.formats.text.coordinates import read_sparse_display
 from certdet.formats.text.delimited import read_lines, with_decimal_commas
 from certdet.formats.text.display import read_display, with_plain_rows
 from certdet.formats.text.tables import read_tables, title_of, titled
-from certdet.formats.variables import Aside, Matrix, Pieces, Table, size_text, split_pieces
 
 _SIZE = (
     r"(?:(?P<rows>\d{1,9})[×x](?P<columns>\d{1,9})|(?P<length>\d{1,9})-element)"
@@ -33,11 +33,14 @@ _CODE = re.compile(
     re.M,
 )
 _START = rf"{brackets.OPENER}[ \t]*+(?:[-+.\d\[(<{{\"'∅]|$|\w++ ?[(.{{,]|(?i:inf|nan))"
-_FOOTER = r"\[\d++ rows x "
+_FACTOR = r"(?:\d[\w.^/+-]{0,40}+ *+[*×] *+|-(?=\{))?"
+_FOOTER = r"\[\d++ rows x |\(\+/?-"
 _LABEL = r"(?P<label>[^\W\d][^\n\t,;:=]{0,60}+)[:=][ \t]*+"
 # After a label such as `Source:`, brackets hold a matrix only if they plainly have rows.
 _PLAINLY_ROWS = r"(?=[@\w.]++ ?[(\[] *+[\[({]|[\[{]\s*+[\[{]|\[[-+.\d][^\]\n]*+(?:(?<!;)\]?$|\]))"
-_OPENING = re.compile(rf"^[ \t]*+(?:{_LABEL}{_PLAINLY_ROWS})?(?={_START})(?!{_FOOTER})", re.M)
+_OPENING = re.compile(
+    rf"^[ \t]*+(?:{_LABEL}{_PLAINLY_ROWS})?(?={_FACTOR}{_START})(?!{_FOOTER})", re.M
+)
 _TWO_PAIRS = re.compile(r"(?:\s*+\[[^\[\],;\n]++,[^\[\],;\n]++\][ \t]*+(?:\n|\Z)){2}\s*+")
 _ENTRY_AND_MORE = re.compile(r"(\[[^\[\]\n]++\])[ \t;]*+(?:\[|[-+]?\d)")
 _ONE_ROW = re.compile(r"\[[^\[\];\n]*+\](?![ \t]*+[\[;])")
@@ -84,7 +87,7 @@ class _Reader:
 
     def _add(self, name: str, matrix: Matrix, heading: str, body: str) -> None:
         if isinstance(matrix, Table) and matrix.rows and not matrix.printout:
-            meant = interpret(Shown(heading, body, matrix.rows), self.options)
+            meant = interpret(PrintedMatrix(heading, body, matrix.rows), self.options)
             matrix = replace(matrix, rows=meant.rows, printout=meant.printout)
             if re.search(r"\d (?:\w++\.)?Symmetric\{", heading):
                 matrix = replace(matrix, symmetric=matrix.has_intervals)
@@ -189,8 +192,7 @@ class _Reader:
             if not isinstance(matrix, Table):
                 raise InputError(f"line {start}: a scale factor stands above a pair of matrices")
             matrix = matrix.times_power_of_ten(scale)
-        titles = [x.text for x in above if not wording.stated_radius(x.text)]
-        name = title_of(titles[-1:] if first["label"] else titles)
+        name = title_of(above[-1:] if first["label"] else above)
         rest = [piece for piece in found if piece[1] not in above]
         return [*rest, (name, matrix), *titled(name, above)], end, body[first.end() : end]
 

@@ -12,9 +12,7 @@ from certdet.core.errors import InputError
 from certdet.formats import wording
 from certdet.formats.literals import Literal
 from certdet.formats.options import Options
-from certdet.formats.text import coordinates, labels
-from certdet.formats.text.delimited import Cell, Line
-from certdet.formats.variables import (
+from certdet.formats.pieces import (
     Aside,
     Matrix,
     Pieces,
@@ -24,6 +22,8 @@ from certdet.formats.variables import (
     split_pieces,
     unreadable,
 )
+from certdet.formats.text import coordinates, labels
+from certdet.formats.text.delimited import Cell, Line
 
 _NUMBERED_TITLE = re.compile(rf"{wording.NUMBERED} ?\d[\d.]*+(?:$|[ :]++(?![-+.\d\[(<]))", re.I)
 _RULER = re.compile(r"[-=:+_ ]{2,}")
@@ -209,19 +209,25 @@ def _caption(line: Line, kind: str) -> Aside:
     sentence = len(cells) == 1 and re.search(r"[^\W\d]{3}", re.sub("#[^ ]*", "", aside.text))
     if broken and 2 * alike > len(cells) and not ruler and not sentence:
         return aside._replace(doubt=("entries", broken[0]))
+    if not line.spaced and len(cells) > 1 and not _entries(line.cells):  # a header over a header
+        return aside._replace(doubt=labels.doubt_about_roles(line.texts))
     return aside
 
 
-def title_of(captions: list[str]) -> str:
+def title_of(captions: list[Aside]) -> str:
     """Of the lines above a matrix, the one that names it: the nearest with a role, or the first."""
-    titles = [text.strip("*_ ").rstrip(":= ") for text in captions]
+    titles = [_as_name(x.text) for x in captions if not wording.stated_radius(x.text)]
     return next((x for x in reversed(titles) if wording.role_of(x)), titles[0] if titles else "")
+
+
+def _as_name(title: str) -> str:
+    return " ".join(title.split()).strip("*_ ").rstrip(":= ")
 
 
 def titled(name: str, asides: list[Aside]) -> Pieces:
     """The lines above the matrix `name`, of which one is its title."""
     return [
-        (name, x._replace(kind="title") if x.kind == "text" and title_of([x.text]) == name else x)
+        (name, x._replace(kind="title") if x.kind == "text" and _as_name(x.text) == name else x)
         for x in asides
     ]
 
@@ -230,31 +236,24 @@ def _block(above: list[Line], lines: list[Line], options: Options) -> Pieces:
     """The matrix in these lines, and the captions above them."""
     if not lines:
         return [("", _caption(line, "text")) for line in above]
-    header = above[-1] if above else None
-    grid = labels.without_labels(header, lines)
+    if listing := coordinates.read_coordinates(above, lines, options):
+        asides = [_caption(line, "text") for line in above if line is not listing.header]
+        name = title_of(asides)
+        return [(name, listing.matrix), *titled(name, asides + listing.asides)]
+    grid = labels.without_labels(above[-1] if above else None, lines)
     for i, row in enumerate(paced(grid.rows)):
         if _entries(row) < len(row):
             j = next(j for j, cell in enumerate(row) if isinstance(cell, str))
             raise unreadable(str(row[j]), i, j, grid.numbers[i])
     table = rectangular(grid.rows)  # type: ignore[arg-type]
-    captions = above[:-1] if grid.header_line is header else above
-    asides = [_caption(line, "text") for line in captions]
-    name = title_of([x.text for x in asides if not wording.stated_radius(x.text)])
-    matrix: Matrix | None = None
-    if options.format == "coordinates" or coordinates.lists_entries(grid.header):
-        header_cells = grid.header if coordinates.lists_entries(grid.header) else []
-        matrix, notes = coordinates.from_columns(header_cells, table.rows, grid.numbers, options)
-        asides += notes
-    matrix = matrix or _paired_by_header(grid.header, table)
-    found: Pieces = [(name, matrix or table)]
-    if matrix is None and (side := labels.right_hand_side(grid.header, table)):
-        everything = slice(None)
-        found = [
-            (name, table.part(everything, slice(-1))),
-            (side, table.part(everything, slice(-1, None))),
-        ]
-    asides += grid.asides(header_is_used=matrix is not None)
-    return found + titled(name, asides)
+    asides = [_caption(line, "text") for line in above if line is not grid.header_line]
+    name = title_of(asides)
+    pair = _paired_by_header(grid.header, table)
+    found: Pieces = [(name, pair or table)]
+    if pair is None and (side := labels.right_hand_side(grid.header, table)):
+        left, right = (table.part(slice(None), x) for x in (slice(-1), slice(-1, None)))
+        found = [(name, left), (side, right)]
+    return found + titled(name, asides + grid.asides(header_is_used=pair is not None))
 
 
 def _paired_by_header(header: list[Cell], table: Table) -> Matrix | None:
