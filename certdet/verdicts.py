@@ -5,18 +5,18 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
 
-from certdet.core.budget import DEFAULT_TIME_LIMIT, OutOfBudget
-from certdet.core.errors import InputError
+from certdet.core.budget import DEFAULT_TIME_LIMIT
+from certdet.core.errors import InputError, Undecided
 from certdet.core.files import StrPath
-from certdet.core.fingerprint import fingerprint
 from certdet.core.floating_state import guarded
 from certdet.core.interval import Interval
-from certdet.core.matrix import IntervalMatrix, require_matrix
+from certdet.core.matrix import IntervalMatrix
+from certdet.core.models.matrix import ParametricMatrix
 from certdet.core.results import CheckResult, RegularityResult
 from certdet.exact.certificates import certificate_writer
 from certdet.exact.checking import check_claim
-from certdet.exact.request import Request
-from certdet.exact.requesting import requested, save_files
+from certdet.exact.request import Request, Subject
+from certdet.exact.requesting import requested, require_subject, save_files
 from certdet.exact.strategy.large_boxes import supervised
 from certdet.formats.claims import Claim, Reading, as_claim
 from certdet.formats.source import source_of
@@ -26,7 +26,7 @@ _Result = TypeVar("_Result", CheckResult, RegularityResult)
 
 @guarded
 def check(
-    A: IntervalMatrix,
+    A: Subject,
     claim: Any,
     *,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
@@ -46,10 +46,10 @@ def check(
     on digits that a printout left out. `certificate` names a file for the proof; if that
     cannot be written, the NotSaved that is raised holds the verdict as its `result`.
     """
-    require_matrix(A)
+    A = require_subject(A)
     claimed = as_claim(claim, numbers=numbers, format=format)
     with requested(
-        partial(fingerprint, A),
+        A,
         time_limit=time_limit,
         node_limit=node_limit,
         certificate=certificate,
@@ -60,16 +60,15 @@ def check(
         write = certificate_writer(certificate, A)
         try:
             result, interval = supervised(A, request, partial(_judged, A, claimed, request))
-        except OutOfBudget as stop:
+        except Undecided as stop:
             result, interval = CheckResult("undecided", reason=str(stop)), None
         save_files(result, request, partial(write, result, interval))
     return result
 
 
-def _judged(
-    A: IntervalMatrix, claimed: Claim, request: Request
-) -> tuple[CheckResult, Interval | None]:
+def _judged(A: Subject, claimed: Claim, request: Request) -> tuple[CheckResult, Interval | None]:
     """The verdict that holds for each meaning of the claim, and the meaning that it is about."""
+    _require_defined(A, request)
     judged = [(_check(A, reading, request), reading) for reading in _readings(A, claimed)]
     verdicts = {result.verdict for result, _ in judged}
     if {"sound", "unsound"} <= verdicts:
@@ -89,7 +88,7 @@ def _judged(
 
 @guarded
 def regularity(
-    A: IntervalMatrix,
+    A: Subject,
     *,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     node_limit: int | None = None,
@@ -99,9 +98,9 @@ def regularity(
     scheduler: str | None = None,
 ) -> RegularityResult:
     """Whether every member of `A` is nonsingular. It is `undecided` where `check` would be."""
-    require_matrix(A)
+    A = require_subject(A)
     with requested(
-        partial(fingerprint, A),
+        A,
         time_limit=time_limit,
         node_limit=node_limit,
         certificate=certificate,
@@ -112,20 +111,32 @@ def regularity(
         write = certificate_writer(certificate, A)
         try:
             result = supervised(A, request, partial(_decided, A, request))
-        except OutOfBudget as stop:
+        except Undecided as stop:
             result = RegularityResult("undecided", reason=str(stop))
         save_files(result, request, partial(write, result))
     return result
 
 
-def _decided(A: IntervalMatrix, request: Request) -> RegularityResult:
+def _regularity(A: Subject, request: Request) -> RegularityResult:
+    from certdet.exact.models.regularity import decide_model_regularity
     from certdet.exact.strategy.regularity import decide_regularity
 
-    source = source_of(A)
-    result, again = decide_regularity(A, request), replace(request, prove=False)
-    if result.verdict != "undecided" and (other := _reread(A, source.as_binary64)) is not A:
-        result = _agreed(result, decide_regularity(other, again))
-    if result.verdict == "singular" and source.printout and source.sure_ends:
+    if isinstance(A, ParametricMatrix):
+        return decide_model_regularity(A, request)
+    return decide_regularity(A, request)
+
+
+def _decided(A: Subject, request: Request) -> RegularityResult:
+    _require_defined(A, request)
+    source, result, again = source_of(A), _regularity(A, request), replace(request, prove=False)
+    if result.verdict != "undecided" and (other := _reread(A, source.as_binary64, again)) is not A:
+        result = _agreed(result, _regularity(other, again))
+    if (
+        result.verdict == "singular"
+        and source.sure_ends
+        and isinstance(A, IntervalMatrix)
+        and source.printout
+    ):
         from certdet.exact.rounded_printouts import singular_for_all
 
         found = singular_for_all(A, source.sure_ends(), again)
@@ -133,7 +144,15 @@ def _decided(A: IntervalMatrix, request: Request) -> RegularityResult:
     return result
 
 
-def _readings(A: IntervalMatrix, claim: Claim) -> list[Reading]:
+def _require_defined(A: Subject, request: Request) -> None:
+    """Raise InputError for a model that is undefined somewhere, and Undecided if it may be."""
+    if isinstance(A, ParametricMatrix):
+        from certdet.exact.parametric.definedness import prove_defined
+
+        prove_defined(A, request.budget)
+
+
+def _readings(A: Subject, claim: Claim) -> list[Reading]:
     """The claim's meanings; of two, that of the library that printed the matrix."""
     printout = source_of(A).printout
     own = [r for r in claim.readings if printout and r.dialect == printout.dialect.notation]
@@ -145,19 +164,25 @@ def _readings(A: IntervalMatrix, claim: Claim) -> list[Reading]:
     return readings
 
 
-def _check(A: IntervalMatrix, reading: Reading, request: Request) -> CheckResult:
+def _check(A: Subject, reading: Reading, request: Request) -> CheckResult:
     source = source_of(A)
     result = check_claim(A, reading.interval, request)
     if result.verdict == "undecided" or reading.interval is None:
         return result
-    other, other_claim = _reread(A, source.as_binary64), reading.as_binary64 or reading.interval
+    other, other_claim = (
+        _reread(A, source.as_binary64, request),
+        reading.as_binary64 or reading.interval,
+    )
     if other is not A or other_claim != reading.interval:
         result = _agreed(result, check_claim(other, other_claim, replace(request, prove=False)))
     if result.verdict == "unsound" and (
         source.as_binary64 or source.declared_binary64 or reading.as_binary64
     ):
         # A program that prints the shortest decimals may have printed both. Do not accuse it.
-        both = _reread(other, source.short_as_binary64), reading.short_as_binary64 or other_claim
+        both = (
+            _reread(other, source.short_as_binary64, request),
+            reading.short_as_binary64 or other_claim,
+        )
         if both[0] is not other or both[1] != other_claim:
             result = _agreed(result, check_claim(*both, replace(request, prove=False)))
     if result.verdict != "unsound":
@@ -166,6 +191,9 @@ def _check(A: IntervalMatrix, reading: Reading, request: Request) -> CheckResult
     printout = source.printout or rounder
     if printout is None or widest is None:
         return result
+    if isinstance(A, ParametricMatrix):  # It is exact, so only the claim was rounded.
+        wider = check_claim(A, widest, replace(request, prove=False))
+        return wider if wider.verdict == "unsound" else _doubted(result, printout, request)
     from certdet.exact.rounded_printouts import unsound_for_all
 
     sure = source.sure_ends() if source.sure_ends else None
@@ -173,10 +201,12 @@ def _check(A: IntervalMatrix, reading: Reading, request: Request) -> CheckResult
     return found if found is not None else _doubted(result, printout, request)
 
 
-def _reread(A: IntervalMatrix, read: Callable[[], IntervalMatrix] | None) -> IntervalMatrix:
+def _reread(A: Subject, read: Callable[[], Subject] | None, request: Request) -> Subject:
     """The box with its decimals read as binary64, if that is in doubt and differs; else `A`."""
     try:
         other = read() if read else A
+        if other is not A:
+            _require_defined(other, request)
     except InputError:  # there is no such box of binary64 numbers
         return A
     return A if other is A or other == A else other

@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from certdet.cli.answering import answer
+from certdet.cli.model_text import unsound_text
 from certdet.cli.options import (
     certificate_option,
     checkpoint_option,
@@ -23,6 +24,7 @@ from certdet.cli.timed_reading import read_in_time
 from certdet.core.budget import Budget
 from certdet.core.errors import InputError
 from certdet.core.interval import Interval
+from certdet.core.models.matrix import ParametricMatrix
 from certdet.core.results import CheckResult
 from certdet.verdicts import check
 
@@ -74,16 +76,18 @@ def command(
         return _run_batch(reading, batch, **options)
     if path is None or claim is None:
         raise click.UsageError("give a MATRIX and a CLAIM, or --batch FILE")
-    matrix = read_in_time(lambda: reading.matrix(path), path, options, as_json, "verdict")
+    matrix = read_in_time(lambda: reading.box_or_model(path), path, options, as_json, "verdict")
     claimed = reading.claim(claim.strip())
-    text = partial(_summary, claim=claimed.readings[0].interval)
+    text = partial(_summary, matrix, claim=claimed.readings[0].interval)
     result = answer(lambda: check(matrix, claimed, **options), text, as_json)
     return EXIT_CODES[result.verdict]
 
 
-def _summary(result: CheckResult, claim: Interval | None) -> str:
+def _summary(matrix: object, result: CheckResult, claim: Interval | None) -> str:
     if result.verdict == "sound":
         return "sound: the claim holds the determinant of every member"
+    if result.verdict == "unsound" and isinstance(matrix, ParametricMatrix):
+        return unsound_text(matrix, result, claim)
     if result.witness is None or result.determinant is None:
         return f"undecided: {result.reason}"
     above = claim is not None and result.determinant > claim.upper

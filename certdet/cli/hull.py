@@ -1,10 +1,12 @@
 """`certdet hull`."""
 
+from functools import partial
 from typing import Any
 
 import click
 
 from certdet.cli.answering import answer
+from certdet.cli.model_text import end_lines
 from certdet.cli.options import (
     certificate_option,
     checkpoint_option,
@@ -16,7 +18,8 @@ from certdet.cli.output import EXIT_CODES, member_text, number_text
 from certdet.cli.reading import matrix_options
 from certdet.cli.timed_reading import read_in_time
 from certdet.core.interval import Interval
-from certdet.core.results import End, HullResult
+from certdet.core.models.matrix import ParametricMatrix
+from certdet.core.results import End, HullResult, ModelEnd
 from certdet.exact.hull import hull
 from certdet.exact.strategy.dispatch import method_names
 
@@ -29,9 +32,8 @@ from certdet.exact.strategy.dispatch import method_names
 )
 @click.option(
     "--tolerance",
-    default="1e-12",
     metavar="NUMBER",
-    help="The relative width of a symmetric box's brackets (default 1e-12).",
+    help="The relative width of the brackets: 1e-12 for a symmetric box, 1e-9 for a model.",
 )
 @limit_options
 @certificate_option
@@ -42,14 +44,18 @@ from certdet.exact.strategy.dispatch import method_names
 def command(path: str, reading: Any, as_json: bool, **options: Any) -> int:
     """The exact range of the determinant, with members that attain it.
 
-    MATRIX is a file, or - for standard input.
+    MATRIX is the file of a box or a model, or - for standard input.
     """
-    matrix = read_in_time(lambda: reading.matrix(path), path, options, as_json, "status")
-    result = answer(lambda: hull(matrix, **options), lambda r: _summary(r, options["end"]), as_json)
+    matrix = read_in_time(lambda: reading.box_or_model(path), path, options, as_json, "status")
+    result = answer(
+        lambda: hull(matrix, **options), partial(_summary, matrix, options["end"]), as_json
+    )
     return EXIT_CODES[result.status]
 
 
-def _summary(result: HullResult, only: str | None) -> str:
+def _summary(matrix: object, only: str | None, result: HullResult) -> str:
+    if result.reason:
+        return f"undecided: {result.reason}"
     closed = result.min.lower == result.min.upper and result.max.lower == result.max.upper
     scope = f" for the {only}" if only and not closed else ""
     lines = [
@@ -57,7 +63,11 @@ def _summary(result: HullResult, only: str | None) -> str:
         f"status: {result.status}{scope}, by {result.method}",
     ]
     for name, end in (("min", result.min), ("max", result.max)):
-        if only in (None, name):
+        if only not in (None, name):
+            continue
+        if isinstance(matrix, ParametricMatrix) and isinstance(end, ModelEnd):
+            lines += end_lines(matrix, name, end)
+        else:
             lines += _end_lines(name, end)
     return "\n".join(lines)
 

@@ -4,12 +4,15 @@ import hashlib
 
 from certdet.core.budget import unlimited
 from certdet.core.matrix import IntervalMatrix
+from certdet.core.models.matrix import ParametricMatrix
 from certdet.core.tridiagonal import mapped_rows
 
 
 @unlimited()
-def fingerprint(matrix: IntervalMatrix) -> str:
+def fingerprint(matrix: IntervalMatrix | ParametricMatrix) -> str:
     """A hash of the box's values, however they were spelt, and of whether it is compact."""
+    if isinstance(matrix, ParametricMatrix):
+        return matrix.fingerprint()
     compact = matrix.views.compact
     digest = hashlib.sha256(f"{matrix.order} {matrix.symmetric} {compact}".encode())
     for ends in (matrix.lower, matrix.upper):

@@ -1,6 +1,6 @@
 """What `hull`, `check` and `regularity` return."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -18,6 +18,9 @@ Member = Rows | Callable[[], Rows]
 
 class End:
     """One extremum of the determinant, which lies between `lower` and `upper`."""
+
+    parameters: "Parameters | None" = None
+    """Only a model's end has them."""
 
     def __init__(self, lower: Fraction, upper: Fraction, witness: Member | None) -> None:
         self.lower, self.upper, self._witness = lower, upper, witness
@@ -37,13 +40,38 @@ class End:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, End):
             return NotImplemented
-        return (self.lower, self.upper, self.witness) == (other.lower, other.upper, other.witness)
+        mine = self.lower, self.upper, self.parameters, self.witness
+        return mine == (other.lower, other.upper, other.parameters, other.witness)
 
     def __hash__(self) -> int:
         return hash((self.lower, self.upper))
 
     def __repr__(self) -> str:
         return f"<End in {Interval(self.lower, self.upper)}>"
+
+
+Parameters = Mapping[str, Fraction]
+"""A point of a model: the value of each parameter by its name, in the unit of its range."""
+
+
+def _parameters_json(parameters: Parameters) -> dict[str, str]:
+    return {name: exact_text(value) for name, value in parameters.items()}
+
+
+class ModelEnd(End):
+    """An extremum of a model. The determinant at `parameters` lies between the two bounds.
+
+    `witness` is the matrix there, or None if an entry is irrational. If the search was stopped at
+    once, `parameters` may be None and a bound infinite.
+    """
+
+    def __init__(self, lower: Any, upper: Any, witness: Any, parameters: Parameters | None) -> None:
+        super().__init__(lower, upper, witness)
+        self.parameters = parameters
+
+    def to_json(self) -> dict[str, Any]:
+        point = None if self.parameters is None else _parameters_json(self.parameters)
+        return super().to_json() | {"parameters": point}
 
 
 @dataclass(frozen=True, repr=False)
@@ -58,6 +86,8 @@ class HullResult:
     """For a sign s, the proof of the outer bound on s · det, if proofs were asked for."""
     _any_value: Callable[[], Fraction] | None = field(default=None, compare=False)
     """Computes some member's determinant, if there was no time for a witness."""
+    reason: str | None = None
+    """Why nothing is known, if a model could not be proved to be defined."""
 
     @property
     def interval(self) -> Interval:
@@ -77,12 +107,15 @@ class HullResult:
         if self._any_value is not None:
             value = self._any_value()
             return Interval(value, value)
+        if self.min.upper > self.max.lower:  # Two irrational values may be too close to order.
+            raise Undecided("no interval is proved to lie inside the hull")
         return Interval(self.min.upper, self.max.lower)
 
     def to_json(self) -> dict[str, Any]:
         """The object that `certdet hull --json` prints."""
         ends = {"min": self.min.to_json(), "max": self.max.to_json()}
-        return {"status": self.status, **ends, "method": self.method}
+        reason = {"reason": self.reason} if self.reason else {}
+        return {"status": self.status, **ends, "method": self.method, **reason}
 
     def __repr__(self) -> str:
         return f"<HullResult {self.status} {self.outer} by {self.method}>"
@@ -122,12 +155,20 @@ class CheckResult(Judged):
     reason: str | None = None
     _proofs: dict[int, Step] = field(default_factory=dict, compare=False)
     """For a sign s with a finite end of the claim, the proof that s · det stays within it."""
+    parameters: Parameters | None = None
+    determinant_bounds: Interval | None = None
+    """For a model, the point that refutes the claim, and bounds on the determinant there. If that
+    is irrational, there is no `determinant`."""
 
     def to_json(self) -> dict[str, Any]:
         """The object that `certdet check --json` prints."""
         content: dict[str, Any] = {"verdict": str(self.verdict)}
-        if self.witness is not None and self.determinant is not None:
+        if self.parameters is not None and self.determinant_bounds is not None:
+            content["parameters"], content["witness"] = _parameters_json(self.parameters), None
+            content["determinant_bounds"] = self.determinant_bounds.to_json()
+        if self.witness is not None:
             content["witness"] = rows_to_json(self.witness)
+        if self.determinant is not None:
             content["determinant"] = exact_text(self.determinant)
             outward = decimal_up if self.determinant > 0 else decimal_down
             content["determinant_decimal"] = outward(self.determinant)
@@ -142,7 +183,8 @@ class RegularityResult(Judged):
     """Whether every member is nonsingular. True if regular; raises Undecided if undecided.
 
     A singular verdict has a singular `witness` or, for a symmetric box, two `witnesses` whose
-    determinants have opposite signs.
+    determinants have opposite signs. For a model it has the `parameters` of a singular member, or a
+    `crossing`: two close points at which the determinant has opposite signs.
     """
 
     verdict: Literal["regular", "singular", "undecided"]
@@ -152,6 +194,8 @@ class RegularityResult(Judged):
     reason: str | None = None
     _proofs: dict[int, Step] = field(default_factory=dict, compare=False)
     """For one sign s, the proof that s · det < 0 on the whole box."""
+    parameters: Parameters | None = None
+    crossing: tuple[Parameters, Parameters] | None = None
 
     def to_json(self) -> dict[str, Any]:
         """The object that `certdet regular --json` prints."""
@@ -159,10 +203,12 @@ class RegularityResult(Judged):
             "verdict": str(self.verdict),
             "witness": self.witness and rows_to_json(self.witness),
             "witnesses": self.witnesses and [rows_to_json(rows) for rows in self.witnesses],
+            "parameters": None if self.parameters is None else _parameters_json(self.parameters),
+            "crossing": self.crossing and list(map(_parameters_json, self.crossing)),
             "method": self.method,
             "reason": self.reason,
         }
-        return {key: value for key, value in content.items() if value}
+        return {key: value for key, value in content.items() if value is not None}
 
     def __repr__(self) -> str:
         return f"<RegularityResult {self.verdict}>"

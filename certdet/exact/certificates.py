@@ -12,12 +12,13 @@ from certdet.core.errors import InputError
 from certdet.core.files import StrPath, write_whole
 from certdet.core.interval import Interval
 from certdet.core.json_text import json_pieces
-from certdet.core.matrix import IntervalMatrix
+from certdet.core.models.matrix import ParametricMatrix
 from certdet.core.printing import exact_text
-from certdet.core.results import CheckResult, End, HullResult, RegularityResult
+from certdet.core.results import CheckResult, End, HullResult, ModelEnd, RegularityResult
 from certdet.core.tridiagonal import rows_to_json
 from certdet.core.views import Storage
 from certdet.exact import thresholds
+from certdet.exact.request import Subject
 
 Result = HullResult | CheckResult | RegularityResult
 _NAMES = {-1: "min", 1: "max"}
@@ -25,12 +26,14 @@ _OPEN = ("stopped", "undecided")
 _LARGE_ORDER = 200
 
 
-def certificate_writer(path: StrPath | None, matrix: IntervalMatrix) -> Callable[..., None]:
+def certificate_writer(path: StrPath | None, matrix: Subject) -> Callable[..., None]:
     """A function of a result, and of its claim if it has one, that saves it if `path` is given.
 
     Call this before the work. A large dense box, or one with very long numbers, takes long to
     write out, so that is done now, and not after the time limit. The limit can end the first.
     """
+    if isinstance(matrix, ParametricMatrix):
+        return partial(save_certificate, path, matrix)
     views, box = matrix.views, None
     if path is not None and views.storage is Storage.DENSE and matrix.order > _LARGE_ORDER:
         try:
@@ -53,7 +56,7 @@ def _not_written(cause: str, path: StrPath, result: Result, claim: Interval | No
 @unlimited()
 def save_certificate(
     path: StrPath | None,
-    matrix: IntervalMatrix,
+    matrix: Subject,
     result: Result,
     claim: Interval | None = None,
     box: dict[str, Any] | None = None,
@@ -64,6 +67,9 @@ def save_certificate(
     if not isinstance(result, HullResult) and result.verdict == "undecided":
         current_watcher().note(f"there is no verdict to certify, so {path} was not written")
         return
+    if isinstance(result, HullResult) and not result.outer.bounded:
+        current_watcher().note(f"there is no bound to certify, so {path} was not written")
+        return
     content = certificate(matrix, result, claim, box)
     lines = (f"{json.dumps(key)}: {''.join(json_pieces(value))}" for key, value in content.items())
     data = ("{\n" + ",\n".join(lines) + "\n}\n").encode()
@@ -73,7 +79,7 @@ def save_certificate(
 
 
 def certificate(
-    matrix: IntervalMatrix,
+    matrix: Subject,
     result: Result,
     claim: Interval | None = None,
     box: dict[str, Any] | None = None,
@@ -108,6 +114,12 @@ def _statement(result: Result, claim: Interval | None) -> tuple[dict[str, Any], 
         sign = min(result._proofs)
         return {"sign": -sign}, [sign]
     printed = result.to_json()
+    if "parameters" in printed or "crossing" in printed:
+        evidence = {
+            k: printed[k] for k in ("parameters", "crossing", "determinant") if k in printed
+        }
+        claimed = {"claim": ends} if result.verdict == "unsound" else {}
+        return claimed | evidence, sorted(result._proofs)
     if result.verdict == "unsound":
         return {"claim": ends} | {key: printed[key] for key in ("witness", "determinant")}, []
     if result.verdict == "singular":
@@ -121,4 +133,8 @@ def _ends(interval: Interval | End) -> dict[str, Any]:
 
 
 def _end(end: End) -> dict[str, Any]:
+    if isinstance(end, ModelEnd):
+        point = end.parameters
+        written = None if point is None else {name: exact_text(x) for name, x in point.items()}
+        return _ends(end) | {"parameters": written}
     return _ends(end) | {"witness": end.witness and rows_to_json(end.witness)}

@@ -12,18 +12,22 @@ from certdet.core.results import CheckResult
 from certdet.core.views import Storage
 from certdet.exact import thresholds
 from certdet.exact.determinant.quick_bounds import quick_brackets
-from certdet.exact.request import Request
+from certdet.exact.request import Request, Subject
 from certdet.exact.strategy.dispatch import solve
 from certdet.exact.strategy.large_boxes import require_time_to_write_out
 from certdet.exact.witnesses import built
 
 
-def check_claim(matrix: IntervalMatrix, claim: Interval | None, request: Request) -> CheckResult:
+def check_claim(matrix: Subject, claim: Interval | None, request: Request) -> CheckResult:
     """Stop at the first member outside the claim, or once both ends are bounded within it.
 
     `claim` is None for the empty set. The searches prune against the claim, so a loose one is
     settled even where the hull is out of reach.
     """
+    if not isinstance(matrix, IntervalMatrix):
+        from certdet.exact.models.checking import check_model_claim
+
+        return check_model_claim(matrix, claim, request)
     if claim is None:
         return CheckResult("unsound", matrix.lower, determinant(matrix.lower))
     ends = {-1: -claim.lower, 1: claim.upper}

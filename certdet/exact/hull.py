@@ -8,23 +8,25 @@ from typing import Any, Literal
 from certdet.core.budget import DEFAULT_TIME_LIMIT, OutOfBudget
 from certdet.core.errors import InputError, excerpt
 from certdet.core.files import StrPath
-from certdet.core.fingerprint import fingerprint
 from certdet.core.floating_state import guarded
 from certdet.core.integerbox import determinant
-from certdet.core.matrix import IntervalMatrix, require_matrix
+from certdet.core.matrix import IntervalMatrix
+from certdet.core.models.matrix import ParametricMatrix
 from certdet.core.rationals import to_rational
 from certdet.core.results import End, HullResult
 from certdet.exact.certificates import certificate_writer
 from certdet.exact.determinant.quick_bounds import hadamard_bracket, quick_bracket
 from certdet.exact.request import (
     DEFAULT_TOLERANCE,
+    MODEL_TOLERANCE,
     QUICK_BOUNDS,
     Answer,
     Bracket,
     Brackets,
     Request,
+    Subject,
 )
-from certdet.exact.requesting import requested, save_files
+from certdet.exact.requesting import requested, require_subject, save_files
 from certdet.exact.strategy.dispatch import require_known, solve
 from certdet.exact.strategy.large_boxes import supervised
 from certdet.exact.witnesses import as_given
@@ -34,19 +36,19 @@ _SIGNS = {None: (-1, 1), "min": (-1,), "max": (1,)}
 
 @guarded
 def hull(
-    matrix: IntervalMatrix,
+    matrix: Subject,
     *,
     end: Literal["min", "max"] | None = None,
     method: str = "auto",
     time_limit: float = DEFAULT_TIME_LIMIT,
     node_limit: int | None = None,
-    tolerance: Any = DEFAULT_TOLERANCE,
+    tolerance: Any = None,
     certificate: StrPath | None = None,
     jobs: int = 1,
     checkpoint: StrPath | None = None,
     scheduler: str | None = None,
 ) -> HullResult:
-    """The least and greatest determinant of the box's members, with members that attain them.
+    """The least and greatest determinant of a box or a model, with members that attain them.
 
     The brackets in the result always hold. Its status says whether they closed before a limit.
 
@@ -55,7 +57,8 @@ def hull(
         method: A method's name, or "auto" to have one chosen.
         time_limit: Seconds, or math.inf.
         node_limit: A limit on the search that, unlike time, gives the same result on every run.
-        tolerance: For a symmetric box, the bracket's width over the hull's largest magnitude.
+        tolerance: For a symmetric box or a model, the bracket's width over the hull's largest
+            magnitude. By default 1e-12 for the first, and 1e-9 for the second.
         certificate: Where to write a proof for `verify`.
         jobs: The number of processes to search with.
         checkpoint: A file that the search is saved to as it goes, and resumed from if it exists.
@@ -65,11 +68,11 @@ def hull(
         InputError: For bad input. If only the certificate or the checkpoint could not be written,
             it is a NotSaved, whose `result` is the hull.
     """
-    require_matrix(matrix)
+    matrix = require_subject(matrix)
     if not isinstance(end, str | None) or end not in _SIGNS:
         raise InputError(f'end must be "min", "max" or None, not {excerpt(end)}')
     with requested(
-        partial(fingerprint, matrix),
+        matrix,
         time_limit=time_limit,
         node_limit=node_limit,
         certificate=certificate,
@@ -77,16 +80,29 @@ def hull(
         jobs=jobs,
         scheduler=scheduler,
     ) as request:
+        if tolerance is None:
+            tolerance = (
+                MODEL_TOLERANCE if isinstance(matrix, ParametricMatrix) else DEFAULT_TOLERANCE
+            )
         request = replace(request, signs=_SIGNS[end], tolerance=_positive(tolerance))
         write = certificate_writer(certificate, matrix)
         require_known(method)
-        try:
-            found, name = supervised(matrix, request, partial(_both_ends, matrix, request, method))
-        except OutOfBudget:
-            found, name = dict.fromkeys((-1, 1), hadamard_bracket(matrix)), QUICK_BOUNDS
-        result = _result(matrix, request, found, name)
+        if isinstance(matrix, ParametricMatrix):
+            from certdet.exact.models.hull import model_hull
+
+            result = model_hull(matrix, request, method)
+        else:
+            result = _box_hull(matrix, request, method)
         save_files(result, request, partial(write, result))
     return result
+
+
+def _box_hull(matrix: IntervalMatrix, request: Request, method: str) -> HullResult:
+    try:
+        found, name = supervised(matrix, request, partial(_both_ends, matrix, request, method))
+    except OutOfBudget:
+        found, name = dict.fromkeys((-1, 1), hadamard_bracket(matrix)), QUICK_BOUNDS
+    return _result(matrix, request, found, name)
 
 
 def _both_ends(matrix: IntervalMatrix, request: Request, method: str) -> Answer:

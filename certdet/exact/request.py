@@ -11,24 +11,36 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from certdet.core.matrix import IntervalMatrix
+from certdet.core.models.matrix import ParametricMatrix
 from certdet.core.proofs import Step
 from certdet.core.results import Member
 from certdet.search.run import Run
 
 DEFAULT_TOLERANCE = Fraction(1, 10**12)
+MODEL_TOLERANCE = Fraction(1, 10**9)
 QUICK_BOUNDS = "quick-bounds"
 """The name of the method, if the budget ended before any other had run."""
+
+Subject = IntervalMatrix | ParametricMatrix
+"""What a question is about: a box, or a model."""
+ParameterPoint = tuple[Fraction, ...]
+"""A value within each parameter's range, in its unit, and in the order of the model."""
 
 
 @dataclass(frozen=True)
 class Bracket:
-    """inner ≤ max(s · det) ≤ outer, where `member` has s · det = inner exactly."""
+    """inner ≤ max(s · det) ≤ outer, where `member` has s · det = inner exactly.
+
+    For a model, `point` takes the member's place. If s · det is irrational there, `inner` is a
+    proved lower bound on it. Only a model's quick bound can be infinite.
+    """
 
     outer: Fraction
     inner: Fraction | None = None
     member: Member | None = None
     proof: Step | None = None
     """If asked for, a proof of s · det ≤ t that holds for every t ≥ outer."""
+    point: ParameterPoint | None = None
 
     def tightened(self, other: "Bracket") -> "Bracket":
         """The better of the two on each side."""
@@ -36,14 +48,14 @@ class Bracket:
         if other.outer < self.outer:
             best = replace(best, outer=other.outer, proof=other.proof)
         if other.inner is not None and (self.inner is None or other.inner > self.inner):
-            best = replace(best, inner=other.inner, member=other.member)
+            best = replace(best, inner=other.inner, member=other.member, point=other.point)
         return best
 
 
 Brackets = dict[int, Bracket]
 Answer = tuple[Brackets, str]
 """Brackets, and the names of the methods that gave them."""
-Solver = Callable[[IntervalMatrix, "Request"], Answer]
+Solver = Callable[[Subject, "Request"], Answer]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,8 +71,8 @@ class Request(Run):
     """The automatic choice of method, for one that reduces its box to others. The strategy sets
     this, so that no method has to import it."""
 
-    def solve(self, matrix: IntervalMatrix) -> Answer:
-        """Ask the same of another box."""
+    def solve(self, matrix: Subject) -> Answer:
+        """Ask the same of another box or model."""
         assert self.solver is not None, "this request did not come through the strategy"
         return self.solver(matrix, self)
 

@@ -8,13 +8,21 @@ from typing import Any
 from certdet.core.budget import limited
 from certdet.core.errors import InputError, NotSaved
 from certdet.core.files import StrPath, require_writable, reserved, save_all
-from certdet.exact.request import Request
+from certdet.core.fingerprint import fingerprint
+from certdet.core.matrix import require_matrix
+from certdet.core.models.matrix import ParametricMatrix
+from certdet.exact.request import Request, Subject
 from certdet.search.checkpoint import Checkpoint
+
+
+def require_subject(value: Any) -> Subject:
+    """`value`, if it is a box or a model."""
+    return value if isinstance(value, ParametricMatrix) else require_matrix(value)
 
 
 @contextmanager
 def requested(
-    fingerprint: Callable[[], str],
+    subject: Subject,
     *,
     time_limit: Any,
     node_limit: Any,
@@ -25,8 +33,8 @@ def requested(
 ) -> Iterator[Request]:
     """A request whose budget is in force, and whose checkpoint no other run can use meanwhile.
 
-    `fingerprint` identifies the input, for the checkpoint. End the block with `save_files`. If it
-    ends in an exception, such as KeyboardInterrupt, the searches are saved all the same.
+    End the block with `save_files`. If it ends in an exception, such as KeyboardInterrupt, the
+    searches are saved all the same.
     """
     if certificate is not None:
         require_writable(certificate)
@@ -35,7 +43,9 @@ def requested(
         request = Request(budget=budget, prove=prove, jobs=jobs, scheduler=scheduler)
         if checkpoint is not None:
             reservation.enter_context(reserved(checkpoint))
-            request = replace(request, checkpoint=Checkpoint(checkpoint, fingerprint(), prove))
+            request = replace(
+                request, checkpoint=Checkpoint(checkpoint, fingerprint(subject), prove)
+            )
         try:
             yield request
         except NotSaved:

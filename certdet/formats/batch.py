@@ -8,14 +8,15 @@ from typing import Any
 
 from certdet.core.errors import InputError, excerpt
 from certdet.core.files import StrPath
-from certdet.core.matrix import IntervalMatrix, require_matrix
+from certdet.core.matrix import IntervalMatrix
+from certdet.core.models.matrix import ParametricMatrix
 from certdet.formats import decoding, jsonfile
 from certdet.formats.claims import Claim, read_claim
 from certdet.formats.loading import read_box_or_model
 from certdet.formats.options import Options
 from certdet.formats.source import source_of
 
-Record = tuple[Any, IntervalMatrix, Claim] | tuple[Any, InputError]
+Record = tuple[Any, IntervalMatrix | ParametricMatrix, Claim] | tuple[Any, InputError]
 
 _KEYS = ("id", "matrix", "claim", "symmetric", "numbers")
 _MISPLACED = ("symmetric", "numbers", "radius", "rad", "mid", "lower", "upper", "format")
@@ -94,7 +95,7 @@ def _plain(value: Any, depth: int) -> Any:
 
 def _problem(
     content: dict[str, Any], options: Options, note: Callable[[str], None]
-) -> tuple[IntervalMatrix, Claim]:
+) -> tuple[IntervalMatrix | ParametricMatrix, Claim]:
     for key in ("matrix", "claim"):
         if content.get(key) is None:
             raise InputError(f"the record has no {key}")
@@ -107,7 +108,7 @@ def _problem(
     given = content["matrix"]
     try:
         if isinstance(given, str):
-            matrix = require_matrix(read_box_or_model(given, options))
+            matrix = read_box_or_model(given, options)
         else:
             matrix = jsonfile.read_object(given, options)
     except InputError as error:

@@ -1,5 +1,6 @@
 """Splitting a box into the diagonal blocks of its block triangular form (Dulmage–Mendelsohn)."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
@@ -19,8 +20,10 @@ from certdet.core.sparse_elimination import permutation_sign
 from certdet.core.tridiagonal import Rows
 from certdet.core.views import Views
 from certdet.exact import rules
-from certdet.exact.request import Answer, Bracket, Brackets, Request, Solver
+from certdet.exact.request import Answer, Bracket, Brackets, Request
 from certdet.exact.witnesses import built
+
+BlockSolver = Callable[[IntervalMatrix, Request], Answer]
 
 
 @dataclass
@@ -89,7 +92,7 @@ def _zero_block(pattern: Places, row_of: np.ndarray) -> Block:
 
 
 def blocks_hull(
-    matrix: IntervalMatrix, request: Request, blocks: list[Block] | Block, solve: Solver
+    matrix: IntervalMatrix, request: Request, blocks: list[Block] | Block, solve: BlockSolver
 ) -> tuple[Brackets, str]:
     """Both ends, as the signed product of the blocks' hulls, which share no entry."""
     if isinstance(blocks, Block):
@@ -126,7 +129,7 @@ def box_of(matrix: IntervalMatrix, block: Block) -> IntervalMatrix:
 
 
 def _solve_each(
-    matrix: IntervalMatrix, request: Request, blocks: list[Block], solve: Solver
+    matrix: IntervalMatrix, request: Request, blocks: list[Block], solve: BlockSolver
 ) -> tuple[list[Brackets], set[str]]:
     """Small blocks go first, so that a hard one does not starve them."""
     solved: list[Brackets] = [{} for _ in blocks]

@@ -15,6 +15,7 @@ from certdet.exact.determinant.quick_bounds import hadamard_bracket, quick_brack
 from certdet.exact.request import Bracket, Brackets, Request
 from certdet.search.driver import Gaps, maximise
 from certdet.search.problem import Point, Problem, Region, Root
+from certdet.search.standing import Standing
 
 
 @dataclass(eq=False)
@@ -52,6 +53,16 @@ def describe_end(sign: int, value: Fraction | None, outer: Fraction) -> str:
     low, high = sorted((sign * value, sign * outer))
     gap = (outer - value) / (max(abs(value), abs(outer)) or 1)
     return f"{name} in [{decimal_down(low, 6)}, {decimal_up(high, 6)}] (gap {float(gap):.1%})"
+
+
+def relative_gaps(tolerance: Fraction) -> Gaps:
+    """Each end may stay open by this share of the largest magnitude that any has reached."""
+
+    def gaps(ends: Sequence[Standing]) -> list[Fraction]:
+        largest = max((abs(end.value) for end in ends if end.value is not None), default=0)
+        return [tolerance * largest] * len(ends)
+
+    return gaps
 
 
 def search_ends(

@@ -7,7 +7,7 @@ from certdet.core.budget import OutOfBudget
 from certdet.core.errors import InputError, NotApplicable, excerpt
 from certdet.core.matrix import IntervalMatrix
 from certdet.exact.determinant.quick_bounds import quick_brackets
-from certdet.exact.request import QUICK_BOUNDS, Answer, Brackets, Request
+from certdet.exact.request import QUICK_BOUNDS, Answer, Brackets, Request, Subject
 from certdet.exact.strategy.large_boxes import (
     TooLarge,
     is_large_and_sparse,
@@ -30,7 +30,7 @@ def require_known(method: object) -> str:
     return name
 
 
-def solve(matrix: IntervalMatrix, request: Request, method: str = "auto") -> Answer:
+def solve(matrix: Subject, request: Request, method: str = "auto") -> Answer:
     """True brackets for every end asked for, and the names of the methods that gave them.
 
     A named method is refused if its hypothesis fails. An end that it does not treat goes to the
@@ -41,14 +41,11 @@ def solve(matrix: IntervalMatrix, request: Request, method: str = "auto") -> Ans
     names = []
     for candidate, function, named in _attempts(matrix, method):
         missing = [sign for sign in request.signs if sign not in brackets]
-        if not missing:
-            break
-        if request.refuted(brackets):
-            brackets = quick_brackets(matrix, request.prove) | brackets
+        if not missing or request.refuted(brackets):
             break
         try:
             candidate.require_accepts(matrix)
-            if not candidate.keeps_sparse:
+            if isinstance(matrix, IntervalMatrix) and not candidate.keeps_sparse:
                 require_time_to_write_out(matrix, request.budget, exactly=not request.targets)
             answer = function(matrix, request.only(*missing))
         except NotApplicable as refusal:
@@ -58,20 +55,30 @@ def solve(matrix: IntervalMatrix, request: Request, method: str = "auto") -> Ans
         except OutOfBudget as stop:
             if isinstance(stop, TooLarge) and not request.targets:
                 request.budget.watcher.note(str(stop))
-            answer = quick_brackets(matrix, request.prove), QUICK_BOUNDS
+            answer = _quick(matrix, request), QUICK_BOUNDS
         found, name = answer if isinstance(answer, tuple) else (answer, candidate.name)
         if named or any(sign in found for sign in missing):
             names.append(name)
         brackets = found | brackets
+    if any(sign not in brackets for sign in request.signs):
+        brackets, names = _quick(matrix, request) | brackets, names or [QUICK_BOUNDS]
     return brackets, "+".join(names)
 
 
-def _attempts(matrix: IntervalMatrix, method: str) -> Iterator[tuple[Method, Function, bool]]:
+def _quick(matrix: Subject, request: Request) -> Brackets:
+    if isinstance(matrix, IntervalMatrix):
+        return quick_brackets(matrix, request.prove)
+    from certdet.exact.parametric.quick_bounds import quick_model_brackets
+
+    return quick_model_brackets(matrix, request.prove)
+
+
+def _attempts(matrix: Subject, method: str) -> Iterator[tuple[Method, Function, bool]]:
     """Each method to try, the function to run for it, and whether it was asked for by name."""
     if (name := require_known(method)) in METHODS:
         yield METHODS[name], METHODS[name].run, True
     candidates = list(METHODS.values())
-    if is_large_and_sparse(matrix):
+    if isinstance(matrix, IntervalMatrix) and is_large_and_sparse(matrix):
         candidates.sort(key=lambda candidate: not candidate.keeps_sparse)
     for candidate in candidates:
         if candidate.automatic:

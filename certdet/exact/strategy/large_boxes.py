@@ -8,7 +8,7 @@ from certdet.core.killable import killable
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.views import Storage
 from certdet.exact import thresholds
-from certdet.exact.request import Request
+from certdet.exact.request import Request, Subject
 
 _Result = TypeVar("_Result")
 
@@ -17,7 +17,7 @@ class TooLarge(OutOfBudget):
     """There is time left, but far too little for the only methods that remain."""
 
 
-def supervised(matrix: IntervalMatrix, request: Request, work: Callable[[], _Result]) -> _Result:
+def supervised(matrix: Subject, request: Request, work: Callable[[], _Result]) -> _Result:
     """Do all the work for one question; for a large box, in a process that can be killed.
 
     The methods poll the budget, and their exact linear algebra can be killed, so the work mostly
@@ -31,7 +31,9 @@ def supervised(matrix: IntervalMatrix, request: Request, work: Callable[[], _Res
     return work()
 
 
-def _is_large(matrix: IntervalMatrix) -> bool:
+def _is_large(matrix: Subject) -> bool:
+    if not isinstance(matrix, IntervalMatrix):
+        return matrix.order >= thresholds.SUPERVISED_ORDER
     if matrix.order >= thresholds.SUPERVISED_ORDER and not matrix.views.compact:
         return True
     if matrix.symmetric and matrix.order >= thresholds.SUPERVISED_SYMMETRIC_ORDER:

@@ -9,15 +9,16 @@ from typing import Any
 
 from certdet.core.errors import NotApplicable
 from certdet.core.matrix import IntervalMatrix
+from certdet.core.models.matrix import ParametricMatrix
 from certdet.exact import thresholds
 from certdet.exact.determinant.blocks import Block, blocks_hull, split
 from certdet.exact.determinant.classes import diagonal, monotone, tridiagonal
 from certdet.exact.determinant.enumeration.fast import fast_hull
 from certdet.exact.determinant.enumeration.plain import plain_hull
 from certdet.exact.determinant.enumeration.zonotopes import log_cost
-from certdet.exact.request import Answer, Brackets, Request
+from certdet.exact.request import Answer, Brackets, Request, Subject
 
-Function = Callable[[IntervalMatrix, Request], Brackets | Answer]
+Function = Callable[[Any, Request], Brackets | Answer]
 """One that is made of other methods returns their names too."""
 
 
@@ -26,6 +27,7 @@ class Dependence(Flag):
 
     INDEPENDENT = auto()
     SYMMETRIC = auto()
+    MODEL = auto()
 
 
 @dataclass(frozen=True)
@@ -43,8 +45,13 @@ class Method:
     keeps_sparse: bool = False
     """Whether it works on a sparse box as it is. If not, it writes one out, given the time."""
 
-    def require_accepts(self, matrix: IntervalMatrix) -> None:
+    def require_accepts(self, matrix: Subject) -> None:
         """Raise NotApplicable if the box's dependence or storage rules this method out."""
+        if isinstance(matrix, ParametricMatrix) != (Dependence.MODEL in self.dependence):
+            kinds = ["model", "box"][:: 1 if Dependence.MODEL in self.dependence else -1]
+            raise NotApplicable("it is for a {}, and this is a {}".format(*kinds))
+        if isinstance(matrix, ParametricMatrix):
+            return
         if matrix.symmetric and Dependence.SYMMETRIC not in self.dependence:
             raise NotApplicable("it takes entries as independent, and the box is symmetric")
         if not matrix.symmetric and Dependence.INDEPENDENT not in self.dependence:

@@ -1,6 +1,5 @@
 """The methods for symmetric boxes: definite ones, those that fall into blocks, and all others."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
@@ -8,13 +7,12 @@ from certdet.core.errors import NotApplicable
 from certdet.core.matrix import IntervalMatrix
 from certdet.exact import thresholds
 from certdet.exact.determinant.blocks import blocks_hull, split_symmetrically
-from certdet.exact.determinant.end_problem import search_ends
+from certdet.exact.determinant.end_problem import relative_gaps, search_ends
 from certdet.exact.parametric.symmetric.concave import DefiniteMaximum
 from certdet.exact.parametric.symmetric.definite import prove_definite
 from certdet.exact.parametric.symmetric.relaxation import relaxed
 from certdet.exact.parametric.symmetric.search import SymmetricProblem
 from certdet.exact.request import QUICK_BOUNDS, Answer, Brackets, Request
-from certdet.search.standing import Standing
 
 
 def symmetric_search(matrix: IntervalMatrix, request: Request) -> Answer:
@@ -24,17 +22,12 @@ def symmetric_search(matrix: IntervalMatrix, request: Request) -> Answer:
     halved otherwise, the highest bound first. Around an interior optimum, Newton's method and a
     concave quadratic bound take over. The cost is exponential in the entries that resist fixing.
     """
-
-    def gaps(ends: Sequence[Standing]) -> list[Fraction]:
-        largest = max((abs(end.value) for end in ends if end.value is not None), default=0)
-        return [request.tolerance * largest] * len(ends)
-
     assert request.solver is not None
     problems = [
         SymmetricProblem(matrix, sign, request.solver, target=request.targets.get(sign))
         for sign in request.signs
     ]
-    brackets, methods = search_ends(problems, request, gaps)
+    brackets, methods = search_ends(problems, request, relative_gaps(request.tolerance))
     return brackets, "symmetric" if methods else QUICK_BOUNDS
 
 

@@ -1,0 +1,73 @@
+"""The hull of a model."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from typing import Literal
+
+from certdet.core.budget import OutOfBudget
+from certdet.core.errors import Undecided
+from certdet.core.models.matrix import ParametricMatrix
+from certdet.core.rationals import Extended
+from certdet.core.results import HullResult, ModelEnd
+from certdet.exact.models.members import member_at, named
+from certdet.exact.parametric.definedness import prove_defined
+from certdet.exact.parametric.points import bits_for, central_point, signed_value
+from certdet.exact.parametric.quick_bounds import quick_model_brackets
+from certdet.exact.request import QUICK_BOUNDS, Bracket, Brackets, Request
+from certdet.exact.strategy.dispatch import solve
+
+
+def model_hull(model: ParametricMatrix, request: Request, method: str) -> HullResult:
+    """Brackets on both ends. They are unbounded if the model is not proved to be defined."""
+    try:
+        prove_defined(model, request.budget)
+        found, name = solve(model, request, method)
+        if missing := [sign for sign in (-1, 1) if sign not in found]:
+            quick = quick_model_brackets(model, request.prove)
+            found |= {sign: quick[sign] for sign in missing}
+    except Undecided as doubt:
+        unknown = ModelEnd(-math.inf, math.inf, None, None)
+        return HullResult("stopped", unknown, unknown, QUICK_BOUNDS, reason=str(doubt))
+    ends = {sign: _with_a_point(model, found, sign, request) for sign in (-1, 1)}
+    # With no point known, each extremum is still within the other end's outer bound.
+    inner = {s: -ends[-s].outer if b.inner is None else b.inner for s, b in ends.items()}
+    return HullResult(
+        _status(ends, request),
+        _end(model, -ends[-1].outer, -inner[-1], ends[-1]),
+        _end(model, inner[1], ends[1].outer, ends[1]),
+        name,
+        {s: b.proof for s, b in ends.items() if request.prove and b.proof is not None},
+    )
+
+
+def _with_a_point(model: ParametricMatrix, found: Brackets, sign: int, request: Request) -> Bracket:
+    """An end that no search worked on, or that one left early, may gain from the other's point."""
+    own, other = found[sign], found[-sign]
+    if own.inner is not None and (other.inner is None or own.inner >= -other.inner):
+        return own
+    point = central_point(model) if other.point is None else other.point
+    with suppress(OutOfBudget):
+        value = signed_value(model, point, sign, bits_for(request.tolerance))
+        if isinstance(value, Fraction):
+            return own.tightened(replace(own, inner=value, point=point))
+    return own
+
+
+def _status(ends: Brackets, request: Request) -> Literal["exact", "converged", "stopped"]:
+    known = {sign: end.inner for sign, end in ends.items() if end.inner is not None}
+    if any(sign not in known or ends[sign].outer == math.inf for sign in request.signs):
+        return "stopped"
+    gap = max(ends[sign].outer - known[sign] for sign in request.signs)
+    if gap == 0:
+        return "exact"
+    return "converged" if gap <= request.tolerance * max(map(abs, known.values())) else "stopped"
+
+
+def _end(model: ParametricMatrix, lower: Extended, upper: Extended, found: Bracket) -> ModelEnd:
+    if found.point is None:
+        return ModelEnd(lower, upper, None, None)
+    member = partial(member_at, model, found.point)
+    return ModelEnd(lower, upper, member, named(model, found.point))

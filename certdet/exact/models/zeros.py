@@ -1,0 +1,128 @@
+"""The evidence that a model is singular: a zero of its determinant, or two points around one."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from certdet.core.budget import OutOfBudget
+from certdet.core.models.matrix import ParametricMatrix
+from certdet.core.proofs import Step
+from certdet.core.rationals import Extended
+from certdet.core.results import RegularityResult
+from certdet.exact.models.members import member_at, named
+from certdet.exact.parametric.points import determinant_at, held_at, simplest_between
+from certdet.exact.request import ParameterPoint, Request
+from certdet.exact.strategy.dispatch import solve
+
+_CLOSE = Fraction(1, 2**40)
+"""A crossing's two points end at most this share of one parameter's range apart."""
+_IDENTITY_NODES = 20
+"""For showing that a determinant with irrational entries is 0, which takes algebra or nothing."""
+
+
+@dataclass(frozen=True)
+class Probe:
+    """What is known of the determinant at one point."""
+
+    point: ParameterPoint
+    lower: Extended
+    upper: Extended
+    proofs: dict[int, Step] = field(default_factory=dict)
+    """If evaluation alone does not show that it is 0, the proofs of that."""
+
+    @property
+    def side(self) -> int | None:
+        """Its sign, if that is known."""
+        if self.lower == self.upper == 0:
+            return 0
+        return 1 if self.lower > 0 else -1 if self.upper < 0 else None
+
+    @property
+    def least_magnitude(self) -> Fraction:
+        return Fraction(max(self.lower, -self.upper))
+
+
+class ZeroFinder:
+    """Evaluates a model, and narrows a change of sign down to a zero."""
+
+    def __init__(self, model: ParametricMatrix, request: Request) -> None:
+        self.model, self._request = model, request
+
+    def probe(self, point: ParameterPoint) -> Probe:
+        """The determinant at a point. A ball around 0 goes to the methods, which may cancel it."""
+        found = Probe(point, *determinant_at(self.model, point))
+        if found.side is not None:
+            return found
+        budget, zero = self._request.budget.part(nodes=_IDENTITY_NODES), Fraction(0)
+        asked = Request(budget=budget, prove=self._request.prove, targets={-1: zero, 1: zero})
+        ends, _ = solve(held_at(self.model, point), asked)
+        if any(end.outer > 0 for end in ends.values()):
+            return found
+        return Probe(point, zero, zero, {s: end.proof for s, end in ends.items() if end.proof})
+
+    def singular(self, zero: Probe, method: str) -> RegularityResult:
+        """The verdict, from a point where the determinant is 0."""
+        return RegularityResult(
+            "singular",
+            witness=member_at(self.model, zero.point),
+            method=method,
+            parameters=named(self.model, zero.point),
+            _proofs=zero.proofs,
+        )
+
+    def between(self, first: Probe, second: Probe, method: str) -> RegularityResult:
+        """The verdict, from two points of opposite signs.
+
+        It bisects a path that moves one parameter at a time, and then that one parameter. If the
+        time ends meanwhile, the two points are as close as they have got.
+        """
+        try:
+            while not self._request.budget.out_of_time:
+                for point in self._candidates(first, second):
+                    if (middle := self.probe(point)).side is not None:
+                        break
+                else:
+                    break
+                if middle.side == 0:
+                    return self.singular(middle, method)
+                first, second = (middle, second) if middle.side == first.side else (first, middle)
+        except OutOfBudget:
+            pass
+        crossing = named(self.model, first.point), named(self.model, second.point)
+        return RegularityResult("singular", method=method, crossing=crossing)
+
+    def _candidates(self, first: Probe, second: Probe) -> Iterator[ParameterPoint]:
+        """Points strictly between the two, in order of preference; none once they are close."""
+        a, b = first.point, second.point
+        moving = [k for k, (x, y) in enumerate(zip(a, b, strict=True)) if x != y]
+        if len(moving) > 1:
+            yield from (a[:k] + b[k:] for k in (moving[len(moving) // 2], moving[1], moving[-1]))
+            yield tuple((x + y) / 2 for x, y in zip(a, b, strict=True))
+            return
+        (k,) = moving
+        low, high = sorted((a[k], b[k]))
+        least, most = self.model.parameters[k].inner()
+        if high - low <= _CLOSE * (most - least):
+            return
+        for x in self._likely_roots(first, second, k):
+            if low < x < high and self.probe(point := _moved(a, k, x)).side == 0:
+                yield point
+        for fifth in (2, 1, 3):
+            start = low + (high - low) * fifth / 5
+            yield _moved(a, k, simplest_between(start, start + (high - low) / 5))
+
+    def _likely_roots(self, first: Probe, second: Probe, k: int) -> Iterator[Fraction]:
+        """Where the determinant is 0 if it is simple in parameter k, or the root is."""
+        x, y = first.point[k], second.point[k]
+        if first.lower == first.upper and second.lower == second.upper:
+            # Exact for (αx + β) / (γx + δ), as where a parameter enters as itself or as 1/R.
+            middle = self.probe(_moved(first.point, k, (x + y) / 2))
+            f, g, h = Fraction(first.lower), Fraction(second.lower), middle.lower
+            if h == middle.upper and (bottom := f * (h - g) + g * (h - f)):
+                yield x + (y - x) * f * (Fraction(h) - g) / Fraction(bottom)
+        margin = abs(y - x) / 2**10
+        yield simplest_between(min(x, y) + margin, max(x, y) - margin)
+
+
+def _moved(point: ParameterPoint, k: int, value: Fraction) -> ParameterPoint:
+    return (*point[:k], value, *point[k + 1 :])
