@@ -53,7 +53,7 @@ class Tightness:
 
         Ratios span hundreds of decades and depend on the family and the order, so this is a rank
         test within each family and band of orders, summed over those (van Elteren's). It is made
-        for all bands together, and then for each. Only orders that both audits reached count.
+        for each band, and for all together. Only orders that both audits reached count.
         """
         last = min(max((order for _, order in x._cells), default=0) for x in (self, earlier))
         now, before = (
@@ -71,9 +71,9 @@ class Tightness:
             return sum(x[1] for x in chosen) > CLEARLY * math.sqrt(sum(x[2] for x in chosen))
 
         words = f"sound answers are more than {_WIDER} times as wide as before"
-        if is_worse(*BANDS):
-            return [words]
-        return [f"at orders {band}, {words}" for band in BANDS if is_worse(band)]
+        if bands := [band for band in BANDS if is_worse(band)]:
+            return [f"at orders {', '.join(bands)}, {words}"]
+        return [words] if is_worse(*BANDS) else []
 
     def to_json(self) -> dict[str, Any]:
         orders = self.summaries(lambda family, order: order)
