@@ -4,9 +4,10 @@ from typing import Any, NamedTuple
 
 from certdet.checker.errors import Invalid, Malformed
 from certdet.checker.parsing.fields import Field
+from certdet.checker.parsing.models import is_model
 from certdet.checker.precision import working_precision
 from certdet.checker.proofs import prove
-from certdet.checker.statements import STATEMENTS
+from certdet.checker.statements import MODEL_STATEMENTS, STATEMENTS
 from certdet.checker.statements.base import Statement
 
 FORMAT, VERSION = "certdet-certificate", 1
@@ -30,7 +31,8 @@ def read_certificate(content: Any) -> Certificate:
     try:
         name = root["statement"].text()
         root["statement"].need(name in STATEMENTS, f"must be one of {', '.join(STATEMENTS)}")
-        return Certificate(name, STATEMENTS[name](root), root)
+        statements = MODEL_STATEMENTS if is_model(root["matrix"]) else STATEMENTS
+        return Certificate(name, statements[name](root), root)
     except Invalid as error:
         raise Malformed(str(error)) from None
 

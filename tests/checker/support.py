@@ -1,4 +1,4 @@
-"""Checking one step of a proof on a box."""
+"""Checking one step of a proof on a box or a model."""
 
 from fractions import Fraction
 
@@ -7,7 +7,9 @@ from flint import fmpq
 from certdet.checker.errors import Invalid
 from certdet.checker.goals import Goal, at_most
 from certdet.checker.limits import Limits, limited
+from certdet.checker.models.regions import ModelGoal, stated_region
 from certdet.checker.parsing.fields import Field
+from certdet.checker.parsing.models import read_model
 from certdet.checker.proofs import prove
 from certdet.checker.rational_box import RationalBox
 from certdet.core.proofs import Step
@@ -33,6 +35,19 @@ def failure(matrix, sign, t, step, *, strict=False, **limits):
         with limited(Limits(**limits)):
             goal = Goal(sign, rational(t), True) if strict else at_most(box, sign, rational(t))
             prove(box, goal, Field(step.to_json() if isinstance(step, Step) else step))
+    except Invalid as error:
+        return str(error)
+    return None
+
+
+def model_failure(model, sign, t, step, *, strict=False, **limits):
+    """As `failure`, for a ParametricMatrix or the JSON of one, on its stated ranges."""
+    content = model if isinstance(model, dict) else model.to_json()
+    try:
+        with limited(Limits(**limits)):
+            region = stated_region(read_model(Field(content)))
+            goal = ModelGoal(sign, rational(t), strict)
+            prove(region, goal, Field(step.to_json() if isinstance(step, Step) else step))
     except Invalid as error:
         return str(error)
     return None

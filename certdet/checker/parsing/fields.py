@@ -28,6 +28,10 @@ class Field:
         field.need(field._value is not None, "is missing")
         return field
 
+    def get(self, key: str) -> "Field | None":
+        """The value of an optional key."""
+        return self[key] if key in self else None  # noqa: SIM401
+
     def keys(self) -> list[str]:
         """The keys of an object."""
         return list(self._typed(dict, "an object"))

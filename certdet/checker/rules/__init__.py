@@ -1,6 +1,7 @@
 """Every rule of the format, by name. docs/rules specifies them."""
 
 from certdet.checker.goals import Goal, Rule
+from certdet.checker.models.regions import ModelGoal
 from certdet.checker.rules import (
     cofactors,
     hadamard,
@@ -14,6 +15,7 @@ from certdet.checker.rules import (
     vertices,
     windows,
 )
+from certdet.checker.rules.models import MODEL_RULES
 
 DETERMINANT_RULES: dict[str, Rule] = {
     "branch": vertices.branch,
@@ -40,5 +42,5 @@ DETERMINANT_RULES: dict[str, Rule] = {
     "taylor": symmetric_polynomials.taylor,
 }
 
-RULES_BY_GOAL: dict[type, dict[str, Rule]] = {Goal: DETERMINANT_RULES}
+RULES_BY_GOAL: dict[type, dict[str, Rule]] = {Goal: DETERMINANT_RULES, ModelGoal: MODEL_RULES}
 """A step may use only a rule for its kind of goal. A rule may yield tasks of any kind."""

@@ -1,6 +1,6 @@
 """Every statement of the format, by name. docs/certificates.md specifies them."""
 
-from certdet.checker.statements import claims, hull, regularity
+from certdet.checker.statements import claims, hull, models, regularity
 from certdet.checker.statements.base import Statement
 
 STATEMENTS: dict[str, type[Statement]] = {
@@ -9,4 +9,12 @@ STATEMENTS: dict[str, type[Statement]] = {
     "unsound": claims.Unsound,
     "regular": regularity.Regular,
     "singular": regularity.Singular,
+}
+
+MODEL_STATEMENTS: dict[str, type[Statement]] = {
+    "hull": models.ModelHull,
+    "sound": models.ModelSound,
+    "unsound": models.ModelUnsound,
+    "regular": models.ModelRegular,
+    "singular": models.ModelSingular,
 }

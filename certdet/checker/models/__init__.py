@@ -1,0 +1,1 @@
+"""Models: their expressions, the number systems in which those are evaluated, and regions."""

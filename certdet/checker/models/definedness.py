@@ -1,0 +1,151 @@
+"""Proving that a model is defined, and so continuous, on its stated ranges.
+
+Four operations put a condition on an operand. Each is proved in the graph's order, so the operand
+is already known to be defined. Interval arithmetic settles most. For the rest, the certificate's
+`defined` has lemmas on the signs of expressions. docs/certificates.md specifies them.
+"""
+
+from collections import deque
+from typing import NamedTuple
+
+from flint import fmpq
+
+from certdet.checker.errors import need
+from certdet.checker.limits import new_step, spend
+from certdet.checker.models.graph import Graph
+from certdet.checker.models.intervals import Ends, Intervals
+from certdet.checker.models.model import Model
+from certdet.checker.models.values import Exact, sign_of
+from certdet.checker.parsing.expressions import read_definitions, read_expression
+from certdet.checker.parsing.fields import Field
+from certdet.checker.precision import working_precision
+
+_FAULTS = {
+    "div": "a division by zero",
+    "tan": "a pole of tan",
+    "root": "a root of a negative number",
+    "log": "a logarithm of a number that is not positive",
+}
+_ZERO_ONLY_WITH_OPERANDS = ("mul", "neg", "abs", "power", "root", "sinh", "tanh", "atan")
+_BITS, _MOST_BITS = 128, 2**16
+
+Box = dict[int, Ends]
+
+
+class _Sign(NamedTuple):
+    """side · x > 0 on the stated ranges, or ≥ if not `strict`, provided that x is defined there."""
+
+    side: int
+    strict: bool
+
+    def follows_from(self, x: Ends) -> bool:
+        return x.sign() == self.side if self.strict else x.leans(self.side)
+
+
+def prove_defined(model: Model, hint: Field | None) -> None:
+    """Raise Invalid unless each entry, and the right-hand side, has a value at every point."""
+    graph, roots = model.graph, [*model.entries.values(), *model.rhs]
+    lemmas = set() if hint is None else _lemmas(model, hint)
+    new_step()
+    conditions = [
+        (op, graph.add("cos", *operands) if op == "tan" else operands[-1])
+        for op, operands, _ in [graph.nodes[k] for k in graph.needed(roots)]
+        if op in _FAULTS
+    ]
+    places = graph.needed(x for _, x in conditions)
+    box = _stated_box(model, places, _BITS)
+    with working_precision(_BITS):
+        bounds = _intervals(_BITS).bounds(graph, places, box)
+        not_negative = {x for x in places if bounds[x].leans(1)}
+        not_zero = {x for x in places if bounds[x].sign()}
+    not_negative |= {x for x, sign in lemmas if sign.side > 0}
+    not_zero |= {x for x, sign in lemmas if sign.strict}
+    for x in places:
+        op, operands, value = graph.nodes[x]
+        if (
+            op in ("exp", "cosh")
+            or (op == "power" and value == 0)
+            or (op == "div" and operands[0] in not_zero)
+            or (op in _ZERO_ONLY_WITH_OPERANDS and not_zero.issuperset(operands))
+        ):
+            not_zero.add(x)
+    for op, x in conditions:
+        safe = (op == "root" or x in not_zero) and (op in ("div", "tan") or x in not_negative)
+        need(safe, f"the model is not proved defined on its ranges: it may have {_FAULTS[op]}")
+
+
+def _intervals(bits: int) -> Intervals:
+    return Intervals(Exact(longest=32 * bits))
+
+
+def _stated_box(model: Model, places: list[int], bits: int) -> Box:
+    """The true ends, at a precision that grows with how narrow the range is."""
+    graph, box = model.graph, {}
+    for k in (graph.nodes[x].value for x in places if graph.nodes[x].op == "parameter"):
+        for finer in (8 * bits, 64 * bits, 512 * _BITS):
+            with working_precision(finer):
+                box[k] = Ends(*map(graph.constant, model.parameters[k][1:3]))
+                if sign_of(Exact().sub(*box[k])) is not None:
+                    break
+    return box
+
+
+def _lemmas(model: Model, hint: Field) -> set[tuple[int, _Sign]]:
+    names, proved = dict(model.names), set()
+    read_definitions(hint, model.graph, names)
+    for lemma in hint["signs"].items():
+        x = read_expression(lemma["expression"], model.graph, names)
+        sign = _Sign(lemma["sign"].sign(), lemma["strict"].flag())
+        bits = max(_BITS, lemma["bits"].index(_MOST_BITS + 1))
+        places = model.graph.needed([x])
+        queue = deque([_stated_box(model, places, bits)])
+        for step in lemma["steps"].items():
+            new_step()
+            step.need(queue, "has no box left to deal with")
+            with working_precision(bits):
+                queue += _parts(model.graph, places, sign, queue.popleft(), step, _intervals(bits))
+        lemma["steps"].need(not queue, "leave a box open")
+        proved.add((x, sign))
+    return proved
+
+
+def _parts(
+    graph: Graph, places: list[int], sign: _Sign, box: Box, step: Field, intervals: Intervals
+) -> list[Box]:
+    """Boxes within this one, such that the sign holds on it if it holds on them."""
+    exact = intervals.exact
+    spend(10 * len(box))
+
+    def parameter(field: Field) -> int:
+        k = field.index(max(box, default=-1) + 1)
+        field.need(k in box, "is not a parameter of the expression")
+        return k
+
+    if "at" in step:
+        k, at = parameter(step["parameter"]), step["at"].number()
+        inside = all(
+            sign_of(exact.sub(*pair)) in (0, 1) for pair in ((at, box[k].low), (box[k].high, at))
+        )
+        step["at"].need(inside, "is not in the range")
+        return [box | {k: Ends(box[k].low, at)}, box | {k: Ends(at, box[k].high)}]
+
+    bounds = intervals.bounds(graph, places, box)
+    if sign.follows_from(bounds[places[-1]]) and "lower" not in step:
+        return []
+    slopes = intervals.slopes(graph, places, bounds)
+    if "lower" in step:
+        face = dict(box)
+        for end, key in enumerate(("lower", "upper")):
+            for k in map(parameter, step[key].items()):
+                step.need(slopes[k].leans(sign.side * (1 - 2 * end)), "has a slope of no sign")
+                face[k] = intervals.number(box[k][end])
+        return [face]
+
+    centre = {k: exact.mul(fmpq(1, 2), exact.add(*ends)) for k, ends in box.items()}
+    total = intervals.number(graph.evaluate(places, exact, centre)[places[-1]])
+    for k, ends in box.items():
+        if sign_of(exact.sub(*ends)) != 0:
+            offset = intervals.sub(ends, intervals.number(centre[k]))
+            total = intervals.add(total, intervals.mul(slopes[k], offset))
+    step.need(sign.follows_from(total), "does not show the sign on its box")
+    return []

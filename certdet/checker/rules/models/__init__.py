@@ -1,0 +1,10 @@
+"""Every rule for a model, by name. docs/rules specifies them."""
+
+from certdet.checker.goals import Rule
+from certdet.checker.rules.models import general
+
+MODEL_RULES: dict[str, Rule] = {
+    "ranges": general.ranges,
+    "cut": general.cut,
+    "evaluate": general.evaluate,
+}
