@@ -26,7 +26,7 @@ def _limit(name: str, metavar: str, what: str) -> Callable[..., Any]:
 
 @click.command("verify")
 @click.argument("certificate")
-@click.option("--matrix", metavar="FILE", help="Also check that it is about this matrix.")
+@click.option("--matrix", metavar="FILE", help="Also check that it is about this box or model.")
 @click.option("--claim", metavar="CLAIM", help="Also check that it is about this claim.")
 @matrix_options
 @_limit("max-size", "BYTES", "a larger certificate, once decompressed")
@@ -52,7 +52,7 @@ def command(
         raise InputError("the certificate and the matrix cannot both be standard input")
     result = verify(
         certificate,
-        matrix=None if matrix is None else reading.matrix(matrix),
+        matrix=None if matrix is None else reading.box_or_model(matrix),
         claim=None if claim is None else reading.claim(claim),
         **limits,
     )

@@ -15,6 +15,7 @@ from certdet.checker.limits import new_step, spend
 from certdet.checker.models.graph import Graph
 from certdet.checker.models.intervals import Ends, Intervals
 from certdet.checker.models.model import Model
+from certdet.checker.models.polynomials import as_polynomials
 from certdet.checker.models.values import Exact, sign_of
 from certdet.checker.parsing.expressions import read_definitions, read_expression
 from certdet.checker.parsing.fields import Field
@@ -45,21 +46,33 @@ class _Sign(NamedTuple):
 def prove_defined(model: Model, hint: Field | None) -> None:
     """Raise Invalid unless each entry, and the right-hand side, has a value at every point."""
     graph, roots = model.graph, [*model.entries.values(), *model.rhs]
-    lemmas = set() if hint is None else _lemmas(model, hint)
+    lemmas, identities = ([], []) if hint is None else _proved_hints(model, hint)
     new_step()
     conditions = [
         (op, graph.add("cos", *operands) if op == "tan" else operands[-1])
         for op, operands, _ in [graph.nodes[k] for k in graph.needed(roots)]
         if op in _FAULTS
     ]
-    places = graph.needed(x for _, x in conditions)
+    places = graph.needed(x for _, x in (*conditions, *identities))
     box = _stated_box(model, places, _BITS)
+    # Each of these two sets holds what is so of an expression, provided that it is defined.
     with working_precision(_BITS):
         bounds = _intervals(_BITS).bounds(graph, places, box)
         not_negative = {x for x in places if bounds[x].leans(1)}
         not_zero = {x for x in places if bounds[x].sign()}
     not_negative |= {x for x, sign in lemmas if sign.side > 0}
     not_zero |= {x for x, sign in lemmas if sign.strict}
+    _add_products(graph, places, not_zero)
+    for facts in (not_negative, not_zero):
+        facts.update([x for x, same in identities if same in facts])
+    _add_products(graph, places, not_zero)
+    for op, x in conditions:
+        safe = (op == "root" or x in not_zero) and (op in ("div", "tan") or x in not_negative)
+        need(safe, f"the model is not proved defined on its ranges: it may have {_FAULTS[op]}")
+
+
+def _add_products(graph: Graph, places: list[int], not_zero: set[int]) -> None:
+    """Add the expressions that are not zero because their factors are not."""
     for x in places:
         op, operands, value = graph.nodes[x]
         if (
@@ -69,9 +82,6 @@ def prove_defined(model: Model, hint: Field | None) -> None:
             or (op in _ZERO_ONLY_WITH_OPERANDS and not_zero.issuperset(operands))
         ):
             not_zero.add(x)
-    for op, x in conditions:
-        safe = (op == "root" or x in not_zero) and (op in ("div", "tan") or x in not_negative)
-        need(safe, f"the model is not proved defined on its ranges: it may have {_FAULTS[op]}")
 
 
 def _intervals(bits: int) -> Intervals:
@@ -90,23 +100,38 @@ def _stated_box(model: Model, places: list[int], bits: int) -> Box:
     return box
 
 
-def _lemmas(model: Model, hint: Field) -> set[tuple[int, _Sign]]:
-    names, proved = dict(model.names), set()
-    read_definitions(hint, model.graph, names)
+def _proved_hints(
+    model: Model, hint: Field
+) -> tuple[list[tuple[int, _Sign]], list[tuple[int, int]]]:
+    """Expressions with their signs; and pairs x, y such that y = x wherever x is defined."""
+    graph, names = model.graph, model.parameter_names()
+    read_definitions(hint, graph, names)
+    lemmas, identities = [], []
     for lemma in hint["signs"].items():
-        x = read_expression(lemma["expression"], model.graph, names)
-        sign = _Sign(lemma["sign"].sign(), lemma["strict"].flag())
-        bits = max(_BITS, lemma["bits"].index(_MOST_BITS + 1))
-        places = model.graph.needed([x])
-        queue = deque([_stated_box(model, places, bits)])
-        for step in lemma["steps"].items():
-            new_step()
-            step.need(queue, "has no box left to deal with")
-            with working_precision(bits):
-                queue += _parts(model.graph, places, sign, queue.popleft(), step, _intervals(bits))
-        lemma["steps"].need(not queue, "leave a box open")
-        proved.add((x, sign))
-    return proved
+        x = read_expression(lemma["expression"], graph, names)
+        lemmas.append((x, _proved_sign(model, x, lemma)))
+    for pair in hint["identities"].items() if "identities" in hint else ():
+        new_step()
+        x, y = (read_expression(side, graph, names) for side in pair.items(2))
+        variables, (p, q) = as_polynomials(graph, [x, y])
+        pair.need(p == q, "is not an identity of polynomials")
+        pair.need(set(variables) <= set(graph.needed([x])), "has a new part on its right side")
+        identities.append((x, y))
+    return lemmas, identities
+
+
+def _proved_sign(model: Model, x: int, lemma: Field) -> _Sign:
+    sign = _Sign(lemma["sign"].sign(), lemma["strict"].flag())
+    bits = max(_BITS, lemma["bits"].index(_MOST_BITS + 1))
+    places = model.graph.needed([x])
+    queue = deque([_stated_box(model, places, bits)])
+    for step in lemma["steps"].items():
+        new_step()
+        step.need(queue, "has no box left to deal with")
+        with working_precision(bits):
+            queue += _parts(model.graph, places, sign, queue.popleft(), step, _intervals(bits))
+    lemma["steps"].need(not queue, "leave a box open")
+    return sign
 
 
 def _parts(

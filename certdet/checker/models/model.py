@@ -47,6 +47,12 @@ class Model:
         """The operations that the entries need, in rising order."""
         return self.graph.needed(self.entries.values())
 
+    def parameter_names(self) -> dict[str, int]:
+        """As `names`, but for the parameters alone."""
+        places = (self.graph.add("parameter", value=k) for k in range(len(self.parameters)))
+        pairs = zip(self.parameters, places, strict=True)
+        return {p.name: self.graph.radians(x) if p.degrees else x for p, x in pairs}
+
     def evaluate(self, arithmetic: Any, parameters: Sequence[Any]) -> dict[tuple[int, int], Any]:
         """The entries in a number system, given the parameters' values in it."""
         values = self.graph.evaluate(self.places, arithmetic, parameters)
@@ -66,6 +72,8 @@ class Model:
 
     def compare(self, x: int | fmpq, y: int | fmpq) -> int | None:
         """The sign of x - y, or None if it is not found. An int is the place of a constant."""
+        if isinstance(x, int) and isinstance(y, int) and x == y:
+            return 0
         for bits in precisions(*(z for z in (x, y) if isinstance(z, fmpq))):
             with working_precision(bits):
                 a, b = (z if isinstance(z, fmpq) else self.graph.constant(z) for z in (x, y))

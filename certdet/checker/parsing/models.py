@@ -30,8 +30,9 @@ def read_model(matrix: Field, graph: Graph | None = None) -> Model:
         model = _Reader(graph or Graph()).model(matrix)
     for p in model.parameters:
         in_order = model.compare(p.lower, p.upper) in (-1, 0)
+        in_order &= p.lower != p.upper or model.graph.rational(p.lower) is not None
         matrix.need(
-            in_order, f"has a range, of {p.name[:40]!r}, that is not proved to hold a value"
+            in_order, f"has a range, of {p.name[:40]!r}, that is not proved to hold a rational"
         )
     return model
 

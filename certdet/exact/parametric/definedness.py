@@ -83,7 +83,7 @@ def prove_defined(model: ParametricMatrix, budget: Budget | None = None) -> list
 
     # A short round first, so that a hard condition does not hide a plain fault in a later one.
     searches = []
-    for place, first in _searches(parts):
+    for place, first in open_conditions(parts):
         run(place, first, _FIRST_BOXES)
         for search in (first,) if first.proved else _by_factors(first):
             if search is not first:
@@ -100,7 +100,7 @@ def prove_defined(model: ParametricMatrix, budget: Budget | None = None) -> list
     ]
 
 
-def _searches(model: Expressions) -> Iterator[tuple[int, SignSearch]]:
+def open_conditions(model: Expressions) -> Iterator[tuple[int, SignSearch]]:
     """A search for each condition that interval arithmetic on the whole ranges leaves open."""
     nodes = list(model.graph.nodes)
     operands = {}

@@ -1,0 +1,109 @@
+"""`certdet.verify`: runs the checker, and reports in certdet's own types what it proved."""
+
+import numbers
+import os
+import sys
+from dataclasses import replace
+from typing import Any
+
+from certdet import checker
+from certdet.checker.errors import Invalid, Malformed, OverLimit
+from certdet.checker.limits import Limits, limited
+from certdet.checker.statements.base import Statement
+from certdet.checker.statements.models import ModelStatement
+from certdet.core.errors import InputError, excerpt
+from certdet.core.files import StrPath
+from certdet.core.interval import Interval
+from certdet.core.matrix import IntervalMatrix, require_matrix
+from certdet.core.models.matrix import ParametricMatrix
+from certdet.formats import as_claim
+from certdet.verification.boxes import match_box, stated_about_box
+from certdet.verification.models import match_model, stated_about_model
+from certdet.verification.result import VerifyResult as VerifyResult
+from certdet.verification.result import claim_text
+
+
+def verify(
+    certificate: StrPath | dict[str, Any],
+    *,
+    matrix: IntervalMatrix | ParametricMatrix | None = None,
+    claim: Any = None,
+    max_size: float = Limits.max_size,
+    max_depth: float = Limits.max_depth,
+    max_digits: float = Limits.max_digits,
+    max_work: float = Limits.max_work,
+    time_limit: float = Limits.time_limit,
+) -> VerifyResult:
+    """Check a certificate, given by its path or as parsed JSON, without the solver.
+
+    With `matrix` or `claim`, it is valid only if it is about them. Raises InputError if it cannot
+    be read, has an unknown version, or passes one of the limits, which may be math.inf.
+    """
+    limits = Limits(max_size, max_depth, max_digits, max_work, time_limit)
+    for name, value in vars(limits).items():
+        if not isinstance(value, numbers.Real) or not value >= 0:  # type: ignore[operator]
+            raise InputError(f"{name} must be 0 or more, not {excerpt(value)}")
+    if matrix is not None and not isinstance(matrix, ParametricMatrix):
+        require_matrix(matrix)
+    wanted = None if claim is None else as_claim(claim)
+    source = f"{certificate}: " if isinstance(certificate, str | os.PathLike) else ""
+    source = "standard input: " if certificate == "-" else source
+    try:
+        with limited(limits):
+            content = _content(certificate)
+            found = checker.read_certificate(content)
+            if matrix is not None:
+                _match_matrix(found.statement, matrix)
+            if isinstance(found.statement, ModelStatement):
+                result = stated_about_model(found, content["matrix"])
+            else:
+                result = stated_about_box(found)
+            if wanted is not None:
+                result = _match_claim(result, wanted.interval)
+            return replace(result, steps=checker.check(found))
+    except Invalid as error:
+        return VerifyResult("invalid", reason=str(error), step=error.step, rule=error.rule)
+    except Malformed as error:
+        raise InputError(f"{source}{error}") from None
+    except OverLimit as error:
+        remedy = f"raise it with --{error.limit.replace('_', '-')} (in Python, {error.limit})"
+        raise InputError(f"{source}not checked: {error}; {remedy}") from None
+
+
+def _content(certificate: Any) -> Any:
+    if isinstance(certificate, dict):
+        return certificate
+    if not isinstance(certificate, str | os.PathLike):
+        raise InputError(f"a certificate is a path or a dict, not {excerpt(certificate)}")
+    try:
+        if certificate == "-":
+            return checker.read_json(sys.stdin.buffer)
+        with open(certificate, "rb") as file:
+            return checker.read_json(file)
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"cannot read {excerpt(os.fspath(certificate), 200)}: {cause}") from None
+
+
+def _match_matrix(statement: Statement, matrix: IntervalMatrix | ParametricMatrix) -> None:
+    about_model = isinstance(statement, ModelStatement)
+    if about_model != isinstance(matrix, ParametricMatrix):
+        kinds = "a model, and not a box" if about_model else "a box, and not a model"
+        raise Invalid(f"the certificate is about another matrix: {kinds}")
+    if isinstance(matrix, ParametricMatrix):
+        match_model(statement.subject, matrix)
+    else:
+        match_box(statement.subject, matrix)
+
+
+def _match_claim(result: VerifyResult, claim: Interval | None) -> VerifyResult:
+    """A verdict must be on this very claim. A hull must lie in it."""
+    if result.min is not None and result.max is not None:
+        if claim is None or result.min.lower < claim.lower or result.max.upper > claim.upper:
+            raise Invalid("the certificate's hull does not lie in the claim")
+        return replace(result, claim=claim)
+    if result.statement not in ("sound", "unsound"):
+        raise Invalid(f"the certificate is about no claim: its statement is {result.statement}")
+    if result.claim != claim:
+        raise Invalid(f"the certificate is about another claim: {claim_text(result.claim)}")
+    return result
