@@ -214,6 +214,6 @@ def paced(items: Iterable[_Item]) -> Iterator[_Item]:
     budget = _in_force.get()
     long_from = time.thread_time() + _LONG_STEP_SECONDS
     for item in items:
-        yield item
         if budget is not None and budget.overdue and time.thread_time() > long_from:
             raise OutOfBudget(budget.reason)
+        yield item

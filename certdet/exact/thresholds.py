@@ -155,8 +155,8 @@ SUPERVISED_BITS = 100_000
 """The same with numbers so long, if a determinant may have this many bits."""
 SUPERVISED_PATIENCE_SECONDS = 0.4
 """Once its own long steps have been cut off, the work has so long to send what it has found."""
-KILLABLE_BOUNDS_ORDER = 400
-"""From here the floating bounds on a whole box take some tenths of a second."""
+KILLABLE_BOUNDS_ORDER = 600
+"""Below this, the floating bounds on a whole box are quick enough to take after the time is up."""
 SPLIT_FIRST_ORDER = 100
 """Above this order, a sparse box splits far sooner than a class test inverts it."""
 ALWAYS_WRITTEN_OUT_ORDER = 1000

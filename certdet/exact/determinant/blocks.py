@@ -1,6 +1,7 @@
 """Splitting a box into the diagonal blocks of its block triangular form (Dulmage–Mendelsohn)."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
@@ -10,7 +11,7 @@ from typing import Any
 import numpy as np
 from gmpy2 import mpq
 
-from certdet.core.budget import paced
+from certdet.core.budget import OutOfBudget, paced
 from certdet.core.long_fractions import from_gmp
 from certdet.core.matrix import IntervalMatrix, sub_box
 from certdet.core.proofs import Step
@@ -20,7 +21,8 @@ from certdet.core.sparse_elimination import permutation_sign
 from certdet.core.tridiagonal import Rows
 from certdet.core.views import Views
 from certdet.exact import rules
-from certdet.exact.request import Answer, Bracket, Brackets, Request
+from certdet.exact.determinant.quick_bounds import hadamard_bracket
+from certdet.exact.request import QUICK_BOUNDS, Answer, Bracket, Brackets, Request
 from certdet.exact.witnesses import built
 
 BlockSolver = Callable[[IntervalMatrix, Request], Answer]
@@ -135,10 +137,14 @@ def _solve_each(
     solved: list[Brackets] = [{} for _ in blocks]
     names, both = set(), replace(request, signs=(-1, 1), targets={})
     smallest_first = sorted(range(len(blocks)), key=lambda k: len(blocks[k].rows))
-    for k in paced(smallest_first):
-        box = box_of(matrix, blocks[k])
-        solved[k], name = _one_entry(box) if box.order == 1 else solve(box, both)
-        names.add(name)
+    with suppress(OutOfBudget):
+        for k in paced(smallest_first):
+            box = box_of(matrix, blocks[k])
+            solved[k], name = _one_entry(box) if box.order == 1 else solve(box, both)
+            names.add(name)
+    for k in (k for k in smallest_first if not solved[k]):
+        solved[k] = dict.fromkeys((-1, 1), hadamard_bracket(box_of(matrix, blocks[k])))
+        names.add(QUICK_BOUNDS)
     return solved, names
 
 
