@@ -11,10 +11,13 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from certdet.core.json_text import NumberRows
 from certdet.core.printing import exact_text
 
 Json = Any
 """What `json.loads` can return."""
+
+_MANY_FLOATS = 1000
 
 
 @dataclass(eq=False)
@@ -63,6 +66,8 @@ class Floats(Record):
     @cached_property
     def _text(self) -> Json:
         rows = np.reshape(self.rows, (-1, 1)) if np.ndim(self.values) == 2 else 0
+        if np.ndim(self.values) == 2 and np.size(self.values) > _MANY_FLOATS:
+            return _hex_rows(np.asarray(self.values), rows + self.columns)
         text = np.frompyfunc(hex_text, 2, 1)(self.values, rows + self.columns)
         return text if isinstance(text, str) else text.tolist()
 
@@ -101,6 +106,17 @@ def hex_text(value: float, shift: int = 0) -> str:
         return "0"
     digits, _, exponent = float(value).hex().partition("p")
     return f"{digits.rstrip('0').rstrip('.')}p{int(exponent) + shift}"
+
+
+def _hex_rows(values: np.ndarray, shifts: Any) -> NumberRows:
+    """The same numbers as `hex_text` gives, several times sooner, as odd integers times powers."""
+    fractions, powers = np.frexp(values)
+    whole = np.ldexp(fractions, 53).astype(np.int64)
+    spare = np.maximum(np.frexp(whole & -whole)[1] - 1, 0)
+    rows = zip((whole >> spare).tolist(), (powers + spare - 53 + shifts).tolist(), strict=True)
+    return NumberRows(
+        [f"{hex(x)}p{e}" if x else "0" for x, e in zip(*r, strict=True)] for r in rows
+    )
 
 
 def _written(value: Any) -> Json:

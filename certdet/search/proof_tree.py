@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+from certdet.core.json_text import NumberRows
 from certdet.core.printing import exact_text
 from certdet.core.proofs import Json, Step
 from certdet.core.rationals import parse_number
@@ -125,6 +126,9 @@ def _size(value: Json) -> int:
     while pending:
         parts = pending.pop()
         size += len(parts)
+        if isinstance(parts, NumberRows):
+            size += sum(map(len, parts))
+            continue
         parts = parts.values() if isinstance(parts, dict) else parts
         pending += [part for part in parts if isinstance(part, dict | list)]
     return size
@@ -137,4 +141,6 @@ def parse_bound(text: str) -> Fraction:
 
 def _nests(value: Json) -> bool:
     """Whether a JSON value holds an object, and so perhaps a step."""
+    if isinstance(value, NumberRows):
+        return False
     return isinstance(value, dict) or (isinstance(value, list) and any(map(_nests, value)))

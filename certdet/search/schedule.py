@@ -41,7 +41,7 @@ class Schedule:
     """Whether a job takes the highest bound next, in place of going depth first."""
     workers_at_once = False
     """Whether even the first job is worth the start of the workers."""
-    stopped_proof_size = 3_000_000
+    stopped_proof_size = 1_000_000
     """About the most numbers in the proof of a stopped search, which is written after the limit."""
 
     def turn(self, roots: Sequence[Progress], value: Fraction | None, repeatable: bool) -> int:

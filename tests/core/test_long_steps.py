@@ -23,7 +23,8 @@ from certdet.core.json_text import NumberRows, json_pieces
 from certdet.core.killable import killable
 from certdet.core.long_fractions import LongFraction
 from certdet.core.printing import decimal_down, decimal_up
-from certdet.core.rationals import ratio
+from certdet.core.proofs import Floats
+from certdet.core.rationals import parse_number, ratio
 from tests.support import effort, oracle_det, sparse_copy
 
 
@@ -143,3 +144,12 @@ def test_short_decimals_of_numbers_of_any_size():
 def test_json_pieces_are_the_text_of_dumps():
     content = {"a": NumberRows([["1/3", "0"], ["-2", "0"]]), 'b"': [{"c": None}, [], "é", (1, 2.5)]}
     assert "".join(json_pieces(content, (", ", ": "))) == json.dumps(content)
+
+
+def test_a_large_matrix_of_floats_is_written_exactly():
+    values = np.random.default_rng(5).normal(size=(40, 40))
+    values[0, :5] = 0, -0.0, 5e-324, -1.5, 1e308
+    rows, columns = np.arange(40) * 100, -np.arange(40)
+    for i, row in enumerate(Floats(values, rows, columns).to_json()):
+        scaled = [Fraction(x) * Fraction(2) ** (100 * i - j) for j, x in enumerate(values[i])]
+        assert list(map(parse_number, row)) == scaled
