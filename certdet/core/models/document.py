@@ -28,7 +28,7 @@ def to_document(model: Expressions, dense: bool = False) -> dict[str, Any]:
         for p in model.parameters
     }
     roots = [*(x for _, _, x in model.entries), *(model.rhs or ())]
-    texts = writer.texts(model.graph, roots, _given_names(model), model.lets)
+    texts = writer.texts(model.graph, roots, named_steps(model), model.lets)
     content: dict[str, Any] = {"parameters": ranges} | ({"let": writer.let} if writer.let else {})
     n = model.order
     if not dense and is_sparse(model):
@@ -43,7 +43,7 @@ def to_document(model: Expressions, dense: bool = False) -> dict[str, Any]:
     return content
 
 
-def _given_names(model: Expressions) -> dict[int, str]:
+def named_steps(model: Expressions) -> dict[int, str]:
     """The steps that the parameters' names stand for: in radians, if they are given in degrees."""
     names: dict[int, str] = {}
     converting: dict[int, tuple[str, int]] = {}
