@@ -208,12 +208,14 @@ def check_deadline() -> None:
 def paced(items: Iterable[_Item]) -> Iterator[_Item]:
     """The items of a loop that has no partial result, and may be short or long.
 
-    The deadline is checked once the loop has had a tenth of a second of the processor. So a short
-    loop always ends, however busy the machine is.
+    Once the budget is overdue, the loop may still have a tenth of a second of the processor. So a
+    short loop always ends, however busy the machine is.
     """
-    budget = _in_force.get()
-    long_from = time.thread_time() + _LONG_STEP_SECONDS
+    budget, cut_off_at = _in_force.get(), math.inf
     for item in items:
-        if budget is not None and budget.overdue and time.thread_time() > long_from:
-            raise OutOfBudget(budget.reason)
+        if budget is not None and budget.overdue:
+            used = time.thread_time()
+            if used > cut_off_at:
+                raise OutOfBudget(budget.reason)
+            cut_off_at = min(cut_off_at, used + _LONG_STEP_SECONDS)
         yield item

@@ -42,10 +42,14 @@ class Field:
 
     def items(self, length: int | None = None) -> list["Field"]:
         """The items of a list, which must have this length if one is given."""
-        values = self._typed(list, "a list")
-        self.need(length in (None, len(values)), f"has {len(values)} items, and needs {length}")
+        values = self._list(length)
         spend(len(values))
         return [Field(value, self, k) for k, value in enumerate(values)]
+
+    def _list(self, length: int | None) -> list[Any]:
+        values = self._typed(list, "a list")
+        self.need(length in (None, len(values)), f"has {len(values)} items, and needs {length}")
+        return values
 
     def text(self, length: int | None = None, alphabet: str | None = None) -> str:
         """A string, of this length and these characters if they are given."""
@@ -86,6 +90,13 @@ class Field:
     def vector(self, length: int) -> list[fmpq]:
         """A list of so many rationals."""
         return [item.number() for item in self.items(length)]
+
+    def nonzeros(self, length: int) -> dict[int, fmpq]:
+        """The same by index, without its zeros. The text "0", which fills sparse rows, is quick."""
+        values = self._list(length)
+        listed = [k for k, value in enumerate(values) if value != "0"]
+        spend(len(listed) + length // 16)
+        return {k: x for k in listed if (x := Field(values[k], self, k).number())}
 
     def matrix(self, rows: int, columns: int) -> fmpq_mat:
         """A matrix of this shape, given by rows."""

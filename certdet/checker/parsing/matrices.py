@@ -43,7 +43,7 @@ def _rows(given: Field) -> list[dict[int, fmpq]]:
     n = len((given["diag"] if compact else given).items())
     given.need(n > 0, "is empty")
     if not compact:
-        return [{j: x for j, x in enumerate(row.vector(n)) if x} for row in given.items()]
+        return [row.nonzeros(n) for row in given.items()]
     given.need(len(given.keys()) <= 3, "must have just the keys sub, diag and super")
     rows: list[dict[int, fmpq]] = [{} for _ in range(n)]
     for key, down, right in (("sub", 1, 0), ("diag", 0, 0), ("super", 0, 1)):
