@@ -104,7 +104,8 @@ def _proved_hints(
     model: Model, hint: Field
 ) -> tuple[list[tuple[int, _Sign]], list[tuple[int, int]]]:
     """Expressions with their signs; and pairs x, y such that y = x wherever x is defined."""
-    graph, names = model.graph, model.parameter_names()
+    graph = model.graph
+    names = {p.name: graph.add("parameter", value=k) for k, p in enumerate(model.parameters)}
     read_definitions(hint, graph, names)
     lemmas, identities = [], []
     for lemma in hint["signs"].items():

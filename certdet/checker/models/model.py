@@ -47,12 +47,6 @@ class Model:
         """The operations that the entries need, in rising order."""
         return self.graph.needed(self.entries.values())
 
-    def parameter_names(self) -> dict[str, int]:
-        """As `names`, but for the parameters alone."""
-        places = (self.graph.add("parameter", value=k) for k in range(len(self.parameters)))
-        pairs = zip(self.parameters, places, strict=True)
-        return {p.name: self.graph.radians(x) if p.degrees else x for p, x in pairs}
-
     def evaluate(self, arithmetic: Any, parameters: Sequence[Any]) -> dict[tuple[int, int], Any]:
         """The entries in a number system, given the parameters' values in it."""
         values = self.graph.evaluate(self.places, arithmetic, parameters)

@@ -60,7 +60,7 @@ def _texts(model: Expressions, graphs: list[Graph]) -> tuple[Json, dict[Graph, s
                 places.append(builder.step(op, *(places[k] for k in operands), value=value))
         roots.append(places[-1])
     joined, new = extract(builder.nodes, roots)
-    written = to_document(
-        replace(model, order=0, graph=joined, entries=(), rhs=tuple(new[x] for x in roots), lets=())
-    )
+    # Here a name stands for the number in its own unit: the graphs have the conversion of degrees.
+    bare = tuple(replace(p, unit="") for p in model.parameters)
+    written = to_document(Expressions(0, bare, joined, (), tuple(new[x] for x in roots), ()))
     return written.get("let", {}), dict(zip(graphs, written["rhs"], strict=True))
