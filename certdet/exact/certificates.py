@@ -98,8 +98,18 @@ def certificate(
         "statement": name,
         "matrix": box or matrix.to_json(),
         **stated,
+        **_defined(matrix),
         "proof": {_NAMES[sign]: result._proofs[sign].to_json() for sign in signs},
     }
+
+
+def _defined(matrix: Subject) -> dict[str, Any]:
+    """For a model, the hint that shows it to be defined, if it needs one."""
+    if not isinstance(matrix, ParametricMatrix):
+        return {}
+    from certdet.exact.parametric.defined_hint import defined_hint
+
+    return {"defined": hint} if (hint := defined_hint(matrix)) else {}
 
 
 def _statement(result: Result, claim: Interval | None) -> tuple[dict[str, Any], list[int]]:
