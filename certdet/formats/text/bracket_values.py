@@ -40,10 +40,12 @@ class Scope:
     used: set[str] = field(default_factory=set)
     """The names that are now part of another matrix, and so no candidates themselves."""
     notes: list[Aside] = field(default_factory=list)
+    filled: list[int] = field(default_factory=list)
+    """The sizes of the matrices that calls such as `ones(4000)` have made from a few bytes."""
 
     def peeking(self) -> "Scope":
         """A scope for a size or a factor. A matrix that is named there stays a candidate."""
-        return Scope(self.limits, self.named, set(), self.notes)
+        return replace(self, used=set())
 
 
 def matrix_of(item: Item, scope: Scope) -> Matrix:
@@ -307,6 +309,9 @@ def _helper(call: Group, arguments: list[list[Item]], scope: Scope) -> Table | N
 
 def _filled(shape: tuple[int, int], value: Literal, scope: Scope) -> Table:
     scope.limits.require_order(max(shape))
+    scope.filled.append(shape[0] * shape[1])
+    if sum(scope.filled) > 2 * scope.limits.order**2:
+        scope.limits.refuse("order", "the size of all the constant matrices together")
     return Table([[value] * shape[1] for _ in range(shape[0])])
 
 

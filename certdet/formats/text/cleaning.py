@@ -25,7 +25,7 @@ _COLOUR = re.compile(r"\x1b\[[\d;]*+m")
 _COMMENT = re.compile(
     r"^[ \t]*+(?:#(?!N/A|NV\b|[^\W_a-z¡¿]?[^\sa-z,;]{2,12}?[!?]|#{2,}+[,;\t])|%|//|```).*"
     r"|(?<=[ \t;,\]])(?:# |(?:#|%++ ?|// ?)[a-zA-Z]{2}(?![A-Z/0]*+[!?])|%++ [a-zA-Z]).*"
-    r"|(?<=[\]}); ] )%++ \d++ [a-zA-Z].*|\(\* .*? \*\)",
+    r"|(?<=[\]}); ] )%++ \d++ [a-zA-Z].*|\(\* [^*\n]*+\*\)",
     re.M,
 )
 # ... but `± 5 % of nominal` and `values in % of load` have percent signs.

@@ -31,7 +31,7 @@ class Grid:
 
     def take_column(self, kind: str, j: int) -> None:
         above = None
-        if len(self.header) == len(self.rows[0]):
+        if j < len(self.header) == len(self.rows[0]):
             above, self.header = self.header[j], self.header[:j] + self.header[j + 1 :]
         cells = [row.pop(j) if j < len(row) else "" for row in self.rows]
         self.columns.append((kind, above, [x if isinstance(x, str) else x.a for x in cells]))
@@ -182,7 +182,8 @@ def right_hand_side(header: list[Cell], table: Table) -> str | None:
     n, width = table.shape
     if n > 1 and width == n + 1 == len(header):
         match = wording.RIGHT_HAND_SIDE.fullmatch(str(header[-1]))
-        return match[0] if match and header[-2] != "e" else None
+        numbered = all(str(x)[-1:].isdigit() for x in header[:-1])  # a1, a2, b; but not id, a, b
+        return match[0] if match and (numbered or len(match[0]) > 1) else None
     return None
 
 

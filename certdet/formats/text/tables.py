@@ -26,6 +26,9 @@ from certdet.formats.text import coordinates, labels
 from certdet.formats.text.delimited import Cell, Line
 
 _NUMBERED_TITLE = re.compile(rf"{wording.NUMBERED} ?\d[\d.]*+(?:$|[ :]++(?![-+.\d\[(<]))", re.I)
+Block = tuple[list[Line], list[Line]]
+"""Some captions, and the rows below them."""
+
 _RULER = re.compile(r"[-=:+_ ]{2,}")
 _SIZE = re.compile(r"(?<![\w.])(\d++) ?(?:[x×]|by) ?\1(?![\w.])")
 
@@ -36,7 +39,7 @@ def read_tables(lines: list[Line], options: Options, beside: bool = False) -> Pi
     Lines that stand `beside` a matrix in the same text need not hold one themselves.
     """
     lines, pieces = _without_skipped(lines, options)
-    scales = [line for line in lines if len(line.cells) < 9 and _power(line) is not None]
+    scales = [line for line in lines if _power(line) is not None]
     if len(scales) == 1:
         rest = [line for line in lines if line is not scales[0]]
         rows = [line.number for line in rest if _entries(line.cells) > 1]
@@ -51,7 +54,7 @@ def read_tables(lines: list[Line], options: Options, beside: bool = False) -> Pi
 
 
 def _power(line: Line) -> int | None:
-    return wording.scale_power(line.text)
+    return wording.scale_power(line.text) if len(line.cells) < 9 else None
 
 
 def _without_skipped(lines: list[Line], options: Options) -> tuple[list[Line], Pieces]:
@@ -62,11 +65,17 @@ def _without_skipped(lines: list[Line], options: Options) -> tuple[list[Line], P
         text = ", ".join(x for line in lines for x in line.texts[:start] if x)
         pieces.append(("", Aside("skipped", text, lines[0].number, lines[-1].number)))
     lines = [line for line in (_trimmed(line, start) for line in lines) if line.cells]
-    filled = [k for k, line in enumerate(lines) if options.skip_rows and _entries(line.cells)]
+    filled = [k for k, line in enumerate(lines) if options.skip_rows and _is_numeric(line)]
     skipped = filled[: options.skip_rows]
-    for k, line in enumerate(lines[: skipped[-1] + 1] if skipped else []):
-        pieces.append(("", line.aside("skipped" if k in skipped else "text")))
-    return lines[skipped[-1] + 1 :] if skipped else lines, pieces
+    pieces += [("", lines[k].aside("skipped")) for k in skipped]
+    end = skipped[-1] + 1 if skipped else 0
+    above = [line for k, line in enumerate(lines[:end]) if k not in skipped]
+    pieces += [("", line.aside("text")) for line in above if _power(line) is None]
+    return [line for line in above if _power(line) is not None] + lines[end:], pieces
+
+
+def _is_numeric(line: Line) -> bool:
+    return _entries(line.cells) > 0 and _power(line) is None
 
 
 def _trimmed(line: Line, start: int) -> Line:
@@ -87,7 +96,7 @@ def _read(lines: list[Line], options: Options, beside: bool) -> Pieces:
     counts = _without_sentences(lines, counts, beside)
     width = max(counts, default=0)
     captions = [_is_caption(x, count, width) for x, count in zip(lines, counts, strict=True)]
-    blocks: list[tuple[list[Line], list[Line]]] = [([], [])]
+    blocks: list[Block] = [([], [])]
     for line, caption in zip(lines, captions, strict=True):
         if not caption:
             blocks[-1][1].append(line)
@@ -101,7 +110,7 @@ def _read(lines: list[Line], options: Options, beside: bool) -> Pieces:
         try:
             found = [x for above, rows in attempt for x in _block(above, rows, options)]
             if _are_whole(found):
-                return _with_empty_rows_doubted(found)
+                return _with_lost_rows_doubted(found, blocks)
         except InputError:
             pass
     # The captions do not part whole matrices, so all that may be a row is one, of one table.
@@ -122,6 +131,8 @@ def _without_sentences(lines: list[Line], counts: list[int], beside: bool) -> li
     if max(counts, default=0) != 1 and not (beside and len(filled) == 1):
         return counts
     worded = {k for k in filled if any(x and isinstance(x, str) for x in lines[k].cells)}
+    if not beside and not all(re.search(r"[^\W\d]{3}", lines[k].text) for k in worded):
+        return counts
     if not beside and len(worded) == len(filled):
         is_table = filled == [len(lines) - 1] and (len(lines) > 1 or not lines[0].spaced)
         if is_table or len(filled) > 1:
@@ -163,8 +174,8 @@ def _is_caption(line: Line, count: int, width: int) -> bool:
 
 
 def _parted_at_vector(
-    blocks: list[tuple[list[Line], list[Line]]],
-) -> list[tuple[list[Line], list[Line]]]:
+    blocks: list[Block],
+) -> list[Block]:
     """The blocks, with a column that follows the last matrix after a gap as one of its own."""
     for k, (above, rows) in enumerate(blocks):
         half = len(rows) // 2
@@ -186,12 +197,20 @@ def _are_whole(found: Pieces) -> bool:
     return bool(orders)
 
 
-def _with_empty_rows_doubted(found: Pieces) -> Pieces:
-    """A lone label that also heads a column is the label of a row whose entries are missing."""
+def _with_lost_rows_doubted(found: Pieces, blocks: list[Block]) -> Pieces:
+    """Doubt each caption that may be a row: one of their length, or the label of an empty one."""
     heads = {x for _, a in split_pieces(found)[1] if a.kind == "header" for x in a.cells[1:]}
+    lengths = {len(rows[0].cells) for _, rows in blocks if rows and len(rows[0].cells) > 2}
+    footers = [] if blocks[-1][1] else blocks[-1][0]
+    doubted = {
+        line.number
+        for line in footers
+        if line.text in heads
+        or (not line.spaced and len(line.cells) in lengths and _entries(line.cells))
+    }
     return [
-        (owner, piece._replace(doubt=("entries", piece.text)))
-        if isinstance(piece, Aside) and piece.kind == "text" and piece.text in heads
+        (owner, piece._replace(doubt=piece.doubt or ("entries", piece.text)))
+        if isinstance(piece, Aside) and piece.kind == "text" and piece.line in doubted
         else (owner, piece)
         for owner, piece in found
     ]
