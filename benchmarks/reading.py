@@ -2,6 +2,7 @@
 
 import io
 import json
+import random
 import struct
 import subprocess
 import sys
@@ -59,6 +60,27 @@ def matrix_files(n):
     }
 
 
+def long_numbers():
+    """Small matrices whose numbers are long, or expand to long ones."""
+    rng = random.Random(0)
+
+    def rows(n, entry):
+        return "\n".join(",".join(entry() for _ in range(n)) for _ in range(n)).encode()
+
+    def power():
+        return f"{rng.randint(1, 9)}e{rng.randint(-99999, 99999)}"
+
+    def digits():
+        return "0." + "".join(rng.choices("123456789", k=5000))
+
+    return {
+        "12×12, exponents up to 99999": rows(12, power),
+        "the same, with such radii": rows(12, lambda: f"{power()}±{power()}"),
+        "30×30, 5,000 digits": rows(30, digits),
+        "the same, with radii as long": rows(30, lambda: f"{digits()}±{digits()}"),
+    }
+
+
 def deflated(head, wbits):
     """A stream that unpacks to `head` and gigabytes of zeros. It lacks only its checksum."""
     packer = zlib.compressobj(wbits=wbits)
@@ -86,6 +108,7 @@ def hostile_files():
         ).encode(),
         "a million nested brackets": b"[" * 10**6 + b"]" * 10**6,
         "the same in JSON": b'{"mid": ' + b"[" * 10**6 + b"]" * 10**6 + b"}",
+        "a 4001×4001 CSV": (b",".join([b"1.2345"] * 4001) + b"\n") * 4001,
         "an elided printout": str(np.ones((100, 100))).encode(),
         f"gzip of {GIGABYTES} GB": deflated(b"", 31),
         f"npz of {GIGABYTES} GB": zip_bomb("lower.npy"),
@@ -94,7 +117,7 @@ def hostile_files():
 
 
 def main():
-    growth, refusals = [], []
+    growth, lengths, refusals = [], [], []
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "input"
         for n in ORDERS:
@@ -105,6 +128,11 @@ def main():
                 growth.append(
                     [name, n, seconds, 1e6 * seconds / n**2, round(2**20 * megabytes / n**2)]
                 )
+        for name, content in long_numbers().items():
+            path.write_bytes(content)
+            refused, seconds, *_ = measure(path)
+            assert not refused
+            lengths.append([name, len(content), seconds])
         for name, content in hostile_files().items():
             path.write_bytes(content)
             refused, _, _, seconds, megabytes = measure(path)
@@ -115,6 +143,8 @@ def main():
         "Reading is linear if the cost of one entry does not grow with the order. Times are of "
         "the processor, and memory is the growth of the peak resident size.",
         table(["format", "n", "seconds", "µs an entry", "bytes an entry"], sorted(growth)),
+        "These small matrices have long numbers.",
+        table(["input", "bytes", "seconds"], lengths),
         "Each hostile file is refused. These figures are for the whole process, from its start.",
         table(["input", "bytes", "seconds", "peak MB"], refusals),
     )

@@ -51,7 +51,7 @@ def as_grid(value: Any, name: str) -> Point:
             return frozen(np.array(value, dtype=np.float64, order="C"))
     rows = square_rows(value, name)
     grid = np.empty((len(rows), len(rows)), dtype=object)
-    for i, row in enumerate(rows):
+    for i, row in enumerate(paced(rows)):
         for j, entry in enumerate(row):
             try:
                 grid[i, j] = to_rational(entry)

@@ -29,6 +29,8 @@ _ADVICE = {
     f"If they include it, give {_IGNORE}",
     "percentage": "has a percentage. If that is a tolerance, give it with --relative-radius R; "
     f"if the entries are meant as they stand, give {_IGNORE}",
+    "relative": "may say that the radii are relative. If they are, write each as a percentage, "
+    f"such as 5%; if not, give {_IGNORE}",
     "scale": "may give a scale factor. If it does, put a line such as `1e3 *` above the entries "
     f"in its place; if the entries are meant as they stand, give {_IGNORE}",
     "role": "names ends or radii, but no matrix was read as those. Repair that part, or give "
@@ -133,13 +135,25 @@ def _meanings(aside: Aside, account: Account) -> Iterator[tuple[str, str]]:
         if aside.kind == "name" and (wording.role_of(text) or ("",))[0] == "rad":
             judged = re.sub(PLUS_MINUS, "", wording.PERCENT_MARK.sub("", text)).rstrip(" :=")
         if aside.kind == "comment":
-            judged = text.lstrip("#%/ ")
+            judged = re.sub(r"^(?:#++|%++|//)\s*+", "", text)
         if meaning := wording.possible_meaning(judged, aside.kind in ("comment", "command")):
             yield text, meaning
+        elif _may_make_relative(judged, aside, account.matrix):
+            yield text, "relative"
         elif aside.kind in ("text", "inside") and _has_role(text):
             yield text, "role"
         elif aside.kind in ("text", "inside") and _changes(text, account.name):
             yield text, "code"
+
+
+def _may_make_relative(text: str, aside: Aside, matrix: Matrix) -> bool:
+    """Whether a text, such as the comment in `rad = 5 # percent`, may make the radii shares."""
+    if not (isinstance(matrix, Pair) and matrix.midrad) or aside.kind == "command":
+        return False
+    if isinstance(matrix.second, Table) and matrix.second.has_percentages:
+        return False
+    alone = matrix.second.shape != (1, 1) or aside.kind != "comment"
+    return wording.says_relative(text, alone)
 
 
 def _has_role(text: str) -> bool:
@@ -192,7 +206,9 @@ def _doubt_about(
     """How a matrix that was not chosen may belong to the box, as the middle of a message."""
     name = re.sub(r"#\d++$", "", name)  # a name that recurs has been numbered
     single = value.shape == (1, 1)
-    if 0 in value.shape or (value.has_intervals and not wording.may_name_radius(name)):
+    if 0 in value.shape or (
+        value.has_intervals and not wording.may_name_radius(name, account.name)
+    ):
         return None
     if single and name and wording.may_name_scale(name):
         return "may be a scale factor. If it is not, give"
@@ -200,7 +216,7 @@ def _doubt_about(
         return None
     points = not account.matrix.has_intervals
     percent = isinstance(value, Table) and value.has_percentages
-    fits = min(value.shape) == 1 and wording.may_name_radius(name)
+    fits = min(value.shape) == 1 and wording.may_name_radius(name, account.name)
     if points and (percent or fits or (single and not name)):
         return (
             "may be the radius of the entries. If it is, give it with --radius R, "

@@ -38,13 +38,14 @@ _SIGN = rf"(?:{PLUS_MINUS}(?![-+=])|∓|\\pm\b|\+ ?/ ?-|plus[ /-](?:or[ -])?minu
 _SURE_TOLERANCE = r"(?:a|r|abs|rel)?tol|tol+[eé]ran\w*+|uncertaint(?:y|ies)|half[- ]?widths?"
 _TOLERANCE = (
     rf"{_SURE_TOLERANCE}|radius|radii|rad|err(?:ors?|eur)?|accura(?:cy|te)|deviations?|within"
-    r"|perturb\w*+|uncertain|spread|eps(?:ilon)?|delta|sigma|std(?:ev)?|unsicherheit\w*+|abweichung\w*+"
+    r"|perturb\w*+|uncert(?:ain)?|spread|eps(?:ilon)?|delta|sigma|std(?:ev)?|unsicherheit\w*+|abweichung\w*+"
     r"|fehler|incert\w++|rayon|погрешност\w++|допуск|[δε]"
 )
 _MAYBE_TOLERANCE = (
     r"precision|margin|var(?:y|ies|iation)|noise|width|sd|off"
     r"|relative|absolute|误差|公差|σ"
 )
+_EACH_ENTRY = r"\b(?:each|every|all) (?:entr|value|element|coefficient)"
 _TO_NUMBER = r"(?:[\s=:≤<~≈(,;]++|(?:of|is|are|by|to|about|all|each|every|for|entr\w++)\b)*+"
 _WORD = r"(?<![^\W_])(?:{})(?![^\W_])"
 SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
@@ -64,7 +65,8 @@ _STATES_TOLERANCE = re.compile(
     rf"{_SIGN}\s*+\(?{_NUMBER}|\b(?:midrad|infsup)\b ?\(|\.±"
     rf"|{_WORD.format(_TOLERANCE)}{_TO_NUMBER}{_NUMBER}(?!\w)"
     rf"|{_WORD.format(f'{_TOLERANCE}|{_MAYBE_TOLERANCE}')}.{{0,60}}?(?:{_FRACTION}|\d ?%)"
-    rf"|(?:{_FRACTION}|\d ?%) ?(?:\w++ ){{0,2}}{_WORD.format(_TOLERANCE)}"
+    rf"|(?:{_FRACTION}|\d ?%) ?(?:\w++ ){{0,2}}(?:{_WORD.format(_TOLERANCE)}|{_EACH_ENTRY})"
+    rf"|{_EACH_ENTRY}.{{0,60}}?{_FRACTION}"
 )
 _HINTS_AT_TOLERANCE = re.compile(
     rf"(?<![-+=]){_SIGN}|^\W*+(?:r|d[a-z]|{_TOLERANCE})\s*+[=:]\s*+{_FRACTION}"
@@ -77,7 +79,8 @@ _STATES_SCALE = re.compile(
     rf"|(?:(?<![\w)])x|(?<![\d ]) ?[×*·⋅/÷]|^[×*·⋅/÷]|\btimes) ?(?:10++|1[, ]000|0\.0*+1)\b"
     r"|(?<!\d)'?000s\b|(?<!\d)'000\b"
     rf"|{_WORD.format('(?:thousand|million|billion|hundred)(?:th)?s|tausend|millionen|milliers')}"
-    rf"|{_WORD.format('in (?:thousand|million|billion)')}"
+    rf"|{_WORD.format('thousand|[mb]illion|mln|mio|negated|signs? (?:are )?(?:reversed|flipped)')}"
+    r"|(?<![\w.])e[+-]\d"
     rf"|{_WORD.format('(?:multipl|divid)[a-z]*+(?: [a-z]++){0,3} by')}"
     rf"|{_WORD.format('scal(?:e|ed|ing)|fa[ck]tor|multiplier|units? of|multiples of|times')}"
     rf"{_TO_NUMBER}-?{_NUMBER}"
@@ -101,16 +104,16 @@ _RADIUS_STATEMENT = re.compile(
     rf"(?P<sign>{PLUS_MINUS})?\s*+(?P<number>{_NUMBER}(?: ?%)?)(?: {_ALL_ENTRIES})?[\s).,;]*+",
     re.I,
 )
-_RADIUS_NAME = re.compile(rf"(?:.*[_. ])?(?:r|d[a-z]|width|{_TOLERANCE})(?:[_ ].*|\d|s)?")
+_RADIUS_NAME = re.compile(rf"(?:.*[_. ])?(?:r|d[a-z]|width|rel|{_TOLERANCE})(?:[_ ].*|\d|s)?")
 RIGHT_HAND_SIDE = re.compile(r"b|f|rhs|right[- ]hand[- ]side|(?:load )?vector(?: b)?", re.I)
 
 _FAILED_ENTRY = re.compile(
     r"#(?:[^\W_a-z]|[/¡¿ _.]){2,}+[!?]?|#{3,}|=.++|err:\d++|[-+—?*]|\?{2,}"
-    r"|n/a|n\.a\.|nan?|null|none|tbd|missing|undef(?:ined)?|error",
+    r"|n/a|n\.a\.|nan?|null|none|true|false|tbd|missing|undef(?:ined)?|error",
 )
 _LIKE_ENTRY = re.compile(
     r"[-+—~≈<>≤≥$€£(\[{]*+\s*+(?:\.?\d.*|pi|π|√.*|(?:sqrt|exp|log|sin|cos|tan)\(.*)"
-    r"|-[a-z]\w{0,3}|[a-z]\w{0,3} ?[-+*] ?[a-z]\w?\d",
+    r"|[A-Z][a-z]{2}-\d\d|-[a-z]\w{0,3}|[a-z]\w{0,3} ?[-+*] ?[a-z]\w?\d",
     re.S,
 )
 _LIKE_LABEL = re.compile(rf"(?:{DATE})(?:[ T][\d:.]++)?|\(?\d++(?:[.):]|st|nd|rd|th)")
@@ -136,10 +139,13 @@ def is_plain_role(name: str) -> bool:
     return bool(key and key[0] != "mid" and len(key[1]) < 3 and _PLAIN_ROLE.fullmatch(words))
 
 
-def may_name_radius(name: str) -> bool:
-    """Whether a number of this name, such as `r` or `tol`, may be meant as the radius."""
+def may_name_radius(name: str, matrix: str) -> bool:
+    """Whether a number of this name, such as `r` or `tol`, may be the radius of `matrix`."""
     plain = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", "_", name[:200]).lower()
-    return plain != "dt" and _RADIUS_NAME.fullmatch(PERCENT_MARK.sub("", plain)) is not None
+    stem = matrix.lower()[:-1]
+    if stem and matrix.lower()[-1] in "mc" and plain in (f"{stem}r", f"{stem}d"):  # Am and Ar
+        return True
+    return plain != "dt" and bool(PERCENT_MARK.search(plain) or _RADIUS_NAME.fullmatch(plain))
 
 
 def may_name_scale(name: str) -> bool:
@@ -209,6 +215,15 @@ def possible_meaning(text: str, explicit: bool = False) -> str | None:
     if _STATES_SCALE.search(text):
         return "scale"
     return "percentage" if not explicit and _PERCENTAGE.search(text) else None
+
+
+def says_relative(text: str, alone: bool) -> bool:
+    """Whether a text may say that radii are shares. With `alone`, it must say nothing else."""
+    words = r"%|(?<![a-z])(?:per ?cent(?:age)?s?|pct|rel(?:ative)?(?! to))(?![a-z])"
+    text = text[:LONGEST_JUDGED].lower()
+    if alone:
+        return re.fullmatch(rf"(?:[^\w%]*+(?:in )?(?:{words}))++\W*+", text) is not None
+    return re.search(words, text) is not None
 
 
 def is_failed_entry(cell: str) -> bool:

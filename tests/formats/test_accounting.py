@@ -12,6 +12,7 @@ import scipy.io
 
 import certdet
 from certdet import InputError, Interval, IntervalMatrix
+from certdet.core import budget
 from certdet.formats.source import source_of
 from tests.formats.helpers import box, read, saved, workbook
 from tests.support import run_cli
@@ -118,7 +119,10 @@ def test_text_that_could_change_the_box_is_refused_until_it_is_disowned(line):
         (",Low,High\nLow,1,-2\nHigh,3,4", POINTS),
         ("x,theta\nm,rad\n1,-2\n3,4", POINTS),
         ("10 Hz,20 Hz\n1,-2\n3,4", POINTS),
+        ("-,a,b\na,1,-2\nb,3,4", POINTS),
+        ("mid = [1 -2; 3 4]\nrad = [.05 .1; .15 .2] % five percent of mid", FIVE_PERCENT),
         ("x10,x11\n1,-2\n3,4", POINTS),
+        ("a1,a2,b\n1,-2,5\n3,4,6", POINTS),
     ],
 )
 def test_understood(text, expected):
@@ -133,6 +137,12 @@ def test_understood(text, expected):
         ("0.9-1.1,0.4-0.6,0.4-0.6\n0.4-0.6,1,0\n0.4-0.6,0,1", "'0.9-1.1' stands where entries"),
         ("1 kN,2 kN,3 kN\n4 kN,5,6\n7 kN,8,9", "'1 kN' stands where entries"),
         (",a,b,c\na,1,2,\nb,3,4,\nc,,,", "line 4: 'c'"),
+        (",2020,2021\nA,1,2\nB,3,none given", "line 3"),
+        ("key,a,b\n1,1,-2\n2,3,4", "not square"),
+        ("k1,k2,k3\nk2,1,2\nk3,3,4", "'k1' stands where entries"),
+        ("mid = [1 2; 3 4]\nrad = 5; % in percent", "line 2.*relative"),
+        ("mid\n1,2\n3,4\nrad\n%,%\n5,5\n5,5", "line 5.*relative"),
+        ("Am = [1 2; 3 4]\nAr = 0.1", "'Ar'.*--variable Am"),
         ("- 1 2\n- 3 4", "'-' stands where entries"),
         *(("Table 1", "no matrix"), ("Sample 1\na b\nc d", "no matrix"), ("1,a\nb,4", "column 2")),
         ("lower,upper\n1,2\n3,4", "line 1: 'lower, upper'"),
@@ -155,6 +165,10 @@ def test_understood(text, expected):
 def test_refused(text, message):
     with pytest.raises(InputError, match=message):
         read(text)
+
+
+def test_a_scale_factor_is_no_row_to_skip():
+    assert read("1e3 *\n7 8\n1 -2\n3 4", skip_rows=1) == THOUSANDFOLD
 
 
 def test_percentages_in_python():
@@ -278,3 +292,11 @@ def test_the_order_limit_is_seen_from_a_sample(write):
     with pytest.raises(InputError, match="order 61 is beyond the order limit"):
         read(text[:-12] + "x" + text[-12:], {"order": 60})
     assert read(write(60), {"order": 60}).order == 60
+
+
+def test_reading_obeys_the_budget(monkeypatch):
+    monkeypatch.setattr(budget, "GRACE_SECONDS", 0)
+    monkeypatch.setattr(budget, "_LONG_STEP_SECONDS", -1)
+    for text in (*LAYOUTS, '{"mid": [[1]], "rad": 0}', workbook(K=[[1]])):
+        with pytest.raises(budget.OutOfBudget), budget.limited(0):
+            read(text)

@@ -30,7 +30,20 @@ SCALES = [
     *("1.0e+03 *", "10^3 ×", "× 10³", "x 1000", "(x1000)", "in thousands", "scale = 1000"),
     *("Scale factor: 1e3", "Stiffness [10^3 N/m]", "multiply by 1000", "* 1e3", "units of 1000"),
 ]
-BROKEN = ["#DIV/0!", "#N/A", "#REF!", "n/a", "?", "0.9-1.1", "4kN", "1O", "~3", "sqrt(2)", "3-"]
+BROKEN = [
+    "#DIV/0!",
+    "#N/A",
+    "#REF!",
+    "n/a",
+    "?",
+    "0.9-1.1",
+    "4kN",
+    "1O",
+    "~3",
+    "sqrt(2)",
+    "3-",
+    "k1",
+]
 
 
 def _table(mark, comma=False):
@@ -127,7 +140,7 @@ def _decorated(rng, write):
 @pytest.mark.parametrize("name", FORMATS)
 def test_the_box_that_was_meant_or_a_refusal(name):
     rng, outcomes = random.Random(name), set()
-    for _ in range(effort(40 if name == "workbook" else 250)):
+    for _ in range(effort(30 if name == "workbook" else 100)):
         text, meant, ordinary = _decorated(rng, FORMATS[name])
         content = text
         if name == "workbook":

@@ -135,7 +135,8 @@ class DenseViews(Views):
         if self._midrad:
             _refuse(_distinct(second) < 0, NEGATIVE)
         else:
-            _refuse(first > second, REVERSED)
+            slow = object in (first.dtype, second.dtype)
+            _refuse(entrywise(np.greater, first, second) if slow else first > second, REVERSED)
         if symmetric:
             _refuse((first != first.T) | (second != second.T), ASYMMETRIC)
 

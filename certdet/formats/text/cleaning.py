@@ -56,6 +56,7 @@ _INTEGER = r"-?(?:0x[\da-f]{1,4000}|\d{1,4000})"
 _DYADIC = rf"(?:\(({_INTEGER}), *({_INTEGER})\)|0\.0)"
 _EXACT_BALL = re.compile(rf"\barb\({_DYADIC}(?:, *{_DYADIC})?\)")
 
+_SAYS_SOMETHING = re.compile(r"\w|[^%]%")
 _LONG_TEXT = 10**6
 
 OWN_COMMENT = "# certdet:"
@@ -130,7 +131,7 @@ class _Cleaner:
                 return match[0]
             line, position = line + self.text.count("\n", position, match.start()), match.start()
             text = match[match.lastindex or 0].strip()
-            if not text.lower().startswith(("```", OWN_COMMENT)) and re.search(r"\w", text):
+            if not text.lower().startswith(("```", OWN_COMMENT)) and _SAYS_SOMETHING.search(text):
                 self.asides.append(Aside(kind, text, line))
             return ""
 

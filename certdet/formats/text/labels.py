@@ -80,8 +80,11 @@ def _doubt_about_column(
             return "tolerance", above
         most = 2 * len(alike) > len(cells) and not _REMARKS.fullmatch(str(above))
         return ("entries", alike[0]) if most else None
-    if isinstance(above, str) and above and wording.is_like_entry(above):
+    if isinstance(above, str) and above not in ("", "-") and wording.is_like_entry(above):
         return "entries", above
+    symbols = (above, *names, *cells)  # k1, k2 and k3 may fill a row and a column of entries
+    if str(above)[-1:].isdigit() and len({re.sub(r"\d", "", str(x)) for x in symbols}) == 1:
+        return "entries", str(above)
     if above not in (None, "") and re.fullmatch(rf"(?:{wording.DATE}).*", str(above)):
         return "entries", str(above)  # a spreadsheet turns 1/2 into a date
     for cell in alike:

@@ -29,6 +29,7 @@ _NUMBERED_TITLE = re.compile(rf"{wording.NUMBERED} ?\d[\d.]*+(?:$|[ :]++(?![-+.\
 Block = tuple[list[Line], list[Line]]
 """Some captions, and the rows below them."""
 
+_COLUMNS = ("labels", "remarks", "totals")
 _RULER = re.compile(r"[-=:+_ ]{2,}")
 _SIZE = re.compile(r"(?<![\w.])(\d++) ?(?:[x×]|by) ?\1(?![\w.])")
 
@@ -110,7 +111,7 @@ def _read(lines: list[Line], options: Options, beside: bool) -> Pieces:
         try:
             found = [x for above, rows in attempt for x in _block(above, rows, options)]
             if _are_whole(found):
-                return _with_lost_rows_doubted(found, blocks)
+                return _with_lost_rows_doubted(found, lines, captions)
         except InputError:
             pass
     # The captions do not part whole matrices, so all that may be a row is one, of one table.
@@ -122,7 +123,7 @@ def _read(lines: list[Line], options: Options, beside: bool) -> Pieces:
             found.append(("", _caption(line, "inside")))
         else:
             above.append(line)
-    return _block(above, rows, options) + found
+    return _with_lost_rows_doubted(_block(above, rows, options) + found, lines, captions)
 
 
 def _without_sentences(lines: list[Line], counts: list[int], beside: bool) -> list[int]:
@@ -197,20 +198,28 @@ def _are_whole(found: Pieces) -> bool:
     return bool(orders)
 
 
-def _with_lost_rows_doubted(found: Pieces, blocks: list[Block]) -> Pieces:
-    """Doubt each caption that may be a row: one of their length, or the label of an empty one."""
-    heads = {x for _, a in split_pieces(found)[1] if a.kind == "header" for x in a.cells[1:]}
-    lengths = {len(rows[0].cells) for _, rows in blocks if rows and len(rows[0].cells) > 2}
-    footers = [] if blocks[-1][1] else blocks[-1][0]
-    doubted = {
-        line.number
-        for line in footers
-        if line.text in heads
-        or (not line.spaced and len(line.cells) in lengths and _entries(line.cells))
-    }
+def _with_lost_rows_doubted(found: Pieces, lines: list[Line], captions: list[bool]) -> Pieces:
+    """Doubt each caption that may be a row of the table, damaged along with one of its columns."""
+    asides = [aside for _, aside in split_pieces(found)[1]]
+    heads = {x for aside in asides if aside.kind == "header" for x in aside.cells[1:]}
+    beside = {x for aside in asides if aside.kind in ("labels", "remarks") for x in aside.cells}
+    rows = [line for line, caption in zip(lines, captions, strict=True) if not caption]
+    lengths = {len(line.cells) for line in rows}
+    headers = [line.texts for line in lines if rows and line.number < rows[0].number]
+    titles = {aside.line for aside in asides if aside.kind in ("title", "header")}
+    doubted = set()
+    for line in (line for line, caption in zip(lines, captions, strict=True) if caption):
+        fits = len(line.cells) in lengths and len(line.cells) > 1
+        below = rows and line.number > rows[0].number and line.number not in titles
+        words = [text for text in line.texts if text]
+        one_word = len(words) > 1 and len(set(words)) == 1 and words[0] in beside
+        full = not line.spaced and all(line.cells[1:]) and line.texts not in headers
+        damaged = fits and full and len(words) > 2 and (beside or _entries(line.cells))
+        if (fits and one_word) or (below and (damaged or line.text in heads)):
+            doubted.add(line.number)
     return [
         (owner, piece._replace(doubt=piece.doubt or ("entries", piece.text)))
-        if isinstance(piece, Aside) and piece.kind == "text" and piece.line in doubted
+        if isinstance(piece, Aside) and piece.line in doubted and piece.kind not in _COLUMNS
         else (owner, piece)
         for owner, piece in found
     ]
