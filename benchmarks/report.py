@@ -16,6 +16,17 @@ def timed(function, *arguments, **options):
     return time.perf_counter() - start, result
 
 
+def processor_seconds(function, *arguments, **options):
+    """As `timed`, in the processor's time for this process and the children that it waits for."""
+
+    def clock():
+        return time.process_time() + sum(os.times()[2:4])
+
+    start = clock()
+    result = function(*arguments, **options)
+    return clock() - start, result
+
+
 def table(header, rows):
     """A Markdown table. Floats get three significant digits."""
     cells = [[f"{x:.3g}" if isinstance(x, float) else str(x) for x in row] for row in rows]

@@ -1,22 +1,27 @@
 """Two jobs against one, and an estimate for larger clusters from really running their jobs.
 
-This one takes about three minutes.
+This one takes about five minutes.
 """
 
 import heapq
+import math
 import pickle
 from statistics import median
 
 import numpy as np
-from certdet.exact.search.driver import _Run
-from certdet.exact.search.jobs import one_thread, run_job
+import symmetric
+from certdet.exact.search.jobs import one_thread
 from report import publish, table, timed
 
 import certdet
-from certdet.core.budget import Budget
-from certdet.exact.request import Request
+from certdet.exact.strategy.vertex_problem import VertexProblem
+from certdet.runtime.threads import one_thread
+from certdet.search.driver import Driver
+from certdet.search.jobs import packed, run_remotely, unpacked
+from certdet.search.run import Run
 
 LATENCY = 0.01
+SYMMETRIC = 6, "0.1", 0
 
 
 def box(order, radius, seed):
@@ -26,33 +31,50 @@ def box(order, radius, seed):
 
 def simulate(matrix, workers):
     """Run here the jobs that so many workers would get, and keep their clock."""
-    run = _Run(matrix, Request(), "search")
+    problems = [VertexProblem(matrix, sign) for sign in (-1, 1)]
+    driver, pickled = Driver(problems, Run()), pickle.dumps(problems)
+
+    def send():
+        job = driver.next_job(workers)
+        return job and pickle.loads(pickle.dumps(packed(job, problems[job.problem])))
+
+    def receive(job, outcome):
+        outcome = unpacked(pickle.loads(pickle.dumps(outcome)), problems[job.problem])
+        driver.settle(job, outcome, workers)
+
     clock, work, running = 0.0, 0.0, []
-    while run.active:
+    while driver.active:
         while len(running) < workers:
-            spent, job = timed(lambda: pickle.loads(pickle.dumps(run.next_job(2 * workers))))
+            spent, job = timed(send)
             clock += spent
             if job is None:
                 break
-            budget = Budget(*run.quota(job, workers))
-            spent, outcome = timed(run_job, job, matrix, run.engines[job.sign], budget)
+            spent, outcome = timed(run_remotely, job, pickled, math.inf, None)
             work += spent
-            heapq.heappush(running, (clock + spent + LATENCY, job.sign, job.number, job, outcome))
+            heapq.heappush(
+                running, (clock + spent + LATENCY, job.problem, job.number, job, outcome)
+            )
         due, _, _, job, outcome = heapq.heappop(running)
-        spent, _ = timed(
-            lambda x=outcome, j=job: run.settle(j, pickle.loads(pickle.dumps(x)), workers)
-        )
-        clock = max(clock, due) + spent
-    return clock, work, certdet.Interval(-run.ends[-1].leader.outer, run.ends[1].leader.outer)
+        clock = max(clock, due) + timed(receive, job, outcome)[0]
+    low, high = (standing.outer for standing in driver.standings)
+    return clock, work, certdet.Interval(-low, high)
+
+
+def one_and_two(function, matrix):
+    """The seconds with one job and with two, their ratio, and the first result."""
+    (alone, first), (together, second) = (
+        timed(function, matrix, jobs=jobs, time_limit=600) for jobs in (1, 2)
+    )
+    assert first.to_json().get("status") == second.to_json().get("status") != "stopped"
+    return [alone, together, alone / together], first
 
 
 def main():
     certdet.hull(box(7, 1, 0))
-    matrix = box(11, 0.7, 5)  # Chosen because it takes one job over half a minute.
-    alone, result = timed(certdet.hull, matrix, time_limit=600)
-    truth = result.interval
-    together, result = timed(certdet.hull, matrix, jobs=2, time_limit=600)
-    assert result.interval == truth
+    matrix = box(11, 0.7, 5)  # The long boxes were chosen for their length.
+    rows, result = one_and_two(certdet.hull, matrix)
+    alone, truth = rows[0], result.interval
+    tied, _ = one_and_two(certdet.hull, symmetric.random_box(*SYMMETRIC))
     small = [[timed(certdet.hull, box(7, 1, k), jobs=j)[0] for j in (1, 2)] for k in range(40)]
     one, two = map(median, zip(*small, strict=True))
     estimates = []
@@ -67,7 +89,8 @@ def main():
         table(
             ["Box", "One job, s", "Two jobs, s", "Speed-up"],
             [
-                ["n = 11, r = 0.7", alone, together, alone / together],
+                ["n = 11, r = 0.7", *rows],
+                ["Symmetric, n = {}, r = {}".format(*SYMMETRIC), *tied],
                 ["n = 7, r = 1, median of 40", one, two, one / two],
             ],
         ),

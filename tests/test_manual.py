@@ -35,7 +35,7 @@ def test_the_readme_shows_real_output(tmp_path):
 def test_python_examples_hold(page):
     (code,) = blocks(page, "python")
     assert "assert " in code
-    exec(code, {})
+    exec(code, {"__name__": __name__})
 
 
 def test_ci_runs_the_readme_test_command():
