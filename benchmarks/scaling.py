@@ -10,7 +10,6 @@ from statistics import median
 
 import numpy as np
 import symmetric
-from certdet.exact.search.jobs import one_thread
 from report import publish, table, timed
 
 import certdet

@@ -97,6 +97,7 @@ def test_ties_that_no_search_settles_go_to_enumeration(radius, monkeypatch):
 def test_near_ties_that_swamp_enumeration_go_back_to_the_search(monkeypatch):
     monkeypatch.setattr(thresholds, "TIED_TRIAL_NODES", 1)
     monkeypatch.setattr(thresholds, "TIED_MOST_TIES", 0)
+    monkeypatch.setattr(thresholds, "FEW_FAINT", 36)
     rad = np.full((6, 6), 1e-16)
     rad[:3, :2] = 1
     box = IntervalMatrix.from_midrad(random_box(6, 0).lower, rad)

@@ -19,7 +19,7 @@ from tests.exact.parametric.symmetric.support import random_box as symmetric_box
 from tests.exact.samples import random_box
 from tests.support import oracle_det, run_cli
 
-SYMMETRIC = symmetric_box(5, "0.15", 2)
+SYMMETRIC = symmetric_box(4, "0.5", 3)
 
 
 def rotation_box(order, radius):
@@ -34,16 +34,22 @@ def spent_on(function, *arguments, **options):
         return function(*arguments, **options), budget.nodes
 
 
-def test_a_stopped_symmetric_search_resumes_where_it_was(tmp_path):
-    whole, nodes = spent_on(certdet.hull, SYMMETRIC, node_limit=10**6)
-    options = {"checkpoint": tmp_path / "saved", "certificate": tmp_path / "proof"}
-    runs = [spent_on(certdet.hull, SYMMETRIC, node_limit=nodes // 3, **options)]
+@pytest.mark.parametrize(
+    ("box", "prove"), [(SYMMETRIC, True), (symmetric_box(5, "0.15", 2), False)]
+)
+def test_a_stopped_symmetric_search_resumes_where_it_was(tmp_path, box, prove):
+    whole, nodes = spent_on(certdet.hull, box, node_limit=10**6)
+    options = {
+        "checkpoint": tmp_path / "saved",
+        "certificate": tmp_path / "proof" if prove else None,
+    }
+    runs = [spent_on(certdet.hull, box, node_limit=nodes // 3, **options)]
     while runs[-1][0].status == "stopped" and len(runs) < 6:
-        runs.append(spent_on(certdet.hull, SYMMETRIC, node_limit=nodes // 3, **options))
+        runs.append(spent_on(certdet.hull, box, node_limit=nodes // 3, **options))
         assert runs[-1][0].outer in runs[-2][0].outer and runs[-2][0].inner in runs[-1][0].inner
     assert len(runs) > 1
     assert runs[-1][0].interval == whole.interval
-    assert certdet.verify(tmp_path / "proof", matrix=SYMMETRIC)
+    assert not prove or certdet.verify(tmp_path / "proof", matrix=box)
 
 
 def test_a_symmetric_search_on_two_workers(short_jobs, tmp_path):

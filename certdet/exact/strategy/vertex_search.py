@@ -19,7 +19,7 @@ from certdet.exact.determinant.sign_search.local_search import climb
 from certdet.exact.determinant.sign_search.steps import Face
 from certdet.exact.request import QUICK_BOUNDS, Answer, Bracket, Brackets, Request
 from certdet.exact.strategy.vertex_problem import Best, Engines, VertexProblem
-from certdet.rigorous.faces import root_state
+from certdet.rigorous.faces import FloatFaces, faint_count, root_state
 from certdet.search.problem import Node
 
 
@@ -45,7 +45,7 @@ def search_by(matrix: IntervalMatrix, request: Request, engines: Engines = "sear
 
 def search_or_enumerate(matrix: IntervalMatrix, request: Request) -> Answer:
     """The combined search. On a small box that outlasts a trial, enumeration if it can help."""
-    if matrix.order > thresholds.TIED_ORDER or request.prove:
+    if matrix.order > thresholds.TIED_ORDER or request.prove or _has_faint_entries(matrix):
         return search_by(matrix, request)
     whole = request.budget
     seconds = math.inf if whole.repeatable else thresholds.TIED_TRIAL_SECONDS
@@ -57,6 +57,12 @@ def search_or_enumerate(matrix: IntervalMatrix, request: Request) -> Answer:
         return _fix_and_enumerate(matrix, request, brackets), "sign+enumeration"
     except NotApplicable:  # Branching on the wide entries lets signs settle the faint ones.
         return search_by(matrix, request)
+
+
+def _has_faint_entries(matrix: IntervalMatrix) -> bool:
+    """Their near ties swamp an enumeration, and the signs of their cofactors settle them."""
+    state = root_state(matrix)
+    return faint_count(state, FloatFaces(matrix).midrad(state)[1]) > thresholds.FEW_FAINT
 
 
 def _fix_and_enumerate(matrix: IntervalMatrix, request: Request, known: Brackets) -> Brackets:

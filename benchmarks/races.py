@@ -1,0 +1,106 @@
+"""What each race or restart in the strategy buys: the same boxes with it and without.
+
+It takes about six minutes. Give parts of names to run only those rows.
+"""
+
+import math
+import sys
+from unittest import mock
+
+import numpy as np
+import symmetric
+from report import publish, table, timed
+
+import certdet
+from certdet import IntervalMatrix
+from certdet.exact import thresholds
+
+LIMIT = 20
+
+
+def uniform(order, *seed):
+    return np.random.default_rng([order, *seed]).uniform(-1, 1, (order, order))
+
+
+def closes(box, limit=LIMIT, **options):
+    return certdet.hull(box, time_limit=limit, **options).status != "stopped"
+
+
+def long_rows():
+    mids = (np.random.default_rng([61225, 15, k]).uniform(-1, 1, (15, 15)) for k in range(20))
+    return [closes(IntervalMatrix.from_midrad(mid, 0.01)) for mid in mids]
+
+
+def tied():
+    return [closes(IntervalMatrix.from_midrad(uniform(6, 0) * 1e-9, 1), limit=60)]
+
+
+def loose_claim_on_blocks():
+    corner = np.kron([[1, 1], [0, 1]], np.ones((12, 12)))
+    box = IntervalMatrix.from_midrad(uniform(24, 0) * corner, corner)
+    known = certdet.hull(box, node_limit=400).outer
+    return [certdet.check(box, known, time_limit=LIMIT).verdict == "sound"]
+
+
+def narrow_symmetric():
+    return [closes(symmetric.random_box(50, "1e-3", k), limit=10) for k in range(10)]
+
+
+def nearly_triangular():
+    mid = np.triu(uniform(40, 0) * 9, 1) + np.eye(40)
+    box = IntervalMatrix.from_midrad(mid, np.triu(np.full((40, 40), 5.0), 1) + np.eye(40) / 2)
+    return [certdet.regularity(box, time_limit=LIMIT).verdict == "regular"]
+
+
+RACES = [
+    (
+        "The row search beside the windows",
+        "n = 15, r = 0.01",
+        long_rows,
+        {"RACE_HEAD_START": math.inf},
+    ),
+    ("Enumeration after a trial search", "n = 6, midpoints near 0", tied, {"TIED_ORDER": 0}),
+    (
+        "A trial of the blocks on a claim",
+        "Two wide blocks of order 12",
+        loose_claim_on_blocks,
+        {"BLOCK_TRIAL_NODES": None},
+    ),
+    (
+        "The relaxation beside a symmetric search",
+        "n = 50, r = 1e-3",
+        narrow_symmetric,
+        {"RELAX_AFTER_NODES": ((math.inf, 10**9),)},
+    ),
+    (
+        "A trial of the hull's methods on regularity",
+        "Triangular, n = 40",
+        nearly_triangular,
+        {"HULL_TRIAL_NODES": 0},
+    ),
+]
+
+
+def main(*wanted):
+    certdet.hull(IntervalMatrix.from_midrad(uniform(7, 0), 1))
+    rows = []
+    for name, boxes, work, off in RACES:
+        if wanted and not any(part in name for part in wanted):
+            continue
+        runs = [timed(work)]
+        with mock.patch.multiple(thresholds, **off):
+            runs.append(timed(work))
+        rows.append([name, boxes])
+        for seconds, settled in runs:
+            rows[-1] += [f"{sum(settled)} of {len(settled)}", seconds]
+        print(*rows[-1], file=sys.stderr)
+    publish(
+        "Races and restarts",
+        f"One job, and {LIMIT} s for a box: 60 s at order 6, and 10 s for a symmetric one. Each "
+        "kind of box was chosen as the one that the device is for.",
+        table(["Device", "Boxes", "Settled with it", "Seconds", "Without", "Seconds"], rows),
+    )
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
