@@ -33,7 +33,7 @@ def test_the_readme_shows_real_output(tmp_path):
 
 @pytest.mark.parametrize("page", ["README.md", "docs/hull.md", "docs/models.md"])
 def test_python_examples_hold(page):
-    (code,) = blocks(page, "python")
+    code = "\n".join(blocks(page, "python"))
     assert "assert " in code
     exec(code, {"__name__": __name__})
 
