@@ -103,6 +103,7 @@ def test_text_that_could_change_the_box_is_refused_until_it_is_disowned(line):
         ("mid\n1,-2\n3,4\n\nrad\n5%,5 %\n5%,5%", FIVE_PERCENT),
         ("mid\n1,-2\n3,4\n\nrad (%)\n5,5\n5,5", FIVE_PERCENT),
         ("a_mid,b_mid,b_rad,a_rad (%)\n1,-2,0.1,5\n3,4,0.2,5", FIVE_PERCENT),
+        ("a_mid,a_rad,b_mid,b_rad,Note\nN,N,N,N,-\n1,.1,-2,.1,ok\n3,.1,4,.1,ok", TENTH),
         ("1 ± 5 % -2 ± 5 %\n3±5% 4 ± 5 %", FIVE_PERCENT),
         ("1 ± 5,0 %;-2 ± 5 %;\n3 ± 5 %;4 ± 5 %;", FIVE_PERCENT),
         ("[1 -2; 3 4] ± 5%", FIVE_PERCENT),
@@ -297,6 +298,6 @@ def test_the_order_limit_is_seen_from_a_sample(write):
 def test_reading_obeys_the_budget(monkeypatch):
     monkeypatch.setattr(budget, "GRACE_SECONDS", 0)
     monkeypatch.setattr(budget, "_LONG_STEP_SECONDS", -1)
-    for text in (*LAYOUTS, '{"mid": [[1]], "rad": 0}', workbook(K=[[1]])):
+    for text in (*LAYOUTS, '{"mid": [[1, 2], [3, 4]], "rad": 0}', workbook(K=[[1, 2], [3, 4]])):
         with pytest.raises(budget.OutOfBudget), budget.limited(0):
             read(text)

@@ -20,7 +20,7 @@ def _recognises(shown: PrintedMatrix) -> bool:
     if "interval matrix" in shown.heading:
         # `=` promises exact numbers, but not on Windows, where the size is written with an x.
         return not re.search(r"= *\d+×", shown.heading)
-    if _WRAPPED.search(shown.body):
+    if ("Column" in shown.body or "=" in shown.body) and _WRAPPED.search(shown.body):
         return True
     return _laid_out_by_disp(shown.body) and shown.digits >= _DEFAULT_DIGITS
 

@@ -34,7 +34,7 @@ class Line(NamedTuple):
         return Aside(kind, self.text, self.number)
 
 
-_WHOLE = r""""(?:[^"]|"")*+"|\[[^\[\]]*+\]|\([^()]*+\)|<[^<>]*+>"""
+_WHOLE = r""""(?:[^"]++|"")*+"|\[[^\[\]]*+\]|\([^()]*+\)|<[^<>]*+>"""
 _CELLS = {
     mark: re.compile(rf"(?:^|[{mark}])((?:\d++|{_WHOLE}|[^{mark}])*+)") for mark in "\t;,|"
 } | {

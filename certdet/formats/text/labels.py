@@ -140,9 +140,10 @@ def without_labels(above: Line | None, lines: list[Line]) -> Grid:
         grid.take_column("labels", 0)
     _take_totals(grid, lines[-1])
     n = len(rows)
-    if n > 1 and above and all(isinstance(x, str) for row in rows for x in row[n:]):
-        for _ in range(max(map(len, rows)) - n):
-            grid.take_column("remarks", n)
+    for kept in (n, 2 * n) if n > 1 and above else ():  # a matrix, or a pair side by side
+        if all(isinstance(x, str) for row in rows for x in row[kept:]):
+            for _ in range(max(map(len, rows)) - kept):
+                grid.take_column("remarks", kept)
     return grid
 
 

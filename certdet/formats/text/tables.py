@@ -268,7 +268,7 @@ def _block(above: list[Line], lines: list[Line], options: Options) -> Pieces:
         asides = [_caption(line, "text") for line in above if line is not listing.header]
         name = title_of(asides)
         return [(name, listing.matrix), *titled(name, asides + listing.asides)]
-    grid = labels.without_labels(above[-1] if above else None, lines)
+    grid = labels.without_labels(_header_among(above, lines), lines)
     for i, row in enumerate(paced(grid.rows)):
         if _entries(row) < len(row):
             j = next(j for j, cell in enumerate(row) if isinstance(cell, str))
@@ -282,6 +282,15 @@ def _block(above: list[Line], lines: list[Line], options: Options) -> Pieces:
         left, right = (table.part(slice(None), x) for x in (slice(-1), slice(-1, None)))
         found = [(name, left), (side, right)]
     return found + titled(name, asides + grid.asides(header_is_used=pair is not None))
+
+
+def _header_among(above: list[Line], lines: list[Line]) -> Line | None:
+    """The last caption; or the one before, if that pairs the columns and the last gives units."""
+    if len(above) > 1 and len(lines[0].cells) >= max(2 * len(lines), 4):
+        alike = len(above[-2].cells) == len(above[-1].cells)
+        if alike and labels.doubt_about_roles(above[-2].texts):
+            return above[-2]
+    return above[-1] if above else None
 
 
 def _paired_by_header(header: list[Cell], table: Table) -> Matrix | None:
