@@ -58,6 +58,8 @@ class Bounds(NamedTuple):
 
     def cut_to(self, precision: Precision) -> "Bounds":
         """Each end cut toward zero to a number of this format. The zeros are positive."""
+        if precision is BINARY64:
+            return between(*self)
         return between(*(shifted(end, 0, precision.bits, precision) for end in self))
 
 

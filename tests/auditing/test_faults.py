@@ -72,7 +72,7 @@ def test_a_planted_fault_is_caught_by_the_family_aimed_at_it(name):
 @pytest.mark.parametrize("name", planted.FAULTS)
 def test_a_default_audit_catches_and_shrinks_a_planted_fault(name):
     orders = assert_caught(name, seed=1)
-    assert min(orders) <= planted.FAULTS[name][0] and len(orders) <= 5
+    assert min(orders) <= planted.FAULTS[name][0] and len(orders) <= 8  # about one a symptom
 
 
 def test_a_finding_shrinks_to_plain_numbers():

@@ -6,7 +6,6 @@ no rounding mode can touch a value.
 
 import math
 import re
-from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Literal
@@ -112,17 +111,20 @@ def _of_ends(words: list[str], reader: NumberReader) -> Answer:
             return Answer("error", symptom="reversed", message=message)
         if low == math.inf or high == -math.inf:
             message = f"both ends are {low}, so the answer holds no real number"
-    widest = _intervals(outermost)
-    likeliest = _intervals(readings[0] for readings in ends)
-    literal = widest if reader.numbers else _intervals(map(reader.literal, words))
-    others = (() if widest == likeliest else widest, () if literal == widest else literal)
-    return Answer("claim", likeliest, *others, message=message)
+    likeliest = [readings[0] for readings in ends]
+    literal = outermost if reader.numbers else list(map(reader.literal, words))
+    return Answer(
+        "claim",
+        claims=_intervals(likeliest),
+        widest=() if outermost == likeliest else _intervals(outermost),
+        literal=() if literal == outermost else _intervals(literal),
+        message=message,
+    )
 
 
-def _intervals(ends: Iterable[Extended]) -> Claims:
+def _intervals(ends: list[Extended]) -> Claims:
     """The intervals that have these ends in turn. A pair that holds no real number is empty."""
-    values = list(ends)
     return tuple(
         Interval(low, high) if low <= high and low != math.inf and high != -math.inf else None
-        for low, high in zip(values[::2], values[1::2], strict=True)
+        for low, high in zip(ends[::2], ends[1::2], strict=True)
     )
