@@ -1,4 +1,4 @@
-"""Hypothesis strategies for interval matrices. Every value is valid by construction.
+"""Hypothesis strategies for interval matrices and models. Every value is valid by construction.
 
 Ends are exact rationals. With `binary64=True` every end is a binary64 number, so that a floating
 library can be given the box without rounding: see `certdet.testing.binary64_bounds`.
@@ -14,9 +14,11 @@ from hypothesis import strategies as st
 from certdet.core.errors import InputError, entry_name, excerpt
 from certdet.core.interval import Interval
 from certdet.core.matrix import IntervalMatrix, require_matrix
+from certdet.core.models.matrix import ParametricMatrix
 from certdet.core.rationals import float_down, float_up, to_rational
-from certdet.reductions import boundary, classes, planting
+from certdet.reductions import arguments, boundary, classes, planting
 from certdet.reductions.instance import Instance
+from certdet.reductions.models import closed_forms, networks, random_models
 
 __all__ = [
     "diagonal_midpoint_matrices",
@@ -24,8 +26,11 @@ __all__ = [
     "interval_matrices",
     "inverse_nonnegative_matrices",
     "known_hulls",
+    "known_model_hulls",
     "m_matrices",
     "members",
+    "models",
+    "parameter_values",
     "positive_definite_matrices",
     "totally_positive_matrices",
     "tridiagonal_h_matrices",
@@ -41,6 +46,7 @@ _RATIONALS = _SMALL | st.fractions(-100, 100, max_denominator=1000) | st.fractio
 _FLOATS = _SMALL | st.floats(-100, 100) | st.floats(allow_nan=False, allow_infinity=False)
 
 _LARGEST = 30  # Hypothesis gives up on much longer examples
+_LARGEST_MODEL = 10
 _LARGEST_TOTALLY_POSITIVE = 20  # in binary64, whose range the entries leave soon after
 
 
@@ -116,10 +122,10 @@ def tridiagonal_matrices(
 @st.composite
 def _instances(
     draw: st.DrawFn,
-    generator: Callable[..., Instance],
+    generator: Callable[..., Any],
     orders: st.SearchStrategy[int],
     options: dict[str, st.SearchStrategy[Any]],
-) -> Instance:
+) -> Any:
     size, chosen = draw(orders), {name: draw(values) for name, values in options.items()}
     return generator(lambda low, high: draw(st.integers(low, high)), size, **chosen)
 
@@ -225,5 +231,61 @@ def _entry(low: Fraction, high: Fraction, binary64: bool, place: tuple[int, int]
         return st.just(float_up(low) if binary64 else low)
     if binary64:
         low, high = Fraction(float_up(low)), Fraction(float_down(high))
-    values = (st.integers(0, 1) | st.fractions(0, 1)).map(lambda t: low + t * (high - low))
+    values = _between(low, high)
     return values.map(float_down) if binary64 else values
+
+
+def models(
+    *,
+    min_size: int = 1,
+    max_size: int | None = None,
+    max_parameters: int = 3,
+    style: str | None = None,
+) -> st.SearchStrategy[ParametricMatrix]:
+    """Models that are defined on all of their ranges, of order 4 at most unless a size is given.
+
+    `style` says how the parameters enter: "rank-one", "affine", "rational" or "functions", which
+    adds sines, roots and the like, degrees and irrational ends. By default all four are drawn.
+    Raises InputError for a size, a count or a style that is out of range.
+
+    >>> from hypothesis import find
+    >>> find(models(style="affine"), lambda model: model.order == 2).order
+    2
+    """
+    styles = random_models.STYLES
+    options: dict[str, st.SearchStrategy[Any]] = {
+        "count": st.integers(
+            1, arguments.integer("max_parameters", max_parameters, 1, _LARGEST_MODEL)
+        ),
+        "style": st.sampled_from(
+            styles if style is None else [arguments.choice("style", style, *styles)]
+        ),
+    }
+    orders = _orders(min_size, max_size, _LARGEST_MODEL)
+    return _instances(random_models.styled_model, orders, options)
+
+
+def known_model_hulls(
+    *, min_size: int = 1, max_size: int | None = None
+) -> st.SearchStrategy[tuple[ParametricMatrix, Interval]]:
+    """Pairs of a model and its exact hull, which is known from the construction."""
+    orders = _orders(min_size, max_size, _LARGEST_MODEL)
+    radii = {"radius": _fractions(False, Fraction(1, 16))}
+    instances = st.one_of(
+        _instances(networks.spring_chain, orders, radii),
+        _instances(closed_forms.vandermonde, orders, radii),
+        _instances(closed_forms.rotations, orders, radii),
+        _instances(closed_forms.planted_zero, orders, {"distance": st.fractions(-1, 1)}),
+    )
+    return instances.map(lambda x: (x.matrix, Interval(x.known["min"], x.known["max"])))
+
+
+def parameter_values(model: ParametricMatrix) -> st.SearchStrategy[dict[str, Fraction]]:
+    """Points of a model's ranges, as `model.member` takes them. Rational ends are drawn often."""
+    if not isinstance(model, ParametricMatrix):
+        raise InputError(f"a ParametricMatrix is needed, not a {type(model).__name__}")
+    return st.fixed_dictionaries({p.name: _between(*p.inner()) for p in model.parameters})
+
+
+def _between(low: Fraction, high: Fraction) -> st.SearchStrategy[Fraction]:
+    return (st.integers(0, 1) | st.fractions(0, 1)).map(lambda t: low + t * (high - low))

@@ -8,7 +8,9 @@ from hypothesis import strategies as st
 
 import certdet
 from certdet import strategies
+from certdet.exact.parametric.definedness import prove_defined
 from certdet.testing import binary64_bounds
+from tests.model_oracle import ERROR, ModelOracle, real
 from tests.support import effort, oracle_det
 
 few = settings(max_examples=effort(15))
@@ -105,3 +107,27 @@ def test_bad_arguments_are_named():
         strategies.totally_positive_matrices(max_size=21, binary64=True)
     with pytest.raises(certdet.InputError, match="row 1, column 1 holds no binary64"):
         strategies.members(certdet.IntervalMatrix([["1/3"]], [["1/3"]]), binary64=True)
+
+
+@few
+@given(st.data())
+def test_drawn_models_are_defined_and_their_points_are_in_range(data):
+    model = data.draw(strategies.models())
+    prove_defined(model)
+    point = data.draw(strategies.parameter_values(model))
+    assert ModelOracle(model.to_json()).point(point) is not None
+
+
+@few
+@given(st.data())
+def test_known_hulls_of_models_hold_drawn_points(data):
+    model, hull = data.draw(strategies.known_model_hulls())
+    oracle = ModelOracle(model.to_json())
+    value = oracle.det(oracle.point(data.draw(strategies.parameter_values(model))))
+    assert real(hull.lower) - ERROR <= value <= real(hull.upper) + ERROR
+
+
+@pytest.mark.parametrize("options", [{"style": "wild"}, {"max_parameters": 0}, {"min_size": 11}])
+def test_bad_arguments_for_models(options):
+    with pytest.raises(certdet.InputError, match=next(iter(options))):
+        strategies.models(**options)

@@ -36,7 +36,7 @@ from certdet.reductions.planting import KINDS
 @click.option("--kind", type=click.Choice(list(KINDS)), help="What is planted.")
 @click.option("--zero-one", is_flag=True, default=None, help="Entries [0, 1], not [-1, 1].")
 @click.option("--distance", metavar="D", help="From the boundary: regular if D > 0, else singular.")
-@click.option("--radius", metavar="R", help="The largest radius of an entry.")
+@click.option("--radius", metavar="R", help="The largest radius of an entry; in a model, relative.")
 @click.option("--bits", type=int, metavar="B", help="Random bits in a midpoint or a weight.")
 @click.option("--symmetric", is_flag=True, default=None, help="Only the symmetric members count.")
 @json_option
@@ -117,4 +117,4 @@ def _list(as_json: bool) -> None:
     width = max(map(len, FAMILIES)) + 2
     for name, family in FAMILIES.items():
         click.echo(f"{name:{width}}{family.summary}\n{'':{width}}{' '.join(option_flags(name))}")
-    click.echo("\nEvery family takes --size, --seed and --binary64.")
+    click.echo("\nEvery family takes --size and --seed, and a family of boxes --binary64.")

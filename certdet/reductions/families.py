@@ -16,6 +16,7 @@ from certdet.reductions.boundary import near_singular
 from certdet.reductions.draws import seeded
 from certdet.reductions.graphfiles import read_graph
 from certdet.reductions.instance import Instance, NotBinary64, beyond_binary64
+from certdet.reductions.models import closed_forms, networks, random_models
 from certdet.reductions.planting import KINDS, planted
 
 
@@ -35,7 +36,7 @@ class Family:
         return {x.name: x.default for x in parameters if x.kind is x.KEYWORD_ONLY}
 
 
-FAMILIES = {
+BOX_FAMILIES = {
     "maxcut": Family(recipes.maxcut, "singular exactly when a graph has a cut of a given weight"),
     "relative": Family(recipes.relative, "maxcut, decided by an enclosure with a relative error"),
     "absolute": Family(recipes.absolute, "maxcut, decided by an enclosure with an absolute error"),
@@ -56,6 +57,17 @@ FAMILIES = {
     "totally-positive": Family(classes.totally_positive, "with all minors positive", 6, 60),
     "positive-definite": Family(classes.positive_definite, "symmetric and positive definite"),
 }
+MODEL_FAMILIES = {
+    "spring-chain": Family(networks.spring_chain, "a model: springs in a line, with a proved hull"),
+    "resistor-grid": Family(networks.resistor_grid, "a model: a grid, with a proved hull", 3, 20),
+    "resonance-grid": Family(networks.resonance_grid, "a model: between two resonances", 3, 12),
+    "vandermonde": Family(closed_forms.vandermonde, "a model: powers of uncertain nodes", 4, 30),
+    "rotations": Family(closed_forms.rotations, "a model: angles that cancel in det", 3, 30),
+    "planted-zero": Family(closed_forms.planted_zero, "a model: one hidden inner minimum", 3, 30),
+    "affine": Family(random_models.affine, "a model: random dense terms of full rank", 4, 30),
+    "random-model": Family(random_models.random_model, "a model: random expressions", 3, 30),
+}
+FAMILIES = BOX_FAMILIES | MODEL_FAMILIES
 
 _CHECKS: dict[str, Callable[[str, Any], Any]] = {
     "answer": lambda name, value: arguments.choice(name, value, "yes", "no"),
@@ -78,6 +90,7 @@ def generate(
 ) -> Instance:
     """An instance of a family: `.matrix`, and in `.known` what is proved or published about it.
 
+    The matrix is a box, or for some families a model.
     The same arguments give the same instance on every platform. With `binary64` every end is a
     binary64 number, or InputError says why that cannot be. docs/instances.md lists the options.
     """
@@ -95,7 +108,8 @@ def generate(
         origin |= {"size": size, "seed": int(seed)}
     if "binary64" in settings:
         settings["binary64"] = binary64
-    arguments.flag("binary64", binary64)
+    if arguments.flag("binary64", binary64) and family in MODEL_FAMILIES:
+        raise InputError(f"--binary64 is for boxes, and {family} is a family of models")
     for attempt in _binary_settings(settings) if binary64 else [settings]:
         instance = chosen.build(seeded(int(seed)), size, **attempt)
         if not (cause := binary64 and beyond_binary64(instance.matrix)):

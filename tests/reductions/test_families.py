@@ -15,12 +15,12 @@ from certdet.core.rationals import parse_number
 from certdet.formats import matrix_from_json
 from certdet.reductions import generate
 from certdet.reductions.draws import seeded
-from certdet.reductions.families import FAMILIES
+from certdet.reductions.families import BOX_FAMILIES
 from certdet.reductions.instance import beyond_binary64
 from tests.support import effort, oracle_det, oracle_hull
 
 VARIANTS = [
-    *((family, {}) for family in FAMILIES),
+    *((family, {}) for family in BOX_FAMILIES),
     ("maxcut", {"answer": "no", "lifted": True}),
     ("planted", {"kind": "core"}),
     ("planted", {"kind": "cut"}),
@@ -91,7 +91,7 @@ def test_hypothesis_can_drive_every_family(variant, size, data):
     def draw(low, high):
         return data.draw(st.integers(low, high))
 
-    instance = FAMILIES[variant[0]].build(draw, size, **variant[1])
+    instance = BOX_FAMILIES[variant[0]].build(draw, size, **variant[1])
     assert_witnesses(instance)
     if size < 3 and not instance.matrix.symmetric:
         assert_true_of(instance.known, *oracle_hull(instance.matrix))
@@ -232,7 +232,7 @@ PINNED = {
 
 
 def test_a_seed_always_gives_the_same_box(rounding_mode):
-    digests = {family: hashlib.sha256() for family in FAMILIES}
+    digests = {family: hashlib.sha256() for family in BOX_FAMILIES}
     for (family, options), binary64 in itertools.product(VARIANTS, (False, True)):
         box = generate(family, size=7, seed=1, binary64=binary64, **options).matrix
         digests[family].update(json.dumps(box.to_json()).encode())
