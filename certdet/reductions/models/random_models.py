@@ -10,18 +10,15 @@ from certdet.reductions.models.instance import ModelInstance
 STYLES = ("rank-one", "affine", "rational", "functions")
 
 # Each is defined for all real x and y.
-_RATIONAL = ("{x}", "{x}^2", "{x}*{y}", "{x}^3", "({x} - {y})^2", "1/(1 + {x}^2)")
-_RATIONAL += ("{y}/({x}^2 - {x} + 1)",)
-_FUNCTIONS = (
-    "sin({x})",
-    "cos({x})",
-    "cos({x} + {y})",
-    "{y}*sin(2*{x})",
-    "exp({x}/2)",
-    "sqrt(2)*{x}",
+_RATIONAL = (
+    *("{x}", "{x}^2", "{x}*{y}", "{x}^3", "({x} - {y})^2"),
+    *("1/(1 + {x}^2)", "{y}/({x}^2 - {x} + 1)"),
 )
-_FUNCTIONS += ("atan({x})", "tanh({x})", "sinh({x}/2)", "cosh({x}/2)", "tan(sin({x}))", "abs({x})")
-_FUNCTIONS += ("sqrt(1 + {x}^2)", "log(2 + cos({x}))", "(2 + sin({x}))^(1/3)", "pi*{x}/4")
+_FUNCTIONS = (
+    *("sin({x})", "cos({x})", "cos({x} + {y})", "{y}*sin(2*{x})", "exp({x}/2)", "sqrt(2)*{x}"),
+    *("atan({x})", "tanh({x})", "sinh({x}/2)", "cosh({x}/2)", "tan(sin({x}))", "abs({x})"),
+    *("sqrt(1 + {x}^2)", "log(2 + cos({x}))", "(2 + sin({x}))^(1/3)", "pi*{x}/4"),
+)
 
 
 def affine(draw: Draw, size: int) -> ModelInstance:
