@@ -31,7 +31,9 @@ def test_the_readme_shows_real_output(tmp_path):
         assert done.stdout == shown
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/hull.md", "docs/models.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/reference/methods.md", "docs/reference/models.md"]
+)
 def test_python_examples_hold(page):
     code = "\n".join(blocks(page, "python"))
     assert "assert " in code

@@ -44,7 +44,10 @@ def test_bounds_are_never_rounded():
 
 
 def test_the_manuals_examples_run(tmp_path, monkeypatch):
-    pages = [Path(__file__).parents[1] / "docs" / name for name in ("testing.md", "audit.md")]
+    pages = [
+        Path(__file__).parents[1] / "docs" / name
+        for name in ("guide/testing.md", "reference/audit.md")
+    ]
     text = "".join(page.read_text(encoding="utf-8") for page in pages)
     adapter, *examples = re.findall(r"```python\n(.*?)```", text, re.S)
     (tmp_path / "adapter.py").write_text(adapter)

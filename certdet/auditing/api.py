@@ -64,8 +64,8 @@ def audit(
 
     `target` is a function `(lower, upper) -> (lo, hi)` of float64 arrays, or a name as on the
     command line; `command` starts a program in its place. Either runs in a process of its own.
-    The other arguments are the options of `certdet audit`, which docs/audit.md describes. No file
-    is written unless `report`, `findings` or `certificates` asks for it.
+    The other arguments are the options of `certdet audit`, which docs/reference/audit.md describes.
+    No file is written unless `report`, `findings` or `certificates` asks for it.
 
     Raises InputError for bad arguments, if the target cannot start, and if another run is writing
     one of the files. Raises NotSaved, which carries the result, if a file cannot be written.

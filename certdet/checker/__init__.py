@@ -1,7 +1,7 @@
 """The certificate checker. It uses the standard library and FLINT, and nothing else of certdet.
 
-docs/certificates.md specifies what it checks, and lists these files in the order to read them.
-Its names are private: users call `certdet.verify`.
+docs/reference/certificates.md specifies what it checks, and lists these files in the order to read
+them. Its names are private: users call `certdet.verify`.
 """
 
 from certdet.checker.certificate import check as check

@@ -1,4 +1,7 @@
-"""Writing a result and its proofs as a certificate. docs/certificates.md has the format."""
+"""Writing a result and its proofs as a certificate.
+
+docs/reference/certificates.md has the format.
+"""
 
 import gzip
 import json

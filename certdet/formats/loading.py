@@ -69,7 +69,7 @@ def load(
 
     The format is told from the content. Each keyword is the command-line option of its name;
     `limits` changes the input limits, as in `{"order": 10000}`. Input that is damaged, or that
-    could mean two boxes, raises InputError. See docs/formats.md.
+    could mean two boxes, raises InputError. See docs/reference/formats.md.
     """
     table = (variable, pair, decimal, skip_rows, skip_columns)
     options = Options(

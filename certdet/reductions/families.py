@@ -92,7 +92,8 @@ def generate(
 
     The matrix is a box, or for some families a model.
     The same arguments give the same instance on every platform. With `binary64` every end is a
-    binary64 number, or InputError says why that cannot be. docs/instances.md lists the options.
+    binary64 number, or InputError says why that cannot be. docs/reference/instances.md lists the
+    options.
     """
     chosen = FAMILIES[arguments.choice("the family", family, *FAMILIES)]
     if not arguments.is_integer(seed) or not -(2**64) < seed < 2**64:

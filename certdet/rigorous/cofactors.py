@@ -1,7 +1,7 @@
 """From an enclosure of the inverse to the cofactors' signs and a bound on the determinant.
 
-M is the box's member A, or A with a border. The proofs are in docs/sign-search.md. The arrays hold
-floats, or 53-bit MPFR numbers, which obey the same error bounds and never underflow.
+M is the box's member A, or A with a border. The proofs are in docs/theory/sign-search.md. The
+arrays hold floats, or 53-bit MPFR numbers, which obey the same error bounds and never underflow.
 """
 
 from collections.abc import Callable

@@ -17,7 +17,7 @@ from tests.checker.mutants import rules
 from tests.support import effort
 
 HERE = Path(__file__).parent
-DOCS = HERE.parents[1] / "docs"
+DOCS = HERE.parents[1] / "docs" / "reference"
 EXAMPLE = HERE / "kept" / "version-1.json"
 KEPT = [
     line

@@ -4,7 +4,9 @@ from pathlib import Path
 from certdet import reductions
 from certdet.reductions.families import FAMILIES, option_flags
 
-PAGE = (Path(__file__).parents[2] / "docs" / "instances.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[2] / "docs" / "reference" / "instances.md").read_text(
+    encoding="utf-8"
+)
 
 
 def test_the_examples_hold():

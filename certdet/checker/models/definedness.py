@@ -2,7 +2,7 @@
 
 Four operations put a condition on an operand. Each is proved in the graph's order, so the operand
 is already known to be defined. Interval arithmetic settles most. For the rest, the certificate's
-`defined` has lemmas on the signs of expressions. docs/certificates.md specifies them.
+`defined` has lemmas on the signs of expressions. docs/reference/certificates.md specifies them.
 """
 
 from collections import deque

@@ -1,4 +1,4 @@
-"""Every rule of the format, by name. docs/rules specifies them."""
+"""Every rule of the format, by name. docs/reference/rules specifies them."""
 
 from certdet.checker.goals import Goal, Rule
 from certdet.checker.models.regions import ModelGoal

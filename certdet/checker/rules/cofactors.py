@@ -1,4 +1,7 @@
-"""The rules `bound` and `fix`, which enclose the cofactors over a box. See docs/rules/core.md."""
+"""The rules `bound` and `fix`, which enclose the cofactors over a box.
+
+See docs/reference/rules/core.md.
+"""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress

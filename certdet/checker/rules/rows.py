@@ -1,4 +1,7 @@
-"""The rule `rows`: branching on whole rows, from lists of their vertices (docs/rules/rows.md)."""
+"""The rule `rows`: branching on whole rows, from lists of their vertices.
+
+See docs/reference/rules/rows.md.
+"""
 
 import itertools
 from collections.abc import Iterator, Sequence

@@ -1,4 +1,4 @@
-"""Rules for symmetric boxes that need no polynomial. See docs/rules/symmetric.md."""
+"""Rules for symmetric boxes that need no polynomial. See docs/reference/rules/symmetric.md."""
 
 import itertools
 from collections.abc import Iterator

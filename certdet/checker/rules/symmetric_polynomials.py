@@ -1,6 +1,6 @@
 """Rules that treat the determinant of a symmetric box as a polynomial in its free entries.
 
-See docs/rules/symmetric.md.
+See docs/reference/rules/symmetric.md.
 """
 
 from collections.abc import Iterator, Mapping

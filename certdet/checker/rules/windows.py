@@ -1,4 +1,7 @@
-"""The rule `window`, which follows a maximiser by two borders. See docs/rules/windows.md."""
+"""The rule `window`, which follows a maximiser by two borders.
+
+See docs/reference/rules/windows.md.
+"""
 
 import math
 from collections.abc import Callable, Iterator

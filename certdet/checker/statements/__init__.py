@@ -1,4 +1,4 @@
-"""Every statement of the format, by name. docs/certificates.md specifies them."""
+"""Every statement of the format, by name. docs/reference/certificates.md specifies them."""
 
 from certdet.checker.statements import claims, hull, models, regularity
 from certdet.checker.statements.base import Statement

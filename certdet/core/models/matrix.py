@@ -32,7 +32,7 @@ class ParametricMatrix:
     further names, in order. `rhs` is the right-hand side of a linear system.
 
     A float counts as its binary value, and a decimal in a string is exact. A model is immutable.
-    Bad input raises InputError, which names the place. See docs/models.md.
+    Bad input raises InputError, which names the place. See docs/reference/models.md.
 
     >>> springs = ParametricMatrix(
     ...     [["k1 + k2", "-k2"], ["-k2", "k2"]], {"k1": (990, 1010), "k2": "1000 ± 1%"}

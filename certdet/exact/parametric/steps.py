@@ -1,4 +1,7 @@
-"""The rules that suit any model, as the solver writes them. docs/rules/models.md specifies them."""
+"""The rules that suit any model, as the solver writes them.
+
+docs/reference/rules/models.md specifies them.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -270,7 +270,7 @@ def test_what_needs_a_box_says_so():
 
 @pytest.mark.skipif(os.name != "posix", reason="the examples are for a POSIX shell")
 def test_the_manual_shows_real_output_and_files(load):
-    page = (Path(__file__).parents[3] / "docs" / "models.md").read_text("utf-8")
+    page = (Path(__file__).parents[3] / "docs" / "reference" / "models.md").read_text("utf-8")
     sessions = re.findall(r"```console\n\$ (.*?)\n(.*?)```", page, re.S)
     files = re.findall(r"```json\n(.*?)```", page, re.S)
     assert [load(text).order for text in files] == [2, 3]

@@ -1,4 +1,4 @@
-"""Every rule for a model, by name. docs/rules specifies them."""
+"""Every rule for a model, by name. docs/reference/rules specifies them."""
 
 from certdet.checker.goals import Rule
 from certdet.checker.rules.models import general

@@ -1,4 +1,4 @@
-"""The row search, for boxes too wide for cofactor signs. docs/row-search.md explains it.
+"""The row search, for boxes too wide for cofactor signs. docs/theory/row-search.md explains it.
 
 `engine.RowEngine` is the way in. This module alone imports no Numba.
 """

@@ -5,7 +5,7 @@ Frobenius norm, then m^m · (−det X) is at most the larger of
 
     (√v − α)(√v + (m − 1)α)^(m−1), if v = mq − (m − 1)α² ≥ 0,   and   −(mα − √(mq))^m, if q < α².
 
-docs/row-search.md has the proof. With α = 0 this is Hadamard's inequality.
+docs/theory/row-search.md has the proof. With α = 0 this is Hadamard's inequality.
 """
 
 import bisect

@@ -28,7 +28,7 @@ from certdet.search.proof_tree import Hole, Shortcut
 
 
 class RowEngine:
-    """Branches on whole rows, and prunes with the ball bound (docs/row-search.md).
+    """Branches on whole rows, and prunes with the ball bound (docs/theory/row-search.md).
 
     Takes any sub-box that is `applicable`. The cost is exponential in the worst case.
     """

@@ -1,4 +1,6 @@
-"""What a window says of the members whose Z lies in it. The proofs are in docs/sign-search.md.
+"""What a window says of the members whose Z lies in it.
+
+The proofs are in docs/theory/sign-search.md.
 
 Everything is in binary64, under the model of `rigorous.rounding`. The inverse and the series are
 held below 2^40, so nothing overflows.

@@ -1,4 +1,6 @@
-"""Windows: following a maximiser where two singular values are small. See docs/sign-search.md.
+"""Windows: following a maximiser where two singular values are small.
+
+See docs/theory/sign-search.md.
 
 With two borders, M⁻¹ = [[P, Q], [W, Z]], and nearly all of the cofactors' uncertainty is in the
 2 × 2 corner Z. So the search cuts the range of Z into windows, and asks what a maximiser of the

@@ -1,4 +1,4 @@
-"""Both windows against the formulas of docs/rules/windows.md, worked in exact rationals.
+"""Both windows against the formulas of docs/reference/rules/windows.md, worked in exact rationals.
 
 A vertex seldom attains an enclosure, so a lost term can hide from tests on vertices. Here the
 solver's enclosures must hold the exact formulas' values, and the checker must agree with them.

@@ -1,7 +1,7 @@
 """The ball bound in floating point, rounded upward in every rounding mode.
 
-docs/row-search.md proves it. EPS is 2^10 times the largest relative error of one operation, and
-m is at most 32, so it covers the few dozen roundings of any one formula in the kernel.
+docs/theory/row-search.md proves it. EPS is 2^10 times the largest relative error of one operation,
+and m is at most 32, so it covers the few dozen roundings of any one formula in the kernel.
 """
 
 import math
