@@ -14,6 +14,8 @@ from report import publish, table, timed
 import certdet
 from certdet import IntervalMatrix
 from certdet.exact import thresholds
+from certdet.exact.regularity.hull_search import hull_search
+from certdet.exact.strategy import regularity
 
 LIMIT = 20
 
@@ -46,10 +48,22 @@ def narrow_symmetric():
     return [closes(symmetric.random_box(50, "1e-3", k), limit=10) for k in range(10)]
 
 
-def nearly_triangular():
-    mid = np.triu(uniform(40, 0) * 9, 1) + np.eye(40)
-    box = IntervalMatrix.from_midrad(mid, np.triu(np.full((40, 40), 5.0), 1) + np.eye(40) / 2)
+def many_small_blocks():
+    """Each block is regular, and fails the quick tests."""
+    blocks = np.eye(20)
+    box = IntervalMatrix.from_midrad(
+        np.kron(blocks, [[5, 5], [-5, 5]]) + np.triu(np.ones((40, 40)), 2),
+        np.kron(blocks, [[4, 4], [4, 4]]),
+    )
     return [certdet.regularity(box, time_limit=LIMIT).verdict == "regular"]
+
+
+def only_at_length(matrix, request):
+    return hull_search(matrix, request) if request.budget.nodes_left == math.inf else None
+
+
+def set_to(**values):
+    return mock.patch.multiple(thresholds, **values)
 
 
 RACES = [
@@ -57,26 +71,26 @@ RACES = [
         "The row search beside the windows",
         "n = 15, r = 0.01",
         long_rows,
-        {"RACE_HEAD_START": math.inf},
+        set_to(RACE_HEAD_START=math.inf),
     ),
-    ("Enumeration after a trial search", "n = 6, midpoints near 0", tied, {"TIED_ORDER": 0}),
+    ("Enumeration after a trial search", "n = 6, midpoints near 0", tied, set_to(TIED_ORDER=0)),
     (
         "A trial of the blocks on a claim",
         "Two wide blocks of order 12",
         loose_claim_on_blocks,
-        {"BLOCK_TRIAL_NODES": None},
+        set_to(BLOCK_TRIAL_NODES=None),
     ),
     (
         "The relaxation beside a symmetric search",
         "n = 50, r = 1e-3",
         narrow_symmetric,
-        {"RELAX_AFTER_NODES": ((math.inf, 10**9),)},
+        set_to(RELAX_AFTER_NODES=((math.inf, 10**9),)),
     ),
     (
         "A trial of the hull's methods on regularity",
-        "Triangular, n = 40",
-        nearly_triangular,
-        {"HULL_TRIAL_NODES": 0},
+        "20 blocks of order 2",
+        many_small_blocks,
+        mock.patch.object(regularity, "hull_search", only_at_length),
     ),
 ]
 
@@ -88,7 +102,7 @@ def main(*wanted):
         if wanted and not any(part in name for part in wanted):
             continue
         runs = [timed(work)]
-        with mock.patch.multiple(thresholds, **off):
+        with off:
             runs.append(timed(work))
         rows.append([name, boxes])
         for seconds, settled in runs:

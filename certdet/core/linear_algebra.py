@@ -14,6 +14,7 @@ import numpy as np
 from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
 from gmpy2 import mpz
 
+from certdet.core.budget import current_budget
 from certdet.core.killable import killable
 from certdet.core.lifting import lifted_determinant
 from certdet.core.rationals import ratio
@@ -21,12 +22,15 @@ from certdet.core.rationals import ratio
 _Result = TypeVar("_Result")
 
 _HEAVY_SECONDS = 0.25
+_UNHURRIED = 6
+"""While there is time to spare, an operation may take so many times as long, which saves the fork
+and the copy of its result. An interrupt then waits for it."""
 _HEAVY_GCD_BITS = 1_000_000
 
 
 def integer_determinant(a: np.ndarray) -> fmpz:
     """The determinant of a square array of Python integers."""
-    if _seconds(len(a), longest_bits(a), 1) < _HEAVY_SECONDS:
+    if _is_light(_seconds(len(a), longest_bits(a), 1)):
         return lifted_determinant(a)
     return fmpz(killable(lambda: int(lifted_determinant(a))))
 
@@ -96,9 +100,18 @@ def _seconds(order: int, bits: int, columns: int) -> float:
     return 2e-10 * order**3 * words + 2e-8 * order * (min(order, 25) + 4 * columns) * words**1.5
 
 
+def _is_light(seconds: float) -> bool:
+    if seconds < _HEAVY_SECONDS:
+        return True
+    budget = current_budget()
+    return not budget.out_of_time and seconds < min(
+        _UNHURRIED * _HEAVY_SECONDS, budget.seconds_left
+    )
+
+
 def _run(operation: Callable[[], _Result], a: Any, columns: int, *others: Any) -> _Result:
     bits = max(map(_bits, (a, *others)))
-    if _seconds(min(a.nrows(), a.ncols()), bits, columns) < _HEAVY_SECONDS:
+    if _is_light(_seconds(min(a.nrows(), a.ncols()), bits, columns)):
         return operation()
     return _unpacked(killable(lambda: _packed(operation())))
 
