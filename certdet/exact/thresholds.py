@@ -169,3 +169,41 @@ def worth_writing_out(order: int, seconds: float, exactly: bool) -> bool:
     """Whether a dense method could finish with a sparse box in this time. It may take gigabytes."""
     rate = EXACT_CUBES_PER_SECOND if exactly else FLOAT_CUBES_PER_SECOND
     return order <= ALWAYS_WRITTEN_OUT_ORDER or order**3 <= rate * seconds
+
+
+# Taylor models. A "number" is one coefficient of one model on one box.
+
+TAYLOR_MOST_NUMBERS = 10_000_000
+"""Beyond about so many for one box, the models have degree 1; far beyond it, there are none."""
+TAYLOR_LARGEST_ORDER = 1000
+"""Of the part of a matrix that is not triangular, which is stored densely."""
+TAYLOR_BATCH = 1024
+TAYLOR_BATCH_NUMBERS = 4_000_000
+TAYLOR_LONG_COST = 200
+"""A batch has at most so many boxes and numbers. One of MPFR's counts as so many of binary64."""
+TAYLOR_SERIES_ORDER = 9
+TAYLOR_PIVOTS_ORDER = 60
+"""The series is tried from the first order on, and elimination up to the second."""
+TAYLOR_CORNER = 4
+"""The order of the corner that may be expanded by minors, which divide by nothing."""
+TAYLOR_SAMPLE = 6
+TAYLOR_RETRIAL_DEPTH = 6
+"""The ways of taking a determinant are tried on so many boxes, once in so many levels."""
+TAYLOR_STARTS = 12
+TAYLOR_CLIMBS = 4
+"""The first local search. The tree's own points soon improve on it, so it is short."""
+TAYLOR_SHRUNK = 0.3
+"""A box that has lost all but this share of its volume is modelled again before it is cut."""
+TAYLOR_NOISE = 16
+"""A box whose bound is within so many rounding errors of closing goes on in longer numbers."""
+TAYLOR_PATIENCE = 1000
+TAYLOR_LEAST_NODES = 16
+"""Nodes spent on showing that an end is exact; and the fewest that a small batch counts as."""
+TAYLOR_STOPPED_PROOF = 150_000
+"""Numbers in the proof of a stopped end. A box takes the checker some hundredths of a second."""
+EXACT_MINOR_PRODUCTS = 200
+EXACT_BOUND_STEPS = 1000
+EXACT_BOUND_BOXES = 4
+"""The search tries exact intervals on a model up to these sizes, on so many boxes of a batch."""
+QUICK_PIECES = 500
+"""Boxes into which a model may be cut, to find a finite bound near a pole."""

@@ -163,5 +163,11 @@ METHODS = {
             _SEARCH,
             automatic=_loaded_later("strategy.vertex_search:search_or_enumerate"),
         ),
+        Method(
+            "taylor",
+            _loaded_later("parametric.taylor.search:taylor_search"),
+            Dependence.MODEL,
+            None,
+        ),
     )
 }

@@ -1,10 +1,12 @@
 """Every rule for a model, by name. docs/reference/rules specifies them."""
 
 from certdet.checker.goals import Rule
-from certdet.checker.rules.models import general
+from certdet.checker.rules.models import general, plain_intervals, taylor
 
 MODEL_RULES: dict[str, Rule] = {
     "ranges": general.ranges,
     "cut": general.cut,
     "evaluate": general.evaluate,
+    "intervals": plain_intervals.intervals,
+    "taylor": taylor.taylor,
 }

@@ -1,0 +1,131 @@
+"""A model made ready for bounding, and its bounds without a search."""
+
+import math
+from contextlib import suppress
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from certdet.core.budget import OutOfBudget, check_deadline
+from certdet.core.errors import NotApplicable
+from certdet.core.models.matrix import ParametricMatrix
+from certdet.core.proofs import Step
+from certdet.exact import thresholds
+from certdet.exact.parametric.points import central_point
+from certdet.exact.parametric.steps import Cut, Ranges
+from certdet.exact.parametric.taylor.boxes import Boxes, fraction
+from certdet.exact.parametric.taylor.evaluation import Evaluator
+from certdet.exact.parametric.taylor.exact_bounds import ExactBounds, Spans
+from certdet.exact.parametric.taylor.proofs import Hints, Intervals, Taylor
+from certdet.exact.parametric.taylor.surveys import Survey
+from certdet.exact.request import ParameterPoint
+from certdet.rigorous.taylor.numbers import BINARY64
+
+
+class Proved(NamedTuple):
+    """An upper bound on sign · det, which is a Fraction or infinity, and its proof."""
+
+    bound: Any
+    proof: Step
+
+
+class Prepared:
+    """A model on rational `spans`, which enclose its ranges to so many bits."""
+
+    def __init__(self, model: ParametricMatrix, bits: int) -> None:
+        self.model, self._bits = model, bits
+        self.spans = [parameter.outer(bits) for parameter in model.parameters]
+        self.exact = ExactBounds(model.expressions)
+
+    @cached_property
+    def evaluator(self) -> Evaluator:
+        """Raises NotApplicable if the model is too large."""
+        return Evaluator(self.model.expressions)
+
+    @cached_property
+    def whole(self) -> Boxes:
+        return self._box(self.spans)
+
+    @cached_property
+    def inner(self) -> Boxes:
+        """A box within the true ranges."""
+        return self._box([parameter.inner(self._bits) for parameter in self.model.parameters])
+
+    def _box(self, spans: Spans) -> Boxes:
+        return Boxes.of([spans[k] for k in self.evaluator.parameters])
+
+    def spans_of(self, box: Boxes) -> Spans:
+        spans = list(self.spans)
+        for row, k in enumerate(self.evaluator.parameters):
+            spans[k] = fraction(box.lower[row, 0]), fraction(box.upper[row, 0])
+        return spans
+
+    def point(self, column: np.ndarray) -> ParameterPoint:
+        """The point of the true ranges that is nearest to one of a box."""
+        point = list(self._centre)
+        column = np.minimum(np.maximum(column, self.inner.lower), self.inner.upper)
+        for row, k in enumerate(self.evaluator.parameters):
+            point[k] = fraction(column[row, 0])
+        return tuple(point)
+
+    @cached_property
+    def _centre(self) -> ParameterPoint:
+        return central_point(self.model)
+
+    def on_ranges(self, proof: Step) -> Step:
+        """A proof on the spans as one on the model's own ranges."""
+        rational = all(parameter.is_rational for parameter in self.model.parameters)
+        return proof if rational else Ranges(self.spans, proof)
+
+    @cached_property
+    def enclosure(self) -> dict[int, Proved]:
+        """For each sign, the better of a Taylor model's bound and that of plain intervals.
+
+        Where neither is finite, as when a divisor's range is overstated, the ranges are halved.
+        """
+        pieces = [list(self.spans)]
+        found: list[dict[int, Proved] | tuple[int, Fraction, int]] = []
+        for spans in pieces:  # The list grows.
+            check_deadline()
+            bounds = self._bounds(spans)
+            widths = {
+                k: (spans[k][1] - spans[k][0]) / (high - low)
+                for k in self.model.expressions.graph.parameters()
+                for low, high in [self.spans[k]]
+                if low < high
+            }
+            if all(x.bound < math.inf for x in bounds.values()):
+                found.append(bounds)
+            elif not widths or len(pieces) > thresholds.QUICK_PIECES:
+                return bounds | {sign: Proved(math.inf, bounds[sign].proof) for sign in bounds}
+            else:
+                k = max(widths, key=widths.__getitem__)
+                (low, high), middle = spans[k], sum(spans[k], Fraction(0)) / 2
+                found.append((k, middle, len(pieces)))
+                pieces += [
+                    [*spans[:k], x, *spans[k + 1 :]] for x in ((low, middle), (middle, high))
+                ]
+        joined: dict[int, dict[int, Proved]] = {}
+        for place, result in reversed(list(enumerate(found))):
+            if isinstance(result, tuple):
+                k, middle, first = result
+                a, b = joined[first], joined[first + 1]
+                result = {
+                    s: Proved(max(a[s].bound, b[s].bound), Cut(k, middle, a[s].proof, b[s].proof))
+                    for s in a
+                }
+            joined[place] = result
+        return joined[0]
+
+    def _bounds(self, spans: Spans) -> dict[int, Proved]:
+        step = Intervals(self.exact.by_minors)
+        bounds = {sign: Proved(bound, step) for sign, bound in self.exact.range(spans).items()}
+        with suppress(NotApplicable, OutOfBudget):
+            for sign, plain in bounds.items():
+                survey = Survey(self.evaluator, sign, self._box(spans), BINARY64, None)
+                if survey.bounds[0] < plain.bound:
+                    proof = Taylor(self.evaluator, Hints(survey), 0)
+                    bounds[sign] = Proved(fraction(survey.bounds[0]), proof)
+        return bounds

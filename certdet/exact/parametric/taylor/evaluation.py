@@ -1,0 +1,181 @@
+"""Taylor models of one model's determinant, on any batch of boxes."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from certdet.core.errors import NotApplicable
+from certdet.core.models.draft import Expressions
+from certdet.core.models.graph import Node, extract
+from certdet.exact import thresholds
+from certdet.exact.parametric.taylor.boxes import Boxes
+from certdet.rigorous.taylor.determinants import Determinants, Recipe, determinants, eliminated
+from certdet.rigorous.taylor.models import Models, Space
+from certdet.rigorous.taylor.numbers import BINARY64, Numbers, numbers_with
+from certdet.rigorous.taylor.pivoting import Preconditioner
+from certdet.rigorous.taylor.programs import Program
+
+Way = tuple[Recipe, Preconditioner | None, int]
+"""A box's recipe, and its place in a batch of preconditioners."""
+_LAST_RESORT = Recipe("lengths")
+
+
+class Evaluation(NamedTuple):
+    """The determinants on some boxes, and all that a checker must be told to find them again."""
+
+    found: Determinants
+    free: np.ndarray
+    """The rows of the boxes that are the models' variables."""
+    ways: list[Way]
+    recipe: Recipe
+    """The one that was asked for or chosen."""
+
+
+class Evaluator:
+    """The determinant is ± the product of the `lone` entries and the determinant of the core."""
+
+    def __init__(self, model: Expressions) -> None:
+        cells = {(i, j): place for i, j, place in model.entries}
+        self.lone, rows, columns = _peeled(model.order, list(cells))
+        self.order = len(rows)
+        """That of the core."""
+        self.parity = _parity(dict(self.lone) | dict(zip(rows, columns, strict=True)))
+        if self.order > thresholds.TAYLOR_LARGEST_ORDER:
+            raise NotApplicable(f"its order is above {thresholds.TAYLOR_LARGEST_ORDER}")
+        nodes = (*model.graph.nodes, Node("number", (), Fraction(0)))
+        core = [cells.get((i, j), len(nodes) - 1) for i in rows for j in columns]
+        roots = [cells[at] for at in self.lone] + core
+        roots += sorted(set(cells.values()) - set(roots))
+        graph, places = extract(nodes, roots)
+        self._program = Program(graph, [places[x] for x in roots])
+        self.parameters = self._program.parameters
+        """The model's parameters that occur. They are the rows of a batch of boxes."""
+        self._held = self._program.size + 4 * self.order**2
+        count = len(self.parameters)
+        self.curved = self._held * count**2 <= 2 * thresholds.TAYLOR_MOST_NUMBERS
+        if (self._held + count) * (1 + 3 * count) > 4 * thresholds.TAYLOR_MOST_NUMBERS:
+            raise NotApplicable("its Taylor models would not fit in memory")
+
+    @property
+    def plainest(self) -> Recipe:
+        """The recipe for a point, where all that counts is the cost."""
+        large = self.order > thresholds.TAYLOR_PIVOTS_ORDER
+        return Recipe("series", 1, self.order) if large else Recipe()
+
+    def batch_size(self, bits: int) -> int:
+        """So many boxes make a short step."""
+        count = len(self.parameters)
+        numbers = (self._held + self.order**3 // 8) * (2 + 3 * count + count**2 // 2)
+        if bits > BINARY64:
+            numbers *= thresholds.TAYLOR_LONG_COST
+        return max(1, min(thresholds.TAYLOR_BATCH_NUMBERS // numbers, thresholds.TAYLOR_BATCH))
+
+    def evaluate(self, boxes: Boxes, bits: int, recipe: Recipe | None) -> Evaluation:
+        """With no recipe, the one that suits these boxes best. Call it with the numbers in force.
+
+        Where that gives no finite model, as near a matrix of low rank, Hadamard's bound stands in.
+        """
+        free = np.flatnonzero(boxes.wide.any(axis=1))
+        space = _space(bits, len(free), self.curved)
+        entries = self._program.run(space, boxes.lower, boxes.upper, free)
+        count, n = len(self.lone), self.order
+        factors = entries[:count]
+        core = entries[count + np.arange(n * n).reshape(n, n)]
+        if not n:
+            recipe = Recipe()
+            found = determinants(factors, core, None, recipe)
+            ways: list[Way] = [(recipe, None, 0)] * len(boxes)
+        else:
+            recipe = recipe or self._best_recipe(factors, core)
+            found, by = _taken(factors, core, recipe)
+            ways = [(recipe, by, k) for k in range(len(boxes))]
+            if (failed := np.flatnonzero(~(found.models.rest[0] <= space.numbers.huge))).size:
+                other, by = _taken(factors[:, failed], core[:, :, failed], _LAST_RESORT)
+                for whole, part in zip(found, other, strict=True):
+                    whole[failed] = part  # type: ignore[index]
+                for place, k in enumerate(failed):
+                    ways[k] = _LAST_RESORT, by, place
+        # A slope counts only if all entries stay defined along it, even those that do not matter.
+        unknown = ~(entries.rest[1:] <= space.numbers.huge).all(axis=1)
+        found.models.rest[1:][unknown] = space.numbers.full((), np.inf)[()]
+        return Evaluation(found._replace(scales=found.scales * self.parity), free, ways, recipe)
+
+    def _recipes(self) -> Iterator[Recipe]:
+        """The cheaper ones come first."""
+        n = self.order
+        if n >= thresholds.TAYLOR_SERIES_ORDER:
+            yield from (Recipe("series", 1, n, transposed) for transposed in (False, True))
+        if n <= thresholds.TAYLOR_PIVOTS_ORDER:
+            yield Recipe()
+            yield Recipe(corner=min(n, thresholds.TAYLOR_CORNER))
+            for inverted in (n, n - 1):
+                yield from (Recipe("pivots", 1, inverted, flag) for flag in (False, True))
+
+    def _best_recipe(self, factors: Models, core: Models) -> Recipe:
+        """That with the least remainders on a few of the boxes."""
+        sample = slice(None, None, -(-core.shape[-1] // thresholds.TAYLOR_SAMPLE))
+        factors, core = factors[:, sample], core[:, :, sample]
+        elimination, scores = eliminated(core), {}
+        for recipe in self._recipes():
+            by = elimination.preconditioner(recipe.inverted, recipe.transposed)
+            found = determinants(factors, core, by, recipe)
+            errors = abs(found.scales) * core.space.numbers.balls(found.models.rest[0])
+            logs = [float(x.log()) if x.is_finite() and x > 0 else np.inf for x in errors]
+            finite = [x for x in logs if x < np.inf]
+            handicap = 0 if recipe.way == "series" else np.log(max(self.order / 6, 1))
+            scores[recipe] = -len(finite), sum(finite) + handicap * len(finite)
+        best = min(scores, key=scores.__getitem__)
+        return best if scores[best][0] else self.plainest
+
+
+def _taken(factors: Models, core: Models, recipe: Recipe) -> tuple[Determinants, Preconditioner]:
+    by = eliminated(core).preconditioner(recipe.inverted, recipe.transposed)
+    return determinants(factors, core, by, recipe), by
+
+
+@cache
+def numbers_for(bits: int) -> Numbers:
+    return numbers_with(bits)
+
+
+@cache
+def _space(bits: int, count: int, curved: bool) -> Space:
+    return Space(numbers_for(bits), count, curved)
+
+
+def _peeled(
+    n: int, cells: list[tuple[int, int]]
+) -> tuple[list[tuple[int, int]], list[int], list[int]]:
+    """Entries that are alone in a row or column once the earlier ones' lines are struck out.
+
+    Also the rows and the columns that are left.
+    """
+    lines: list[dict[int, set[int]]] = [defaultdict(set), defaultdict(set)]
+    for i, j in cells:
+        lines[0][i].add(j)
+        lines[1][j].add(i)
+    lone, pending = [], [(axis, k) for axis in (1, 0) for k in reversed(range(n))]
+    while pending:
+        axis, k = pending.pop()
+        if len(lines[axis][k]) == 1:
+            (other,) = lines[axis][k]
+            lone.append((other, k) if axis else (k, other))
+            lines[axis][k] = set()
+            for crossing in sorted(lines[1 - axis].pop(other) - {k}):
+                lines[axis][crossing].remove(other)
+                pending.append((axis, crossing))
+    rows, columns = (sorted(set(range(n)) - {at[axis] for at in lone}) for axis in (0, 1))
+    return lone, rows, columns
+
+
+def _parity(permutation: dict[int, int]) -> int:
+    sign = 1
+    while permutation:
+        start, k = permutation.popitem()
+        while k != start:
+            k, sign = permutation.pop(k), -sign
+    return sign
