@@ -22,11 +22,11 @@ def neumann(g: fmpq_mat, right: fmpq_mat, precision: int | None) -> tuple[Any, f
         spend(n * n * (n // 8 + 16), precision)
     with working_precision(precision or 2):
         g = matrix(g)
-        total, det = _eliminate(g.tolist(), matrix)
+        total, det = eliminate(g.tolist(), matrix)
         return total * (g * matrix(right)), det
 
 
-def _eliminate(g: list[list[Any]], matrix: Any) -> tuple[Any, fmpq]:
+def eliminate(g: list[list[Any]], matrix: Any) -> tuple[Any, fmpq]:
     """(I - G)⁻¹ and a positive lower bound on det(I - G), by halves.
 
     ρ(G) < 1 exactly when the leading principal minors of I - G, and so the pivots, are positive.
@@ -38,11 +38,11 @@ def _eliminate(g: list[list[Any]], matrix: Any) -> tuple[Any, fmpq]:
         need(least > 0, "the spectral radius of G is not below 1")
         return matrix([[1 / pivot]]), least
     h = len(g) // 2
-    first, first_det = _eliminate([row[:h] for row in g[:h]], matrix)
+    first, first_det = eliminate([row[:h] for row in g[:h]], matrix)
     below = matrix([row[:h] for row in g[h:]])
     right, left = first * matrix([row[h:] for row in g[:h]]), below * first
     rest = matrix([row[h:] for row in g[h:]]) + below * right
-    second, second_det = _eliminate(rest.tolist(), matrix)
+    second, second_det = eliminate(rest.tolist(), matrix)
     corner = right * second
     halves = ((first + corner * left, corner), (second * left, second))
     rows = [x + y for a, b in halves for x, y in zip(a.tolist(), b.tolist(), strict=True)]

@@ -207,3 +207,29 @@ EXACT_BOUND_BOXES = 4
 """The search tries exact intervals on a model up to these sizes, on so many boxes of a batch."""
 QUICK_PIECES = 500
 """Boxes into which a model may be cut, to find a finite bound near a pole."""
+
+# Models of rank one.
+
+FACTOR_POINTS = 1024
+"""A factor with more likely points goes to a search, which takes about as long as trying these."""
+FAMILY_ROUNDINGS = 4
+"""Doublings of the precision. A bracket that is still wide after these is most likely around 0."""
+FAMILY_WITNESS_ORDER = 60
+"""Up to this order a climb and its exact determinant are quick enough after the time is up."""
+FAMILY_ENUMERATED_ORDER = 12
+FAMILY_ENUMERATED_AT_ONCE = 4
+FAMILY_ENUMERATED = 8
+"""Up to this order, so many free terms are enumerated at once, and so many if no slope is proved.
+An enclosure of the slopes costs about as much as 100 small exact determinants."""
+FAMILY_CLIMB_STEPS = 20
+CROSSING_DIRECTIONS = 3
+CROSSING_SAMPLES = 12
+"""A change of sign is sought along so many singular vectors, at so many vertices for each."""
+BORDER_DOUBT = 0.1
+"""If a term may move det by this share, the face is near enough to singular for a border."""
+FAINT_DOUBT = 1e-7
+"""If none may move it by this share, rounding may hide a zero slope, and M is taken exactly."""
+NORM_FROM = 16
+NORM_BALANCINGS = 20
+NORM_SQUARINGS = 8
+"""From so many free terms a norm is tried first. Eight squarings bound it within 2%."""

@@ -1,6 +1,7 @@
 """Every rule of the format, by name. docs/reference/rules specifies them."""
 
 from certdet.checker.goals import Goal, Rule
+from certdet.checker.models.family import FamilyGoal
 from certdet.checker.models.regions import ModelGoal
 from certdet.checker.rules import (
     cofactors,
@@ -16,6 +17,7 @@ from certdet.checker.rules import (
     windows,
 )
 from certdet.checker.rules.models import MODEL_RULES
+from certdet.checker.rules.models.faces import FAMILY_RULES
 
 DETERMINANT_RULES: dict[str, Rule] = {
     "branch": vertices.branch,
@@ -42,5 +44,9 @@ DETERMINANT_RULES: dict[str, Rule] = {
     "taylor": symmetric_polynomials.taylor,
 }
 
-RULES_BY_GOAL: dict[type, dict[str, Rule]] = {Goal: DETERMINANT_RULES, ModelGoal: MODEL_RULES}
+RULES_BY_GOAL: dict[type, dict[str, Rule]] = {
+    Goal: DETERMINANT_RULES,
+    ModelGoal: MODEL_RULES,
+    FamilyGoal: FAMILY_RULES,
+}
 """A step may use only a rule for its kind of goal. A rule may yield tasks of any kind."""

@@ -1,10 +1,11 @@
 """A model as the object of a model file."""
 
 import itertools
+from dataclasses import replace
 from typing import Any
 
 from certdet.core.models.draft import Expressions
-from certdet.core.models.graph import Graph
+from certdet.core.models.graph import Graph, Node
 from certdet.core.models.parameters import Constant
 from certdet.core.models.parser import written_name
 from certdet.core.models.printing import expression_text, steps_to_name
@@ -41,6 +42,20 @@ def to_document(model: Expressions, dense: bool = False) -> dict[str, Any]:
     if model.rhs is not None:
         content["rhs"] = [texts[x] for x in model.rhs]
     return content
+
+
+def expression_texts(model: Expressions, graphs: list[Graph]) -> tuple[dict[str, str], list[str]]:
+    """Definitions, and the text of each graph's last step in those and the model's parameters."""
+    nodes: list[Node] = []
+    roots = []
+    for graph in graphs:
+        start = len(nodes)
+        nodes += [x._replace(operands=tuple(start + k for k in x.operands)) for x in graph.nodes]
+        roots.append(len(nodes) - 1)
+    joined = replace(model, graph=Graph(tuple(nodes)))
+    writer = _Writer(joined)
+    texts = writer.texts(joined.graph, roots, named_steps(joined))
+    return writer.let, [texts[root] for root in roots]
 
 
 def named_steps(model: Expressions) -> dict[int, str]:

@@ -164,6 +164,9 @@ METHODS = {
             automatic=_loaded_later("strategy.vertex_search:search_or_enumerate"),
         ),
         Method(
+            "rank-one", _loaded_later("parametric.rank_one.method:rank_one"), Dependence.MODEL, None
+        ),
+        Method(
             "taylor",
             _loaded_later("parametric.taylor.search:taylor_search"),
             Dependence.MODEL,

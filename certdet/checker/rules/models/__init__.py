@@ -1,7 +1,7 @@
 """Every rule for a model, by name. docs/reference/rules specifies them."""
 
 from certdet.checker.goals import Rule
-from certdet.checker.rules.models import general, plain_intervals, taylor
+from certdet.checker.rules.models import general, plain_intervals, taylor, terms
 
 MODEL_RULES: dict[str, Rule] = {
     "ranges": general.ranges,
@@ -9,4 +9,5 @@ MODEL_RULES: dict[str, Rule] = {
     "evaluate": general.evaluate,
     "intervals": plain_intervals.intervals,
     "taylor": taylor.taylor,
+    "terms": terms.terms,
 }
