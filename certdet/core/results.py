@@ -88,6 +88,8 @@ class HullResult:
     """Computes some member's determinant, if there was no time for a witness."""
     reason: str | None = None
     """Why nothing is known, if a model could not be proved to be defined."""
+    _inner_proofs: dict[int, Step] = field(default_factory=dict, compare=False)
+    """For a model, the proof of an inner bound that evaluation at its point does not show."""
 
     @property
     def interval(self) -> Interval:

@@ -95,6 +95,7 @@ def certificate(
     stated, signs = _statement(result, claim)
     if missing := [_NAMES[sign] for sign in signs if not result._proofs.get(sign)]:
         raise RuntimeError(f"the result has no proof for its {missing[0]}")
+    inner = result._inner_proofs if isinstance(result, HullResult) else {}
     return {
         "format": "certdet-certificate",
         "version": 1,
@@ -102,7 +103,8 @@ def certificate(
         "matrix": box or matrix.to_json(),
         **stated,
         **_defined(matrix),
-        "proof": {_NAMES[sign]: result._proofs[sign].to_json() for sign in signs},
+        "proof": {_NAMES[sign]: result._proofs[sign].to_json() for sign in signs}
+        | {f"{_NAMES[sign]}_inner": proof.to_json() for sign, proof in inner.items()},
     }
 
 

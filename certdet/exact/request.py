@@ -70,6 +70,8 @@ class Request(Run):
     solver: Solver | None = None
     """The automatic choice of method, for one that reduces its box to others. The strategy sets
     this, so that no method has to import it."""
+    skipped: frozenset[str] = frozenset()
+    """Methods that the automatic choice leaves out, since the subject is their own result."""
 
     def solve(self, matrix: Subject) -> Answer:
         """Ask the same of another box or model."""

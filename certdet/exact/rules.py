@@ -217,6 +217,19 @@ class Convex(Step):
 
 
 @dataclass(eq=False)
+class Tangent(Step):
+    """The maximum of a definite box, by its optimal `point` or else by a `dual` matrix."""
+
+    rule = "tangent"
+    point: Sequence[Rationals] | None = None
+    dual: Sequence[Rationals] | None = None
+    weights: Rationals | None = None
+
+
+# Polynomials. A variable's name is its entry in a symmetric box, and else its index.
+
+
+@dataclass(eq=False)
 class Monotone(Step):
     rule = "monotone"
     signs: Signs
@@ -226,7 +239,7 @@ class Monotone(Step):
 @dataclass(eq=False)
 class BernsteinBound(Step):
     rule = "bernstein"
-    peaks: list[Entry] | None = None
+    peaks: list[Entry | int] | None = None
 
 
 @dataclass(eq=False)
@@ -235,14 +248,23 @@ class TaylorBound(Step):
     point: Rationals
     weights: Rationals
     slack: Fraction | None = None
-    peaks: list[Entry] | None = None
+    peaks: list[Entry | int] | None = None
 
 
 @dataclass(eq=False)
-class Tangent(Step):
-    """The maximum of a definite box, by its optimal `point` or else by a `dual` matrix."""
+class Level(Step):
+    rule = "level"
+    at: Fraction
 
-    rule = "tangent"
-    point: Sequence[Rationals] | None = None
-    dual: Sequence[Rationals] | None = None
-    weights: Rationals | None = None
+
+@dataclass(eq=False)
+class Halves(Step):
+    rule = "halves"
+    variable: int
+    lower: Step
+    upper: Step
+
+
+@dataclass(eq=False)
+class Ends(Halves):
+    rule = "ends"

@@ -6,6 +6,7 @@ enumeration is the base-2 logarithm of its steps.
 """
 
 import math
+from fractions import Fraction
 
 # The choice of method.
 
@@ -125,6 +126,34 @@ RELAX_TAKES_OVER_ORDER = 10
 """Above this order, a relaxation that nearly closes an end is refined in place of the search."""
 BLOCK_REFINEMENTS = 8
 """Rounds of squaring the tolerance, before a claim that no round separates is given up."""
+
+# The expansion of a model's determinant.
+
+EXPANSION_WORK = 10**7
+EXPANDED_TERMS = 100_000
+"""Products of two terms, and terms of one polynomial. An expansion that fails takes some tenths of
+a second. Vandermonde's determinant of order 8 has 40,320 terms."""
+EXPANDED_VARIABLES = 100
+EXPANDED_DEGREE = 200
+FACTORED_BITS = 20_000
+"""Beyond these, one call of FLINT to factor, which cannot be interrupted, may take seconds."""
+EXPANDED_MINORS = 300
+"""With more minors of one size, as a dense matrix has from order 11, elimination is quicker."""
+ANGLE_MULTIPLE = 12
+"""The sine of a higher multiple of an angle is a polynomial that cancels badly."""
+WRITTEN_TERMS = 2000
+"""Factors with more terms take longer to evaluate than any matrix that could be expanded."""
+CENTRE_FROM_CANCELLATION = 64
+CENTRED_TERMS = 50_000
+"""A factor is written about the centre if that makes the sum of its terms' magnitudes so many times
+smaller, and the shift forms at most so many terms. Otherwise the form about 0 is the shorter."""
+PRODUCT_FIRST_TOLERANCE = Fraction(1, 8)
+"""So rough a hull of each factor is quick, and as a rule shows its sign."""
+MODEL_COEFFICIENTS = 20_000
+POLYNOMIAL_TRIAL_NODES = 2000
+"""With more Bernstein coefficients, or after so many nodes, Taylor models are quicker."""
+QUOTIENT_SPARE_ROUNDS = 4
+"""Rounds spent, once a quotient's end is within the tolerance, on showing that it is exact."""
 
 # Regularity.
 

@@ -18,6 +18,7 @@ from certdet.checker.rules import (
 )
 from certdet.checker.rules.models import MODEL_RULES
 from certdet.checker.rules.models.faces import FAMILY_RULES
+from certdet.checker.rules.polynomials import POLYNOMIAL_RULES, PolynomialGoal
 
 DETERMINANT_RULES: dict[str, Rule] = {
     "branch": vertices.branch,
@@ -48,5 +49,6 @@ RULES_BY_GOAL: dict[type, dict[str, Rule]] = {
     Goal: DETERMINANT_RULES,
     ModelGoal: MODEL_RULES,
     FamilyGoal: FAMILY_RULES,
+    PolynomialGoal: POLYNOMIAL_RULES,
 }
 """A step may use only a rule for its kind of goal. A rule may yield tasks of any kind."""

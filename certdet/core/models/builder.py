@@ -7,7 +7,7 @@ from typing import Any
 from certdet.core.budget import check_deadline
 from certdet.core.errors import InputError
 from certdet.core.models.exact import MAX_BITS, Exact, Value, bits
-from certdet.core.models.graph import Node, apply
+from certdet.core.models.graph import Graph, Node, apply
 from certdet.core.precision import ball_precision
 
 MAX_STEPS = 2_000_000
@@ -77,6 +77,16 @@ class Builder:
         place = self._place(node)
         self._constants[place] = result
         return place
+
+    def include(self, graph: Graph) -> list[int]:
+        """The places here of all the steps of a graph."""
+        places: list[int] = []
+        for op, operands, value in graph.nodes:
+            if op in ("number", "parameter"):
+                places.append(getattr(self, op)(value))
+            else:
+                places.append(self.step(op, *(places[k] for k in operands), value=value))
+        return places
 
     def _unchanged(self, op: str, operands: tuple[int, ...]) -> int | None:
         if op == "neg" and self.nodes[operands[0]].op == "neg":

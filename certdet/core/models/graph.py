@@ -68,6 +68,11 @@ class Graph:
         """The parameters that occur, in order."""
         return sorted(node.value for node in self.nodes if node.op == "parameter")
 
+    @property
+    def is_rational(self) -> bool:
+        """Whether every step is a rational function of the parameters."""
+        return not any(node.op in ("pi", "root", *FUNCTIONS) for node in self.nodes)
+
     def part(self, root: int) -> "Graph":
         """The steps that one expression needs. The last of them is that expression."""
         return extract(self.nodes, [root])[0]

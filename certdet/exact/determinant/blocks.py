@@ -42,9 +42,14 @@ def split(matrix: IntervalMatrix) -> list[Block] | Block:
     n = matrix.order
     if n * n - matrix.views.nonzeros < max(n - 1, 1):
         return [Block(list(range(n)), list(range(n)))]
+    return split_pattern(matrix.views.pattern)
+
+
+def split_pattern(pattern: Places) -> list[Block] | Block:
+    """As `split`, from the places of the entries that are not zero."""
     from scipy.sparse import csgraph
 
-    pattern = matrix.views.pattern
+    n = pattern.order
     row_of = csgraph.maximum_bipartite_matching(pattern.graph(), perm_type="row").astype(np.int64)
     if (row_of < 0).any():
         return _zero_block(pattern, row_of)
@@ -103,14 +108,14 @@ def blocks_hull(
         return {-1: nothing, 1: nothing}, "blocks"
     solved, names = _solve_each(matrix, request, blocks, solve)
     turn = sign_of(blocks)
-    outer = _extreme_products(turn, [(-ends[-1].outer, ends[1].outer) for ends in solved])
+    outer = extreme_products(turn, [(-ends[-1].outer, ends[1].outer) for ends in solved])
     proof = _proof(blocks, solved) if request.prove else None
     known = [
         [(s * b.inner, b.member) for s, b in ends.items() if b.inner is not None] for ends in solved
     ]
     brackets = {s: Bracket(s * outer[s][0], proof=proof) for s in (-1, 1)}
     if all(known):
-        inner = _extreme_products(turn, [tuple(value for value, _ in ends) for ends in known])
+        inner = extreme_products(turn, [tuple(value for value, _ in ends) for ends in known])
         for sign, (value, picks) in inner.items():
             members = [ends[pick][1] for ends, pick in zip(known, picks, strict=True)]
             member = partial(assembled, matrix.views, list(zip(blocks, members, strict=True)))
@@ -158,7 +163,7 @@ def _one_entry(box: IntervalMatrix) -> Answer:
     return ends, "tridiagonal" if low <= 0 <= high else "tridiagonal-h"
 
 
-def _extreme_products(
+def extreme_products(
     start: int, factors: list[tuple[Fraction, ...]]
 ) -> dict[int, tuple[Fraction, tuple[int, ...]]]:
     """The least and greatest product of one value from each tuple, and the values' places.

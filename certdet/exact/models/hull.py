@@ -10,8 +10,10 @@ from typing import Literal
 from certdet.core.budget import OutOfBudget
 from certdet.core.errors import Undecided
 from certdet.core.models.matrix import ParametricMatrix
+from certdet.core.proofs import Step
 from certdet.core.rationals import Extended
 from certdet.core.results import HullResult, ModelEnd
+from certdet.exact.models.cancellation import checkable
 from certdet.exact.models.members import member_at, named
 from certdet.exact.parametric.definedness import prove_defined
 from certdet.exact.parametric.points import bits_for, central_point, signed_value
@@ -32,6 +34,10 @@ def model_hull(model: ParametricMatrix, request: Request, method: str) -> HullRe
         unknown = ModelEnd(-math.inf, math.inf, None, None)
         return HullResult("stopped", unknown, unknown, QUICK_BOUNDS, reason=str(doubt))
     ends = {sign: _with_a_point(model, found, sign, request) for sign in (-1, 1)}
+    inner_proofs: dict[int, Step] = {}
+    for sign in (-1, 1) if request.prove else ():
+        ends[sign], proof = checkable(model, sign, ends[sign], bits_for(request.tolerance))
+        inner_proofs |= {sign: proof} if proof else {}
     # With no point known, each extremum is still within the other end's outer bound.
     inner = {s: -ends[-s].outer if b.inner is None else b.inner for s, b in ends.items()}
     return HullResult(
@@ -40,6 +46,7 @@ def model_hull(model: ParametricMatrix, request: Request, method: str) -> HullRe
         _end(model, inner[1], ends[1].outer, ends[1]),
         name,
         {s: b.proof for s, b in ends.items() if request.prove and b.proof is not None},
+        _inner_proofs=inner_proofs,
     )
 
 

@@ -9,15 +9,13 @@ from certdet.core.models.matrix import ParametricMatrix
 from certdet.core.proofs import Step
 from certdet.core.rationals import Extended
 from certdet.core.results import RegularityResult
+from certdet.exact.models.cancellation import bounded_at
 from certdet.exact.models.members import member_at, named
-from certdet.exact.parametric.points import determinant_at, held_at, simplest_between
+from certdet.exact.parametric.points import determinant_at, simplest_between
 from certdet.exact.request import ParameterPoint, Request
-from certdet.exact.strategy.dispatch import solve
 
 _CLOSE = Fraction(1, 2**40)
 """A crossing's two points end at most this share of one parameter's range apart."""
-_IDENTITY_NODES = 20
-"""For showing that a determinant with irrational entries is 0, which takes algebra or nothing."""
 
 
 @dataclass(frozen=True)
@@ -53,10 +51,8 @@ class ZeroFinder:
         found = Probe(point, *determinant_at(self.model, point))
         if found.side is not None:
             return found
-        budget, zero = self._request.budget.part(nodes=_IDENTITY_NODES), Fraction(0)
-        asked = Request(budget=budget, prove=self._request.prove, targets={-1: zero, 1: zero})
-        ends, _ = solve(held_at(self.model, point), asked)
-        if any(end.outer > 0 for end in ends.values()):
+        zero = Fraction(0)
+        if (ends := bounded_at(self.model, point, {-1: zero, 1: zero}, self._request)) is None:
             return found
         return Probe(point, zero, zero, {s: end.proof for s, end in ends.items() if end.proof})
 

@@ -50,15 +50,8 @@ def _step(step: Cut | Face | None) -> Json:
 
 def _texts(model: Expressions, graphs: list[Graph]) -> tuple[Json, dict[Graph, str]]:
     """The last step of each graph in the model's parameters, and the definitions that they use."""
-    builder, roots = Builder(), []
-    for graph in graphs:
-        places: list[int] = []
-        for op, operands, value in graph.nodes:
-            if op in ("number", "parameter"):
-                places.append(getattr(builder, op)(value))
-            else:
-                places.append(builder.step(op, *(places[k] for k in operands), value=value))
-        roots.append(places[-1])
+    builder = Builder()
+    roots = [builder.include(graph)[-1] for graph in graphs]
     joined, new = extract(builder.nodes, roots)
     # Here a name stands for the number in its own unit: the graphs have the conversion of degrees.
     bare = tuple(replace(p, unit="") for p in model.parameters)

@@ -34,12 +34,7 @@ def factored(graph: Graph) -> Graph | None:
     if sum(count for _, count in factors) == 1:
         return None
     builder = Builder()
-    places: list[int] = []
-    for op, operands, value in graph.nodes:
-        if op in ("number", "parameter"):
-            places.append(getattr(builder, op)(value))
-        else:
-            places.append(builder.step(op, *(places[k] for k in operands), value=value))
+    places = builder.include(graph)
 
     def product(first: int, powers: Any) -> int:
         for base, count in powers:

@@ -40,6 +40,8 @@ def solve(matrix: Subject, request: Request, method: str = "auto") -> Answer:
     brackets: Brackets = {}
     names = []
     for candidate, function, named in _attempts(matrix, method):
+        if candidate.name in request.skipped and not named:
+            continue
         missing = [sign for sign in request.signs if sign not in brackets]
         if not missing or request.refuted(brackets):
             break

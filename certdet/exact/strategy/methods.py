@@ -72,6 +72,10 @@ def _loaded_later(name: str, **options: Any) -> Function:
 _search = partial(_loaded_later, "strategy.vertex_search:search_by")
 
 
+def _reduced(name: str, **options: Any) -> Function:
+    return _loaded_later(f"parametric.expansion.{name}", **options)
+
+
 def _checkably(
     enumeration: Callable[..., Brackets], matrix: IntervalMatrix, request: Request
 ) -> Brackets:
@@ -163,8 +167,24 @@ METHODS = {
             _SEARCH,
             automatic=_loaded_later("strategy.vertex_search:search_or_enumerate"),
         ),
+        Method("box", _reduced("boxes:box_hull"), Dependence.MODEL, None),
         Method(
             "rank-one", _loaded_later("parametric.rank_one.method:rank_one"), Dependence.MODEL, None
+        ),
+        Method("product", _reduced("products:product_hull"), Dependence.MODEL, None),
+        Method(
+            "expansion",
+            _reduced("factors:expansion_hull"),
+            Dependence.MODEL,
+            None,
+            automatic=_reduced("factors:expansion_hull", always=False),
+        ),
+        Method(
+            "polynomial",
+            _reduced("rational:polynomial_hull"),
+            Dependence.MODEL,
+            None,
+            automatic=_reduced("rational:polynomial_hull", always=False),
         ),
         Method(
             "taylor",

@@ -11,7 +11,7 @@ from certdet.core.proofs import Json, Signs, Step
 from certdet.core.rationals import float_down, float_up, times_power_of_two
 from certdet.exact import rules, thresholds
 from certdet.exact.determinant.sign_search.enclosures import float_enclosures
-from certdet.exact.parametric.symmetric.polynomial_regions import PolynomialRegion, affordable
+from certdet.exact.parametric.symmetric.polynomial_regions import EntriesRegion, affordable
 from certdet.exact.parametric.symmetric.regions import Context, Region, SymmetricMember
 from certdet.exact.parametric.symmetric.subbox import Entry, SubBox
 from certdet.rigorous.cofactors import Cofactors
@@ -56,7 +56,7 @@ class CofactorRegion:
                 return context.divided(rules.Fix(hints, Signs(signs), Hole(0)), below)
             guide = guide or cofactors
         if affordable(box, self.splits if guide else math.inf):
-            return context.divided(Hole(0), PolynomialRegion.covering(box, sign))
+            return context.divided(Hole(0), EntriesRegion.of(box, sign))
         return self._divided(context, self._heaviest(radius, guide), centre, radius)
 
     def _midrad(self, faces: FloatFaces) -> tuple[np.ndarray, np.ndarray]:

@@ -20,6 +20,7 @@ from certdet.core.proofs import Step
 from certdet.core.rationals import times_power_of_two
 from certdet.core.tridiagonal import Rows
 from certdet.exact import rules
+from certdet.exact.parametric.polynomials.algebra import binary_exponent, from_flint, to_flint
 from certdet.exact.parametric.symmetric.definite import (
     MOST_ENUMERATED,
     DefiniteBox,
@@ -27,7 +28,6 @@ from certdet.exact.parametric.symmetric.definite import (
     float_array,
     is_definite,
 )
-from certdet.exact.parametric.symmetric.polynomial import binary_exponent, from_flint, to_flint
 from certdet.exact.request import Bracket, Request
 
 _fractions = np.frompyfunc(from_flint, 1, 1)

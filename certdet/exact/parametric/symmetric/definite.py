@@ -12,7 +12,7 @@ from certdet.core.budget import Budget
 from certdet.core.errors import NotApplicable
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.precision import ball_precision
-from certdet.exact.parametric.symmetric.polynomial import binary_exponent
+from certdet.exact.parametric.polynomials.algebra import binary_exponent
 
 MOST_ENUMERATED = 14
 """The largest order at which all 2^(n-1) deciding matrices are tried."""

@@ -1,27 +1,13 @@
 """The determinant as an exact polynomial in the free entries."""
 
-import math
 from collections.abc import Sequence
-from fractions import Fraction
 
 from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx
 
 from certdet.core import linear_algebra
-from certdet.core.rationals import ratio
+from certdet.exact.parametric.polynomials.algebra import Work, to_flint
+from certdet.exact.parametric.polynomials.determinants import by_elimination
 from certdet.exact.parametric.symmetric.subbox import Entry, SubBox
-
-
-def to_flint(value: Fraction) -> fmpq:
-    return fmpq(value.numerator, value.denominator)
-
-
-def from_flint(value: fmpq) -> Fraction:
-    return ratio(value.p, value.q)
-
-
-def binary_exponent(value: fmpq) -> int:
-    """log₂|value| to within 1, for a value other than zero."""
-    return int(value.p.bit_length() - value.q.bit_length())
 
 
 def determinant_polynomial(box: SubBox, entries: Sequence[Entry]) -> fmpq_mpoly:
@@ -56,26 +42,4 @@ def determinant_polynomial(box: SubBox, entries: Sequence[Entry]) -> fmpq_mpoly:
     for (i, j), variable in zip(entries, ring.gens(), strict=True):
         a, b = moving.index(i), moving.index(j)
         grid[a][b] = grid[b][a] = grid[a][b] + variable
-    return factor * _bareiss(grid)
-
-
-def _bareiss(rows: list[list[fmpq_mpoly]]) -> fmpq_mpoly:
-    """The determinant by fraction-free elimination, in which every division is exact."""
-    previous, sign = 1, 1
-    while len(rows) > 1:
-        k = min(range(len(rows)), key=lambda i: len(rows[i][0]) or math.inf)
-        pivot, *top = rows.pop(k)
-        if pivot == 0:
-            return pivot
-        rows = [
-            [(pivot * x - first * y) / previous for x, y in zip(rest, top, strict=True)]
-            for first, *rest in rows
-        ]
-        previous, sign = pivot, sign * (-1) ** k
-    return sign * rows[0][0]
-
-
-def substituted(p: fmpq_mpoly, origin: Sequence[fmpq], units: Sequence[fmpq]) -> fmpq_mpoly:
-    """The polynomial u ↦ p(origin + units · u)."""
-    variables = p.context().gens()
-    return p.compose(*(c + r * u for c, r, u in zip(origin, units, variables, strict=True)))
+    return factor * by_elimination(grid, Work())

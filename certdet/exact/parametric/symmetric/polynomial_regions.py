@@ -1,34 +1,17 @@
 """Regions with few free entries, on which the determinant is handled as an exact polynomial."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
-from flint import fmpq, fmpq_mpoly
+from flint import fmpq_mpoly
 
-from certdet.core.proofs import Json, Signs, Step
+from certdet.core.proofs import Step
 from certdet.exact import rules, thresholds
-from certdet.exact.parametric.symmetric.bernstein import Bernstein
-from certdet.exact.parametric.symmetric.polynomial import (
-    determinant_polynomial,
-    from_flint,
-    substituted,
-    to_flint,
-)
-from certdet.exact.parametric.symmetric.regions import Context, Region, SymmetricMember
+from certdet.exact.parametric.polynomials.regions import Objective, PolynomialRegion
+from certdet.exact.parametric.symmetric.polynomial import determinant_polynomial
+from certdet.exact.parametric.symmetric.regions import SymmetricMember
 from certdet.exact.parametric.symmetric.subbox import Entry, SubBox
-from certdet.exact.parametric.symmetric.taylor import (
-    NewtonSearch,
-    Point,
-    taylor_bound,
-    without_peaks,
-)
-from certdet.search.problem import Explored
-from certdet.search.proof_tree import Hole
-
-_FIRST_BITS, _MOST_BITS = 64, 1 << 16
 
 
 def affordable(box: SubBox, splits: float) -> bool:
@@ -45,7 +28,7 @@ def affordable(box: SubBox, splits: float) -> bool:
     return size <= 3 ** min(start + splits / 2, most)
 
 
-class DeterminantPolynomial:
+class DeterminantPolynomial(Objective):
     """s · det in the free entries of a sub-box. It is built when a region first needs it."""
 
     def __init__(self, box: SubBox, sign: int) -> None:
@@ -55,170 +38,31 @@ class DeterminantPolynomial:
     def p(self) -> fmpq_mpoly:
         return self._sign * determinant_polynomial(self.box, self.entries)
 
+    def point(self, values: list[Fraction], approximate: bool) -> SymmetricMember:
+        cuts = {entry: (x, x) for entry, x in zip(self.entries, values, strict=True)}
+        return SymmetricMember(self.box.cut(cuts), approximate)
 
-@dataclass(frozen=True)
-class PolynomialRegion:
-    """The part of a sub-box in which each free entry lies within its radius of its centre.
+    def name(self, k: int) -> Entry:
+        return self.entries[k]
 
-    A point in the region is written in the cube [-1, 1]^k.
-    """
+    def halves(self, k: int, lower: Step, upper: Step) -> Step:
+        return rules.Split(self.entries[k], lower, upper)
 
-    whole: DeterminantPolynomial
-    centres: list[fmpq]
-    radii: list[fmpq]
-    optimum: tuple[Point, int] | None = None
-    """An optimum that closes the region but for its rounding, and the bits to refine it to."""
+    def ends(self, k: int, lower: Step, upper: Step) -> Step:
+        i, j = entry = self.entries[k]
+        if i == j:
+            return rules.Branch(entry, lower, upper)
+        return rules.Convex(entry, rules.BernsteinBound(), lower, upper)
 
-    @classmethod
-    def covering(cls, box: SubBox, sign: int) -> "PolynomialRegion":
-        ranges = [box.range(entry) for entry in box.entries()]
-        centres = [to_flint((low + high) / 2) for low, high in ranges]
-        radii = [to_flint((high - low) / 2) for low, high in ranges]
-        return cls(DeterminantPolynomial(box, sign), centres, radii)
 
-    def to_json(self) -> Json:
-        optimum = self.optimum and [list(map(str, self.optimum[0])), self.optimum[1]]
-        ranges = {"centres": list(map(str, self.centres)), "radii": list(map(str, self.radii))}
-        return ranges | {"optimum": optimum}
+class EntriesRegion(PolynomialRegion[DeterminantPolynomial]):
+    """A polynomial region whose variables are the free entries of a sub-box."""
 
     @classmethod
-    def from_json(cls, whole: DeterminantPolynomial, data: Json) -> "PolynomialRegion":
-        optimum = data["optimum"] and (list(map(fmpq, data["optimum"][0])), data["optimum"][1])
-        return cls(whole, list(map(fmpq, data["centres"])), list(map(fmpq, data["radii"])), optimum)
+    def of(cls, box: SubBox, sign: int) -> "EntriesRegion":
+        whole = DeterminantPolynomial(box, sign)
+        return cls.covering(whole, [box.range(entry) for entry in whole.entries])
 
     @property
     def box(self) -> SubBox:
         return self.whole.box
-
-    @property
-    def entries(self) -> list[Entry]:
-        return self.whole.entries
-
-    @cached_property
-    def _local(self) -> fmpq_mpoly:
-        return substituted(self.whole.p, self.centres, self.radii)
-
-    @property
-    def _free(self) -> list[int]:
-        return [k for k, radius in enumerate(self.radii) if radius]
-
-    def explore(self, context: Context) -> Explored[Region]:
-        """Take the first that applies: monotone entries, a convex one, an optimum, a split."""
-        if self.optimum is not None and (explored := self._around(context, *self.optimum)[0]):
-            return explored
-        form = Bernstein(self._local)
-        sides = form.best_corner()
-        self._offer(context, [fmpq(sides.get(k, -1)) for k in range(len(self.entries))])
-        if (explored := self._decide(form, context)) is None:
-            explored = self._decide(form := Bernstein(self._local, exact=True), context)
-            assert explored is not None
-        return explored.within(form.ceiling(), rules.BernsteinBound())
-
-    def _decide(self, form: Bernstein, context: Context) -> Explored[Region] | None:
-        """What these coefficients show, or None if that hangs on the bits that were cut off."""
-        if context.best.closes(form.ceiling()):
-            return Explored(rules.BernsteinBound())
-        doubt = 4 * form.error
-        slopes = {k: form.slopes(axis) for axis, k in enumerate(form.axes)}
-        sides = {k: -1 for k in self._free if k not in slopes}
-        sides |= {k: -1 for k, (_, most) in slopes.items() if most <= -doubt}
-        sides |= {k: 1 for k, (least, _) in slopes.items() if least >= doubt}
-        if sides:
-            signs = Signs(np.array([sides.get(k, 0) for k in self._free]))
-            return context.divided(rules.Monotone(signs, Hole(0)), self._narrowed(sides, 0))
-        if context.best.closes(form.ceiling(-1)):
-            return None
-        by_reach = sorted(slopes, key=lambda k: slopes[k][0] - slopes[k][1])
-        bends = {}
-        for k in by_reach:
-            bend = form.bends(form.axes.index(k))
-            if bend is None or bend[0] >= doubt:
-                entry = self.entries[k]
-                step: Step = rules.Branch(entry, Hole(1), Hole(0))
-                if entry[0] != entry[1]:
-                    step = rules.Convex(entry, rules.BernsteinBound(), Hole(1), Hole(0))
-                return self._divided(context, step, k, 0)
-            bends[k] = bend
-        near = [slopes[k][0] for k in slopes] + [-slopes[k][1] for k in slopes]
-        if max(near + [least for least, _ in bends.values()]) > -doubt:
-            return None
-        concave, lowest = all(most <= doubt for _, most in bends.values()), None
-        if self.optimum is None and (concave or len(slopes) <= thresholds.ALWAYS_NEWTON):
-            explored, lowest = self._around(context, [fmpq(0)] * len(self.entries), _FIRST_BITS)
-            if explored:
-                return explored
-        split = rules.Split(self.entries[by_reach[0]], Hole(1), Hole(0))
-        halves = self._divided(context, split, by_reach[0], fmpq(1, 2))
-        return halves.within(*lowest) if lowest else halves
-
-    def _divided(self, context: Context, step: Step, k: int, share: fmpq | int) -> Explored[Region]:
-        """The upper part, and then the lower."""
-        return context.divided(step, *(self._narrowed({k: side}, share) for side in (1, -1)))
-
-    def _narrowed(self, sides: Mapping[int, int], share: fmpq | int) -> "PolynomialRegion":
-        """The region with these entries cut to a share of their range, at the given sides."""
-        centres, radii = list(self.centres), list(self.radii)
-        for k, side in sides.items():
-            centres[k] += side * radii[k] * (1 - share)
-            radii[k] *= share
-        return PolynomialRegion(self.whole, centres, radii)
-
-    def _values(self, point: Point) -> list[Fraction]:
-        triples = zip(self.centres, self.radii, point, strict=True)
-        return [from_flint(c + r * x) for c, r, x in triples]
-
-    def _offer(self, context: Context, point: Point, approximate: bool = False) -> None:
-        best, value = context.best, from_flint(self._local(*point))
-        if best.value is None or value > best.value:
-            cuts = {e: (x, x) for e, x in zip(self.entries, self._values(point), strict=True)}
-            best.accept(value, SymmetricMember(self.box.cut(cuts), approximate))
-
-    def _around(
-        self, context: Context, start: Point, bits: int
-    ) -> tuple[Explored[Region] | None, tuple[Fraction, Step] | None]:
-        """Bound the region from a local optimum. A result if that is sharp, and the best bound."""
-        newton = NewtonSearch(self._local)
-        point = newton.climb(start, bits)
-        exact = next(filter(newton.is_stationary, self._guesses(newton, point, bits)), None)
-        point = exact or point
-        self._offer(context, point, approximate=exact is None)
-        value = self._local(*point)
-        swing = sum(abs(c) for powers, c in self._local.terms() if any(powers))
-        lowest: tuple[Fraction, Step] | None = None
-        for bound, proof in self._bounds(point):
-            if lowest is None or from_flint(bound) < lowest[0]:
-                lowest = from_flint(bound), proof
-            if context.best.closes(lowest[0]):
-                return Explored(lowest[1]), lowest
-            if bound - value <= swing / (1 << bits) and bits < _MOST_BITS:
-                finer = replace(self, optimum=(point, 2 * bits))
-                return context.divided(Hole(0), finer).within(*lowest), lowest
-        return None, lowest
-
-    def _guesses(self, newton: NewtonSearch, point: Point, bits: int) -> Iterator[Point]:
-        """Candidates for an exact optimum, the simplest first."""
-        simple = list(point)
-        values = self._values(point)
-        for k in self._free:
-            if abs(point[k]) < 1:
-                largest = 1 << max(bits - int(self.radii[k].ceil()).bit_length() - 8, 0) // 2
-                value = to_flint(values[k].limit_denominator(largest))
-                simple[k] = (value - self.centres[k]) / self.radii[k]
-        yield from (simple, point)
-        yield from newton.guesses(point)
-
-    def _bounds(self, point: Point) -> Iterator[tuple[fmpq, Step]]:
-        yield from self._taylor(self._local, point, None)
-        level, removed = without_peaks(self._local)
-        if peaks := [self.entries[k] for k in removed]:
-            yield to_flint(Bernstein(level, exact=True).ceiling()), rules.BernsteinBound(peaks)
-            yield from self._taylor(level, point, peaks)
-
-    def _taylor(
-        self, p: fmpq_mpoly, point: Point, peaks: list[Entry] | None
-    ) -> Iterator[tuple[fmpq, Step]]:
-        if (found := taylor_bound(p, point)) is not None:
-            bound, weights, slack = found
-            values = self._values(point)
-            hints = [values[k] for k in self._free], [from_flint(weights[k]) for k in self._free]
-            yield bound, rules.TaylorBound(*hints, from_flint(slack) or None, peaks)

@@ -1,17 +1,17 @@
 """What the regions of the symmetric search share."""
 
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Protocol
 
 import numpy as np
 
 from certdet.core.budget import Budget
-from certdet.core.proofs import Json, Step
+from certdet.core.proofs import Json
+from certdet.exact.parametric.polynomials.regions import Prospect
 from certdet.exact.parametric.symmetric.subbox import SubBox
 from certdet.exact.request import Solver
 from certdet.rigorous.faces import FloatFaces
-from certdet.search.problem import Explored, Incumbent, Node
+from certdet.search.problem import Explored
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,20 +30,14 @@ class SymmetricMember:
 
 
 @dataclass
-class Context:
-    """What a region is explored with."""
+class Context(Prospect):
+    """What a region is explored with. Its bound is on s · det."""
 
     sign: int
-    bound: Fraction
-    """The bound on s · det that the region has so far."""
-    best: Incumbent[SymmetricMember]
     faces: FloatFaces
     budget: Budget
     prove: bool
     solver: Solver
-
-    def divided(self, step: Step, *regions: "Region") -> "Explored[Region]":
-        return Explored(step, [Node(region, self.bound) for region in regions])
 
 
 class Region(Protocol):

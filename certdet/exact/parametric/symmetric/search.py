@@ -15,7 +15,7 @@ from certdet.exact.parametric.symmetric.cofactor_regions import CofactorRegion
 from certdet.exact.parametric.symmetric.local_search import LocalSearch
 from certdet.exact.parametric.symmetric.polynomial_regions import (
     DeterminantPolynomial,
-    PolynomialRegion,
+    EntriesRegion,
     affordable,
 )
 from certdet.exact.parametric.symmetric.regions import Context, Region, SymmetricMember
@@ -43,7 +43,7 @@ class SymmetricProblem(EndProblem[Region, SymmetricMember]):
             nodes = thresholds.RELAX_GROWTH * _relax_after(self.matrix.order)
             return [self.root(CofactorRegion(box)), self.root(Relaxation(box, nodes), "relaxed")]
         if box.free.any() and affordable(box, 0):
-            return [self.root(PolynomialRegion.covering(box, self.sign))]
+            return [self.root(EntriesRegion.of(box, self.sign))]
         return [self.root(CofactorRegion(box))]
 
     def value(self, point: SymmetricMember) -> Fraction:
@@ -67,7 +67,7 @@ class SymmetricProblem(EndProblem[Region, SymmetricMember]):
         self, node: Node[Region], best: Best, budget: Budget, prove: bool
     ) -> Explored[Region]:
         budget.spend()
-        context = Context(self.sign, node.bound, best, self._faces, budget, prove, self.solver)
+        context = Context(node.bound, best, self.sign, self._faces, budget, prove, self.solver)
         explored = node.region.explore(context)
         self.explored += 1
         if self.explored >= 32 and self.explored.bit_count() == 1:
@@ -88,7 +88,7 @@ class SymmetricProblem(EndProblem[Region, SymmetricMember]):
 
     def load_region(self, text: str, data: Json) -> Region:
         if "centres" in data:
-            return PolynomialRegion.from_json(self._polynomial(text), data)
+            return EntriesRegion.from_json(self._polynomial(text), data)
         box = SubBox.parse(self.matrix, text)
         return Relaxation(box, data["nodes"]) if "nodes" in data else CofactorRegion(box, **data)
 

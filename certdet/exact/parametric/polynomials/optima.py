@@ -6,11 +6,12 @@ and a concave quadratic that lies above the polynomial bounds the whole cube at 
 
 import math
 from collections.abc import Iterator
+from functools import reduce
 
-from flint import fmpq, fmpq_mpoly
+from flint import fmpq, fmpq_mpoly, fmpq_poly
 
-from certdet.exact.parametric.symmetric.bernstein import Bernstein
-from certdet.exact.parametric.symmetric.polynomial import binary_exponent, substituted
+from certdet.exact.parametric.polynomials.algebra import binary_exponent, substituted
+from certdet.exact.parametric.polynomials.bernstein import Bernstein
 
 Point = list[fmpq]
 _SLACK_BITS = 50
@@ -87,17 +88,18 @@ def without_peaks(p: fmpq_mpoly) -> tuple[fmpq_mpoly, list[int]]:
     taken when it is a polynomial too, as on a ridge of optima: the bound is then level along it.
     """
     removed: list[int] = []
+    most = max(2, *p.degrees())
     for k in range(p.context().nvars()):
         if p.degrees()[k] == 2:
             slope = p.derivative(k)
             bend = slope.derivative(k)
             rise, remainder = divmod(slope * slope, -2 * bend)
-            if remainder == 0 and max((p + rise).degrees()) <= 2 and _nonpositive(bend):
+            if remainder == 0 and max((p + rise).degrees()) <= most and is_nonpositive(bend):
                 p, removed = p + rise, [*removed, k]
     return p, removed
 
 
-def _nonpositive(p: fmpq_mpoly) -> bool:
+def is_nonpositive(p: fmpq_mpoly) -> bool:
     """Whether p ≤ 0 is proved on the cube. Square factors do not affect the sign."""
     unit, factors = p.factor_squarefree()
     odd = math.prod((f for f, power in factors if power % 2), start=p.context().constant(unit))
@@ -105,7 +107,7 @@ def _nonpositive(p: fmpq_mpoly) -> bool:
 
 
 class NewtonSearch:
-    """Finds a local maximum of a polynomial of degree at most 2 in each variable."""
+    """Finds a local maximum of a polynomial."""
 
     def __init__(self, p: fmpq_mpoly) -> None:
         self.p = p
@@ -132,6 +134,16 @@ class NewtonSearch:
         yield from (self._along(point, k) for k in self.axes if abs(point[k]) < 1)
         if (step := self._newton(point)) is not None:
             yield step
+        if max(self.p.degrees()) > 2:
+            yield reduce(self._to_rational_root, self.axes, point)
+
+    def _to_rational_root(self, point: Point, k: int) -> Point:
+        """Newton's method is slow to reach a flat optimum, as that of -(x - 1/3)⁴ is."""
+        slope = self._slopes[k].subs({m: x for m, x in enumerate(point) if m != k})
+        by_power = {int(powers[k]): c for powers, c in slope.terms()}
+        roots = fmpq_poly([by_power.get(m, 0) for m in range(self.p.degrees()[k])]).roots()
+        moved = ([*point[:k], x, *point[k + 1 :]] for x, _ in roots if abs(x) <= 1)
+        return max([point, *moved], key=lambda candidate: self.p(*candidate))
 
     def is_stationary(self, point: Point) -> bool:
         """Whether the point is in the cube, with no direction that rises to first order."""

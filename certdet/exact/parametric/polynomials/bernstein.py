@@ -1,4 +1,4 @@
-"""Bernstein coefficients on the cube [-1, 1]^k, for degree at most 2 in each variable.
+"""Bernstein coefficients on the cube [-1, 1]^k.
 
 A polynomial is a weighted mean of its coefficients at each point, so it lies between the least
 and the greatest, and at a corner it equals one. Their first and second differences along an axis
@@ -7,22 +7,36 @@ are, up to a positive factor, the coefficients of the first and second derivativ
 
 import math
 from fractions import Fraction
+from functools import cache
 
 import numpy as np
-from flint import fmpq_mpoly, fmpz
+from flint import fmpq_mpoly, fmpz, fmpz_poly
 
 from certdet.core.rationals import ratio
-from certdet.exact.parametric.symmetric.polynomial import from_flint
+from certdet.exact.parametric.polynomials.algebra import from_flint
 
 _BITS = 59
 """Room for a second difference in 64 bits."""
 
 
+@cache
+def _conversion(degree: int) -> tuple[np.ndarray, int]:
+    """Column m has the coefficients of x^m, each times the whole number that is returned too.
+
+    With x = (y - 1)/(y + 1), they are those of (y - 1)^m (y + 1)^(degree - m), over binomials.
+    """
+    below, above = fmpz_poly([-1, 1]), fmpz_poly([1, 1])
+    columns = [(below**m * above ** (degree - m)).coeffs() for m in range(degree + 1)]
+    rows = [[ratio(c[j], math.comb(degree, j)) for c in columns] for j in range(degree + 1)]
+    scale = math.lcm(*(x.denominator for row in rows for x in row))
+    return np.array([[int(x * scale) for x in row] for row in rows], dtype=object), scale
+
+
 class Bernstein:
     """The coefficients as `offset + unit · values`, each of the integer `values` within `error`.
 
-    They are sums of the polynomial's own coefficients with signs. Those are cut to fit machine
-    integers, losing less than 1 each, unless `exact` is set. No floating point is involved.
+    They are sums of the polynomial's own coefficients with weights in [-1, 1]. Those are cut to fit
+    machine integers, unless `exact` is set. No floating point is involved.
     """
 
     def __init__(self, p: fmpq_mpoly, exact: bool = False) -> None:
@@ -36,10 +50,11 @@ class Bernstein:
         for c in coefficients:
             common = common.lcm(c.q)
         integers = [int(c.p * (common // c.q)) for c in coefficients]
-        excess = max(sum(map(abs, integers)).bit_length() - _BITS, 0)
-        shift = 0 if exact else excess
-        self.unit = ratio(1 << shift, common)
-        self.error = len(integers) if shift else 0
+        scale = math.prod(_conversion(degree)[1] for degree in degrees if degree > 2)
+        excess = max((scale * sum(map(abs, integers))).bit_length() - _BITS, 0)
+        shift = 0 if exact or scale.bit_length() > _BITS // 2 else excess
+        self.unit = ratio(1 << shift, common * scale)
+        self.error = scale * len(integers) if shift else 0
         shape = [degrees[k] + 1 for k in self.axes]
         self.values = np.zeros(shape, dtype=np.int64 if shift == excess else object)
         if integers:
@@ -49,9 +64,11 @@ class Bernstein:
             c = self._along(axis)
             if len(c) == 2:
                 c[0], c[1] = c[0] - c[1], c[0] + c[1]
-            else:
+            elif len(c) == 3:
                 even = c[0] + c[2]
                 c[0], c[1], c[2] = even - c[1], c[0] - c[2], even + c[1]
+            else:
+                c[:] = np.tensordot(_conversion(len(c) - 1)[0].astype(c.dtype), c, 1)
         self._top = int(self.values.max())
 
     def _along(self, axis: int) -> np.ndarray:
@@ -80,5 +97,5 @@ class Bernstein:
         c = self._along(axis)
         if len(c) == 2:
             return None
-        steps = c[0] + c[2] - 2 * c[1]
+        steps = c[:-2] + c[2:] - 2 * c[1:-1]
         return int(steps.min()), int(steps.max())

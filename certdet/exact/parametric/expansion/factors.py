@@ -1,0 +1,178 @@
+"""The determinant of a small model, factored, and solved as the diagonal model of its factors."""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from flint import fmpq, fmpq_mpoly
+
+from certdet.core.errors import InputError, NotApplicable
+from certdet.core.models.document import expression_texts
+from certdet.core.models.graph import extract
+from certdet.core.models.matrix import ParametricMatrix
+from certdet.core.proofs import Step
+from certdet.exact import thresholds
+from certdet.exact.parametric.expansion.determinant import (
+    Expanded,
+    expansions,
+    fresh_work,
+    held_parameters,
+)
+from certdet.exact.parametric.expansion.quotients import Quotient
+from certdet.exact.parametric.expansion.steps import Expand
+from certdet.exact.parametric.expansion.structure import model_of
+from certdet.exact.parametric.expansion.writing import Writer
+from certdet.exact.parametric.points import central_point, determinant_at
+from certdet.exact.parametric.polynomials.algebra import TooLarge, from_flint, height, variables_of
+from certdet.exact.request import Answer, Request
+
+NAME = "expansion"
+Powers = list[tuple[fmpq_mpoly, int]]
+"""Irreducible polynomials, each with an exponent, which is negative in a denominator."""
+
+
+def expansion_hull(model: ParametricMatrix, request: Request, always: bool = True) -> Answer:
+    """Brackets from the factors of the expanded determinant.
+
+    Hypothesis: the expansion stays within the limits in `thresholds`. Unless `always` is set, the
+    factors must also be a better form than the entries. The identity is exact, so the brackets
+    are as good as the automatic choice gives for the factors. The cost of expanding and factoring
+    is at most about a second. See docs/theory/expansion.md.
+    """
+    form = min(_forms(model), key=lambda form: form.rank, default=None)
+    if form is None:
+        raise TooLarge
+    if not (always or form.is_better):
+        raise NotApplicable("the entries are a better form than the expanded determinant")
+    form.confirm()
+    found, name = replace(request, skipped=request.skipped | {NAME}).solve(form.diagonal)
+    proved = {s: replace(b, proof=b.proof and form.step(b.proof)) for s, b in found.items()}
+    return proved, f"{NAME}({name})"
+
+
+def _forms(model: ParametricMatrix) -> Iterator["Factored"]:
+    """At a single point, an identity may hold for all values, or only for these."""
+    held = held_parameters(model)
+    for hold in (True, False) if held else (False,):
+        for expanded in expansions(model, hold):
+            with suppress(TooLarge, InputError):
+                yield Factored(model, expanded)
+
+
+@dataclass
+class Factored:
+    """An expansion's factors, in groups: those of all blocks together, or of each apart."""
+
+    model: ParametricMatrix
+    expanded: Expanded
+
+    def __post_init__(self) -> None:
+        self.expanded.algebra.work = fresh_work()
+        self._groups = [_factors(self.expanded.algebra.cancelled(x)) for x in self._determinants()]
+        self.terms = sum(len(p) for _, powers in self._groups for p, _ in powers)
+        if self.terms > thresholds.WRITTEN_TERMS:
+            raise TooLarge
+
+    def _determinants(self) -> list[Quotient]:
+        algebra, (first, *rest) = self.expanded.algebra, self.expanded.determinants
+        first = first if self.expanded.sign > 0 else algebra.neg(first)
+        sizes = (len(x.top) * len(x.bottom) for x in self.expanded.determinants)
+        if math.prod(sizes) <= thresholds.WRITTEN_TERMS:
+            with suppress(TooLarge):
+                whole = first
+                for x in rest:
+                    whole = algebra.mul(whole, x)
+                return [whole]
+        return [first, *rest]
+
+    @cached_property
+    def _writer(self) -> Writer:
+        return Writer(self.expanded, self.model.parameters)
+
+    @cached_property
+    def _places(self) -> list[list[int]]:
+        """Each group's factors as expressions. The first of them takes the constant."""
+        writer, builder, groups = self._writer, self._writer.builder, []
+        for constant, powers in self._groups:
+            first, *rest = [writer.power(writer.polynomial(p), k) for p, k in powers] or [
+                builder.one
+            ]
+            groups.append([builder.step("mul", builder.number(from_flint(constant)), first), *rest])
+        return groups
+
+    @cached_property
+    def diagonal(self) -> ParametricMatrix:
+        """The model that has the factors on its diagonal, and so the same determinant."""
+        places = [x for group in self._places for x in group]
+        cells = ((i, i, x) for i, x in enumerate(places))
+        return model_of(self.model, len(places), self._writer.builder.nodes, cells)
+
+    def confirm(self) -> None:
+        """Expand what was written again. The builder may have folded a constant on the way."""
+        algebra, places = self.expanded.algebra, self._places
+        algebra.work = fresh_work()
+        graph, new = extract(self._writer.builder.nodes, [x for group in places for x in group])
+        values = algebra.values(graph, self.model.parameters, self.expanded.held)
+        for group, (constant, powers) in zip(places, self._groups, strict=True):
+            for k, (x, (p, count)) in enumerate(zip(group, powers, strict=False)):
+                base = algebra.quotient(*(p, algebra.one)[:: 1 if count > 0 else -1])
+                top, bottom = algebra.power(base, abs(count))
+                if values[new[x]] != (top if k else constant * top, bottom):
+                    raise NotApplicable("a factor does not read back as it was written")
+
+    def step(self, then: Step) -> Step:
+        """The step that passes from the model to `diagonal`."""
+        angles = [self._writer.polynomial(angle) for angle in self.expanded.algebra.angles]
+        roots = [*angles, *(x for group in self._places for x in group)]
+        graphs = [extract(self._writer.builder.nodes, [x])[0] for x in roots]
+        let, written = expression_texts(replace(self.model.expressions, lets=()), graphs)
+        texts = dict(zip(roots, written, strict=True))
+        apart = len(self._groups) > 1
+        return Expand(
+            [replace(block, group=k * apart) for k, block in enumerate(self.expanded.blocks)],
+            bool(self.expanded.held),
+            let,
+            [texts[x] for x in angles],
+            [[texts[x] for x in group] for group in self._places],
+            then,
+        )
+
+    @cached_property
+    def _is_rational_point(self) -> bool:
+        """Whether no parameter moves the factors, and their product is found to be rational."""
+        if _moving(self.diagonal):
+            return False
+        low, high = determinant_at(self.diagonal, central_point(self.diagonal))
+        return low == high
+
+    @property
+    def rank(self) -> tuple[bool, int, int]:
+        """The least is the best."""
+        return not self._is_rational_point, len(_moving(self.diagonal)), self.terms
+
+    @property
+    def is_better(self) -> bool:
+        """Whether the factors are likely to be quicker to search than the entries, or sharper."""
+        before, after = _moving(self.model), _moving(self.diagonal)
+        if self._is_rational_point or len(after) < len(before):
+            return True
+        meanings = self.expanded.algebra.meanings
+        powers = [power for _, own in self._groups for power in own]
+        left = {meanings[k].op for p, _ in powers for k in variables_of(p)}
+        if left <= {"parameter"} and any(x.argument is not None for x in meanings.values()):
+            return True
+        return bool(after) and sum(abs(count) for _, count in powers) > 1
+
+
+def _moving(model: ParametricMatrix) -> set[int]:
+    return set(model.expressions.graph.parameters()) - set(held_parameters(model))
+
+
+def _factors(x: Quotient) -> tuple[fmpq, Powers]:
+    """A constant, and the powers that it multiplies."""
+    if max(height(x.top), height(x.bottom)) > thresholds.FACTORED_BITS:
+        raise TooLarge
+    (above, top), (below, bottom) = x.top.factor(), x.bottom.factor()
+    return above / below, [(p, int(k)) for p, k in top] + [(p, -int(k)) for p, k in bottom]

@@ -1,0 +1,1 @@
+"""Exact polynomials over a box of variables, for symmetric boxes and for models alike."""
