@@ -16,9 +16,10 @@ from certdet.core.interval import Interval
 from certdet.core.matrix import IntervalMatrix, require_matrix
 from certdet.core.models.matrix import ParametricMatrix
 from certdet.core.rationals import float_down, float_up, to_rational
-from certdet.reductions import arguments, boundary, classes, planting
+from certdet.reductions import arguments, classes, planting
 from certdet.reductions.instance import Instance
 from certdet.reductions.models import closed_forms, networks, random_models
+from certdet.reductions.near_singular_boxes import near_singular
 
 __all__ = [
     "diagonal_midpoint_matrices",
@@ -198,7 +199,7 @@ def known_hulls(
     instances = st.one_of(
         of_class(classes.m_matrix),
         _instances(planting.planted, orders, {"kind": st.sampled_from(list(planting.KINDS))}),
-        _instances(boundary.near_singular, orders, distances),
+        _instances(near_singular, orders, distances),
         of_class(classes.tridiagonal_h),
         of_class(classes.inverse_nonnegative),
     )

@@ -12,11 +12,11 @@ from certdet.cli.terminal import attended
 from certdet.core.budget import Budget
 from certdet.core.errors import InputError, NotSaved, excerpt
 from certdet.core.rationals import parse_number
-from certdet.experiments import paper
+from certdet.experiments import published_results
 from certdet.experiments.running import prepare_folder, run, write_results
 from certdet.experiments.summary import summarise
 from certdet.experiments.tables import report, totals
-from certdet.experiments.trials import KINDS, Cell, Plan
+from certdet.experiments.trials import KINDS, BoxGroup, Plan
 
 _QUICK_SIZES, _QUICK_COUNT = (5, 10, 20), 5
 _NODE_LIMIT = 300
@@ -62,14 +62,14 @@ def command(
     Ctrl-C ends the run and writes what is finished.
     """
     Budget(time_limit)  # refuses NaN
-    cells = product(
+    groups = product(
         [kind] if kind else KINDS,
-        {_radius(text) for text in radius or paper.RADII},
-        set(size or (_QUICK_SIZES if quick else paper.SIZES)),
+        {_radius(text) for text in radius or published_results.RADII},
+        set(size or (_QUICK_SIZES if quick else published_results.SIZES)),
     )
     plan = Plan(
-        tuple(sorted(Cell(*cell) for cell in cells)),
-        count or (_QUICK_COUNT if quick else paper.COUNT),
+        tuple(sorted(BoxGroup(*group) for group in groups)),
+        count or (_QUICK_COUNT if quick else published_results.COUNT),
         seed,
         time_limit,
         _NODE_LIMIT if node_limit is None else node_limit,

@@ -20,7 +20,7 @@ _FILES = ("boxes.csv", "summary.csv", "summary.md", "widths.png", "times.png")
 
 def run(plan: Plan, jobs: int = 1, scheduler: str | None = None) -> list[Trial]:
     """The plan's trials; after an interruption, those that had ended."""
-    watcher, total = current_watcher(), plan.count * len(plan.cells)
+    watcher, total = current_watcher(), plan.count * len(plan.groups)
     trials: list[Trial] = []
     results = map_unordered(partial(run_trial, plan), plan.boxes(), jobs=jobs, scheduler=scheduler)
     with closing(results):

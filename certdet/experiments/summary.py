@@ -1,4 +1,4 @@
-"""Trials reduced to one record for each cell and method, and both as CSV."""
+"""Trials reduced to one record for each group and method, and both as CSV."""
 
 import csv
 import io
@@ -10,8 +10,8 @@ from typing import Any
 
 from certdet.core.printing import decimal_up, exact_text
 from certdet.core.rationals import float_nearest
-from certdet.experiments.paper import published_ratio
-from certdet.experiments.trials import Cell, Trial
+from certdet.experiments.published_results import published_ratio
+from certdet.experiments.trials import BoxGroup, Trial
 
 Record = dict[str, Any]
 
@@ -20,33 +20,33 @@ _LARGEST_RATIO = Fraction(10**300)
 
 def summarise(trials: Iterable[Trial]) -> list[Record]:
     """As in the paper, an average leaves out the boxes on which its ratio is undefined."""
-    cells = defaultdict(list)
+    groups = defaultdict(list)
     for trial in trials:
-        cells[trial.cell].append(trial)
+        groups[trial.group].append(trial)
     return [
-        _record(cell, method, cells[cell])
-        for cell in sorted(cells)
-        for method in cells[cell][0].outcomes
+        _record(group, method, groups[group])
+        for group in sorted(groups)
+        for method in groups[group][0].outcomes
     ]
 
 
-def _place(cell: Cell) -> Record:
-    return {"kind": cell.kind, "radius": exact_text(cell.radius), "size": cell.size}
+def _place(group: BoxGroup) -> Record:
+    return {"kind": group.kind, "radius": exact_text(group.radius), "size": group.size}
 
 
-def _record(cell: Cell, method: str, trials: Sequence[Trial]) -> Record:
+def _record(group: BoxGroup, method: str, trials: Sequence[Trial]) -> Record:
     outcomes = [trial.outcomes[method] for trial in trials]
     statuses = Counter(trial.status for trial in trials)
     verdicts = Counter(outcome.verdict for outcome in outcomes)
     seconds = [outcome.seconds for outcome in outcomes if outcome.enclosure.bounded]
     return {
-        **_place(cell),
+        **_place(group),
         "method": method,
         "boxes": len(trials),
         "finite": len(seconds),
         **{f"hulls_{status}": statuses[status] for status in ("exact", "converged", "stopped")},
         **{verdict: verdicts[verdict] for verdict in ("sound", "unsound", "undecided")},
-        "paper_over_geinv": published_ratio(cell.kind, cell.radius, cell.size, method),
+        "paper_over_geinv": published_ratio(group.kind, group.radius, group.size, method),
         **_averages("over_geinv", [outcome.over_reference for outcome in outcomes]),
         **_averages("over_hull", [outcome.over_hull for outcome in outcomes]),
         **_averages("over_attained", [outcome.over_attained for outcome in outcomes]),
@@ -71,7 +71,7 @@ def trial_records(trials: Iterable[Trial]) -> list[Record]:
 
     return [
         {
-            **_place(trial.cell),
+            **_place(trial.group),
             "box": trial.index,
             "hull": trial.status,
             "method": method,
@@ -83,7 +83,7 @@ def trial_records(trials: Iterable[Trial]) -> list[Record]:
             "over_attained": text(outcome.over_attained),
             "seconds": outcome.seconds,
         }
-        for trial in sorted(trials, key=lambda trial: (trial.cell, trial.index))
+        for trial in sorted(trials, key=lambda trial: (trial.group, trial.index))
         for method, outcome in trial.outcomes.items()
     ]
 

@@ -22,7 +22,7 @@ _BLAS = ThreadpoolController()
 
 
 @dataclass(frozen=True, order=True)
-class Cell:
+class BoxGroup:
     """A row of the tables: boxes of one kind, radius and order."""
 
     kind: str
@@ -34,19 +34,19 @@ class Cell:
 class Plan:
     """The boxes to run, and the effort allowed on each one's hull."""
 
-    cells: tuple[Cell, ...]
+    groups: tuple[BoxGroup, ...]
     count: int
     seed: int = 0
     time_limit: float = math.inf
     node_limit: int | None = None
 
-    def boxes(self) -> Iterator[tuple[Cell, int]]:
-        """The first box of every cell, then the second: a run that is cut short is still even."""
-        return ((cell, index) for index in range(self.count) for cell in self.cells)
+    def boxes(self) -> Iterator[tuple[BoxGroup, int]]:
+        """The first box of every group, then the second: a run that is cut short is still even."""
+        return ((group, index) for index in range(self.count) for group in self.groups)
 
 
 @dataclass(frozen=True)
-class Outcome:
+class MethodResult:
     """One method on one box. A ratio is None where it is undefined."""
 
     enclosure: Enclosure
@@ -62,30 +62,30 @@ class Outcome:
 class Trial:
     """Every method on one box. `status` is its hull's."""
 
-    cell: Cell
+    group: BoxGroup
     index: int
     status: str
-    outcomes: dict[str, Outcome]
+    outcomes: dict[str, MethodResult]
 
 
-def random_box(cell: Cell, index: int, seed: int) -> IntervalMatrix:
+def random_box(group: BoxGroup, index: int, seed: int) -> IntervalMatrix:
     """A midpoint uniform in [-1, 1], mirrored if symmetric, and one radius for all entries."""
-    symmetric = cell.kind == "symmetric"
-    generator = np.random.default_rng([seed, symmetric, cell.size, index])
-    mid = 2 * generator.random((cell.size, cell.size)) - 1
+    symmetric = group.kind == "symmetric"
+    generator = np.random.default_rng([seed, symmetric, group.size, index])
+    mid = 2 * generator.random((group.size, group.size)) - 1
     if symmetric:
         mid = np.tril(mid) + np.tril(mid, -1).T
-    return IntervalMatrix.from_midrad(mid, cell.radius, symmetric)
+    return IntervalMatrix.from_midrad(mid, group.radius, symmetric)
 
 
-def run_trial(plan: Plan, box: tuple[Cell, int]) -> Trial:
+def run_trial(plan: Plan, box: tuple[BoxGroup, int]) -> Trial:
     """Time each method, in processor seconds on one thread, and judge it by the hull."""
-    cell, index = box
-    matrix = random_box(cell, index, plan.seed)
+    group, index = box
+    matrix = random_box(group, index, plan.seed)
     enclosures, seconds = {}, {}
     with _BLAS.limit(limits=1):
         enclose(matrix, REFERENCE)  # rounds the box, and warms the caches
-        for name in KINDS[cell.kind]:
+        for name in KINDS[group.kind]:
             start = time.thread_time()
             enclosures[name] = enclose(matrix, name)
             seconds[name] = time.thread_time() - start
@@ -93,7 +93,7 @@ def run_trial(plan: Plan, box: tuple[Cell, int]) -> Trial:
         result, verdicts = judge(matrix, list(enclosures.values()), budget)
     widths = enclosures[REFERENCE].width, hull_width(result), attained_width(result)
     outcomes = {
-        name: Outcome(found, seconds[name], verdict, *(width_ratio(found, w) for w in widths))
+        name: MethodResult(found, seconds[name], verdict, *(width_ratio(found, w) for w in widths))
         for (name, found), verdict in zip(enclosures.items(), verdicts, strict=True)
     }
-    return Trial(cell, index, result.status, outcomes)
+    return Trial(group, index, result.status, outcomes)

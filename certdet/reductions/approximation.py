@@ -13,8 +13,8 @@ from certdet.core.interval import Interval
 from certdet.core.printing import exact_text
 from certdet.formats import as_claim
 from certdet.reductions.arguments import rational
-from certdet.reductions.cuts import CutReduction, reduce_cut
 from certdet.reductions.graphs import Cut, Graph
+from certdet.reductions.maxcut_reduction import CutReduction, reduce_cut
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)

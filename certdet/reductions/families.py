@@ -11,12 +11,12 @@ from typing import Any
 from certdet.core.errors import InputError, excerpt
 from certdet.core.floating_state import guarded
 from certdet.core.printing import exact_text
-from certdet.reductions import arguments, classes, random_boxes, recipes
-from certdet.reductions.boundary import near_singular
+from certdet.reductions import arguments, classes, family_builders, random_boxes
 from certdet.reductions.draws import seeded
 from certdet.reductions.graphfiles import read_graph
 from certdet.reductions.instance import Instance, NotBinary64, beyond_binary64
 from certdet.reductions.models import closed_forms, networks, random_models
+from certdet.reductions.near_singular_boxes import near_singular
 from certdet.reductions.planting import KINDS, planted
 
 
@@ -37,16 +37,25 @@ class Family:
 
 
 BOX_FAMILIES = {
-    "maxcut": Family(recipes.maxcut, "singular exactly when a graph has a cut of a given weight"),
-    "relative": Family(recipes.relative, "maxcut, decided by an enclosure with a relative error"),
-    "absolute": Family(recipes.absolute, "maxcut, decided by an enclosure with an absolute error"),
+    "maxcut": Family(
+        family_builders.maxcut, "singular exactly when a graph has a cut of a given weight"
+    ),
+    "relative": Family(
+        family_builders.relative, "maxcut, decided by an enclosure with a relative error"
+    ),
+    "absolute": Family(
+        family_builders.absolute, "maxcut, decided by an enclosure with an absolute error"
+    ),
     "partition": Family(
-        recipes.partition, "tridiagonal; reaches a threshold exactly when weights split evenly"
+        family_builders.partition,
+        "tridiagonal; reaches a threshold exactly when weights split evenly",
     ),
     "planted": Family(planted, "dense and disguised, with a proved hull at any order"),
-    "hadamard": Family(recipes.hadamard, "every entry [-1, 1] or [0, 1]; published hulls", 5),
+    "hadamard": Family(
+        family_builders.hadamard, "every entry [-1, 1] or [0, 1]; published hulls", 5
+    ),
     "near-singular": Family(near_singular, "a chosen distance inside or outside regularity"),
-    "random": Family(recipes.random, "uniform midpoints in [-1, 1] and one radius"),
+    "random": Family(family_builders.random, "uniform midpoints in [-1, 1] and one radius"),
     "symmetric": Family(random_boxes.symmetric, "random, with only the symmetric members"),
     "tridiagonal": Family(random_boxes.tridiagonal, "random, on three diagonals", 6, 100_000),
     "tridiagonal-h": Family(classes.tridiagonal_h, "tridiagonal H-matrices", 6, 100_000),

@@ -15,7 +15,7 @@ from certdet.enclosures import registry
 from certdet.experiments import running
 from certdet.experiments.summary import summarise
 from certdet.experiments.tables import report
-from certdet.experiments.trials import Cell, Plan, random_box
+from certdet.experiments.trials import BoxGroup, Plan, random_box
 
 SMALL = ["experiments", "--size", "5", "--count", "2", "--json", "--output"]
 
@@ -34,9 +34,9 @@ def test_the_command_writes_tables_and_plots(tmp_path, capsys):
 
 
 def test_averages_leave_out_unbounded_enclosures():
-    cell = Cell("general", Fraction(1, 20), 4)
-    records = {r["method"]: r for r in summarise(running.run(Plan((cell,), 12)))}
-    boxes = [random_box(cell, index, 0) for index in range(12)]
+    group = BoxGroup("general", Fraction(1, 20), 4)
+    records = {r["method"]: r for r in summarise(running.run(Plan((group,), 12)))}
+    boxes = [random_box(group, index, 0) for index in range(12)]
     finite = [box for box in boxes if enclose(box, "GEinv").bounded]
     assert 0 < len(finite) == records["GEinv"]["finite"] < 12
     ratios = [enclose(box, "HADinv").width / enclose(box, "GEinv").width for box in finite]
@@ -46,8 +46,8 @@ def test_averages_leave_out_unbounded_enclosures():
 
 
 def test_a_stopped_hull_is_counted_and_gives_no_ratio():
-    cell = Cell("general", Fraction(1, 2), 30)
-    records = summarise(running.run(Plan((cell,), 1, node_limit=1)))
+    group = BoxGroup("general", Fraction(1, 2), 30)
+    records = summarise(running.run(Plan((group,), 1, node_limit=1)))
     assert {record["mean_over_hull"] for record in records} == {None}
     assert "0 exact, 0 converged, 1 stopped" in report(records)
 
@@ -58,7 +58,7 @@ def test_an_interruption_keeps_the_finished_trials():
             self.interrupted = self.interrupted or text == "3 of 9 boxes"
 
     with watched_by(AfterThree()):
-        assert len(running.run(Plan((Cell("general", Fraction(1, 100), 3),), 9))) == 3
+        assert len(running.run(Plan((BoxGroup("general", Fraction(1, 100), 3),), 9))) == 3
 
 
 def test_a_wrong_method_fails_the_run(tmp_path, monkeypatch, capsys):

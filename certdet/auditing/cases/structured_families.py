@@ -19,7 +19,7 @@ from certdet.auditing.cases.radii import (
     radii,
 )
 from certdet.auditing.cases.randomness import CaseRandom, anything, generic, nonzero
-from certdet.reductions import boundary, classes, planting
+from certdet.reductions import classes, near_singular_boxes, planting
 from certdet.reductions.instance import Instance
 
 _LARGEST_TOTALLY_POSITIVE = 20  # the entries of much larger ones underflow
@@ -176,7 +176,7 @@ def diagonal_midpoint(rng: CaseRandom, n: int) -> Bounds:
 def near_singular(rng: CaseRandom, n: int) -> Bounds:
     """Dense wide boxes that just miss a singular matrix or, at small orders, touch one."""
     distance = Fraction(n > SMALL or rng.one_in(2), 1 << rng.pick(1, 10, 20, 36))
-    return from_matrix(boundary.near_singular(rng.randint, n, distance=distance).matrix)
+    return from_matrix(near_singular_boxes.near_singular(rng.randint, n, distance=distance).matrix)
 
 
 def planted(rng: CaseRandom, n: int) -> Bounds:

@@ -4,12 +4,12 @@ from fractions import Fraction
 from typing import Any
 
 from certdet.core.errors import InputError
-from certdet.reductions import maxdet, random_boxes, rotations
+from certdet.reductions import maximal_determinants, partition_reduction, random_boxes
 from certdet.reductions.approximation import ApproximationReduction
-from certdet.reductions.cuts import reduce_cut, require_graph
 from certdet.reductions.draws import Draw
 from certdet.reductions.graphs import Cut, Graph, best_cut, planted_graph
 from certdet.reductions.instance import Instance
+from certdet.reductions.maxcut_reduction import reduce_cut, require_graph
 
 
 def _question(
@@ -80,16 +80,18 @@ def partition(
     if weights is not None:
         if answer is not None or bits is not None:
             raise InputError("--answer and --bits are for drawn weights, not for --weights")
-        return rotations.partition(weights, binary64=binary64)
+        return partition_reduction.partition(weights, binary64=binary64)
     if bits is None:
         bits = min(size, max(0, (1500 // size).bit_length() - 1) if binary64 else 40)
     even = size > 1 if answer is None else answer == "yes"
-    return rotations.reduce_partition(*rotations.planted_weights(draw, size, bits, even), binary64)
+    return partition_reduction.reduce_partition(
+        *partition_reduction.planted_weights(draw, size, bits, even), binary64
+    )
 
 
 def hadamard(draw: Draw, size: int, *, zero_one: bool = False) -> Instance:
     """There is one box of each order, so nothing is drawn."""
-    return maxdet.hadamard(size, zero_one=zero_one)
+    return maximal_determinants.hadamard(size, zero_one=zero_one)
 
 
 def random(
