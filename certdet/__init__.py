@@ -14,12 +14,14 @@ if TYPE_CHECKING:
     from certdet.core.interval import Interval
     from certdet.core.matrix import IntervalMatrix
     from certdet.core.models.matrix import ParametricMatrix
+    from certdet.core.range_results import InverseHull, SolutionHull
     from certdet.core.results import CheckResult, End, HullResult, RegularityResult
     from certdet.core.tridiagonal import Tridiagonal
     from certdet.enclosures import enclose
     from certdet.exact.hull import hull
     from certdet.formats import load
     from certdet.reductions import generate
+    from certdet.systems import inverse_hull, solution_hull
     from certdet.verdicts import check, regularity
     from certdet.verification import VerifyResult, verify
 
@@ -31,9 +33,11 @@ _HOMES = {
     "InputError": "core.errors",
     "Interval": "core.interval",
     "IntervalMatrix": "core.matrix",
+    "InverseHull": "core.range_results",
     "NotSaved": "core.errors",
     "ParametricMatrix": "core.models.matrix",
     "RegularityResult": "core.results",
+    "SolutionHull": "core.range_results",
     "Tridiagonal": "core.tridiagonal",
     "Undecided": "core.errors",
     "VerifyResult": "verification",
@@ -42,8 +46,10 @@ _HOMES = {
     "enclose": "enclosures",
     "generate": "reductions",
     "hull": "exact.hull",
+    "inverse_hull": "systems",
     "load": "formats",
     "regularity": "verdicts",
+    "solution_hull": "systems",
     "verify": "verification",
 }
 
@@ -55,9 +61,11 @@ __all__ = [
     "InputError",
     "Interval",
     "IntervalMatrix",
+    "InverseHull",
     "NotSaved",
     "ParametricMatrix",
     "RegularityResult",
+    "SolutionHull",
     "Tridiagonal",
     "Undecided",
     "VerifyResult",
@@ -66,8 +74,10 @@ __all__ = [
     "enclose",
     "generate",
     "hull",
+    "inverse_hull",
     "load",
     "regularity",
+    "solution_hull",
     "verify",
 ]
 

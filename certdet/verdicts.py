@@ -1,9 +1,8 @@
 """The public `check` and `regularity`: a verdict, unless the input's reading leaves it open."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any
 
 from certdet.core.budget import DEFAULT_TIME_LIMIT
 from certdet.core.errors import InputError, Undecided
@@ -13,15 +12,15 @@ from certdet.core.interval import Interval
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.models.matrix import ParametricMatrix
 from certdet.core.results import CheckResult, RegularityResult
+from certdet.doubts import agreed, doubted, require_defined, reread
 from certdet.exact.certificates import certificate_writer
 from certdet.exact.checking import check_claim
 from certdet.exact.request import Request, Subject
 from certdet.exact.requesting import requested, require_subject, save_files
 from certdet.exact.strategy.large_boxes import supervised
 from certdet.formats.claims import Claim, Reading, as_claim
+from certdet.formats.options import Options
 from certdet.formats.source import source_of
-
-_Result = TypeVar("_Result", CheckResult, RegularityResult)
 
 
 @guarded
@@ -29,6 +28,8 @@ def check(
     A: Subject,
     claim: Any,
     *,
+    of: str = "determinant",
+    rhs: Any = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     node_limit: int | None = None,
     certificate: StrPath | None = None,
@@ -45,8 +46,21 @@ def check(
     The verdict is `undecided` at a limit, and where it depends on how long decimals are read or
     on digits that a printout left out. `certificate` names a file for the proof; if that
     cannot be written, the NotSaved that is raised holds the verdict as its `result`.
+
+    With `of="solution"` the claim is a list, with an interval for each unknown of A x = `rhs`.
+    With `of="inverse"` it is rows of intervals. An unsound verdict then has the `index` missed.
+
+    >>> A = IntervalMatrix([[2, -2], [-1, 2]], [[4, 1], [2, 4]])
+    >>> check(A, [(-4, 4), (-4, 3)], of="solution", rhs=[(-2, 2), (-2, 2)]).index
+    2
     """
     A = require_subject(A)
+    if of != "determinant" or rhs is not None:
+        from certdet.range_verdicts import check_ranges
+
+        means = {"time_limit": time_limit, "node_limit": node_limit, "jobs": jobs}
+        files = {"certificate": certificate, "checkpoint": checkpoint, "scheduler": scheduler}
+        return check_ranges(A, claim, of, rhs, Options(numbers, format=format), means | files)
     claimed = as_claim(claim, numbers=numbers, format=format)
     with requested(
         A,
@@ -68,7 +82,7 @@ def check(
 
 def _judged(A: Subject, claimed: Claim, request: Request) -> tuple[CheckResult, Interval | None]:
     """The verdict that holds for each meaning of the claim, and the meaning that it is about."""
-    _require_defined(A, request)
+    require_defined(A, request)
     judged = [(_check(A, reading, request), reading) for reading in _readings(A, claimed)]
     verdicts = {result.verdict for result, _ in judged}
     if {"sound", "unsound"} <= verdicts:
@@ -110,7 +124,7 @@ def regularity(
     ) as request:
         write = certificate_writer(certificate, A)
         try:
-            result = supervised(A, request, partial(_decided, A, request))
+            result = supervised(A, request, partial(decided, A, request))
         except Undecided as stop:
             result = RegularityResult("undecided", reason=str(stop))
         save_files(result, request, partial(write, result))
@@ -126,11 +140,12 @@ def _regularity(A: Subject, request: Request) -> RegularityResult:
     return decide_regularity(A, request)
 
 
-def _decided(A: Subject, request: Request) -> RegularityResult:
-    _require_defined(A, request)
+def decided(A: Subject, request: Request) -> RegularityResult:
+    """The verdict on regularity that holds for each reading of the input."""
+    require_defined(A, request)
     source, result, again = source_of(A), _regularity(A, request), replace(request, prove=False)
-    if result.verdict != "undecided" and (other := _reread(A, source.as_binary64, again)) is not A:
-        result = _agreed(result, _regularity(other, again))
+    if result.verdict != "undecided" and (other := reread(A, source.as_binary64, again)) is not A:
+        result = agreed(result, _regularity(other, again))
     if (
         result.verdict == "singular"
         and source.sure_ends
@@ -140,16 +155,8 @@ def _decided(A: Subject, request: Request) -> RegularityResult:
         from certdet.exact.rounded_printouts import singular_for_all
 
         found = singular_for_all(A, source.sure_ends(), again)
-        result = found if found is not None else _doubted(result, source.printout, request)
+        result = found if found is not None else doubted(result, source.printout, request)
     return result
-
-
-def _require_defined(A: Subject, request: Request) -> None:
-    """Raise InputError for a model that is undefined somewhere, and Undecided if it may be."""
-    if isinstance(A, ParametricMatrix):
-        from certdet.exact.parametric.definedness import prove_defined
-
-        prove_defined(A, request.budget)
 
 
 def _readings(A: Subject, claim: Claim) -> list[Reading]:
@@ -170,21 +177,21 @@ def _check(A: Subject, reading: Reading, request: Request) -> CheckResult:
     if result.verdict == "undecided" or reading.interval is None:
         return result
     other, other_claim = (
-        _reread(A, source.as_binary64, request),
+        reread(A, source.as_binary64, request),
         reading.as_binary64 or reading.interval,
     )
     if other is not A or other_claim != reading.interval:
-        result = _agreed(result, check_claim(other, other_claim, replace(request, prove=False)))
+        result = agreed(result, check_claim(other, other_claim, replace(request, prove=False)))
     if result.verdict == "unsound" and (
         source.as_binary64 or source.declared_binary64 or reading.as_binary64
     ):
         # A program that prints the shortest decimals may have printed both. Do not accuse it.
         both = (
-            _reread(other, source.short_as_binary64, request),
+            reread(other, source.short_as_binary64, request),
             reading.short_as_binary64 or other_claim,
         )
         if both[0] is not other or both[1] != other_claim:
-            result = _agreed(result, check_claim(*both, replace(request, prove=False)))
+            result = agreed(result, check_claim(*both, replace(request, prove=False)))
     if result.verdict != "unsound":
         return result
     widest, rounder = reading.widest(source.printout)
@@ -193,41 +200,9 @@ def _check(A: Subject, reading: Reading, request: Request) -> CheckResult:
         return result
     if isinstance(A, ParametricMatrix):  # It is exact, so only the claim was rounded.
         wider = check_claim(A, widest, replace(request, prove=False))
-        return wider if wider.verdict == "unsound" else _doubted(result, printout, request)
+        return wider if wider.verdict == "unsound" else doubted(result, printout, request)
     from certdet.exact.rounded_printouts import unsound_for_all
 
     sure = source.sure_ends() if source.sure_ends else None
     found = unsound_for_all(A, sure, widest, replace(request, prove=False))
-    return found if found is not None else _doubted(result, printout, request)
-
-
-def _reread(A: Subject, read: Callable[[], Subject] | None, request: Request) -> Subject:
-    """The box with its decimals read as binary64, if that is in doubt and differs; else `A`."""
-    try:
-        other = read() if read else A
-        if other is not A:
-            _require_defined(other, request)
-    except InputError:  # there is no such box of binary64 numbers
-        return A
-    return A if other is A or other == A else other
-
-
-def _agreed(result: _Result, other: _Result) -> _Result:
-    if other.verdict == result.verdict:
-        return result
-    outcome = other.verdict if other.verdict != "undecided" else f"undecided ({other.reason})"
-    reason = (
-        f"it is {result.verdict} if the decimals are exact, and {outcome} if they stand for "
-        "binary64 numbers; give --numbers exact or --numbers binary64"
-    )
-    return type(result)("undecided", reason=reason)
-
-
-def _doubted(result: _Result, printout: Any, request: Request) -> _Result:
-    limit = f" ({request.budget.reason})" if request.budget.exhausted else ""
-    reason = (
-        f"it is {result.verdict} as printed, but {printout.dialect.title} rounds what it prints, "
-        f"and that is not proved for all that could have printed so{limit}. To export without "
-        f"loss, {printout.dialect.export}; --format text takes the printed numbers as exact"
-    )
-    return type(result)("undecided", reason=reason)
+    return found if found is not None else doubted(result, printout, request)

@@ -17,6 +17,7 @@ from certdet.cli.options import (
     worker_options,
 )
 from certdet.cli.output import EXIT_CODES, member_text, number_text, print_json, worst
+from certdet.cli.ranges import check_listed, rhs_option
 from certdet.cli.reading import matrix_options
 from certdet.cli.streams import output_lost
 from certdet.cli.terminal import attended
@@ -26,6 +27,7 @@ from certdet.core.errors import InputError
 from certdet.core.interval import Interval
 from certdet.core.models.matrix import ParametricMatrix
 from certdet.core.results import CheckResult
+from certdet.range_verdicts import QUANTITIES
 from certdet.verdicts import check
 
 
@@ -52,6 +54,13 @@ def _wants_value(command: click.Command, word: str) -> bool:
 @click.argument("path", metavar="MATRIX", required=False)
 @click.argument("claim", metavar="CLAIM", required=False)
 @click.option("--batch", metavar="FILE", help="Check JSON Lines of id, matrix and claim instead.")
+@click.option(
+    "--of",
+    type=click.Choice(["determinant", *QUANTITIES]),
+    default="determinant",
+    help="What the claim is about. For all but the determinant it is a list, as text or a file.",
+)
+@rhs_option
 @limit_options
 @certificate_option
 @worker_options
@@ -62,12 +71,16 @@ def command(
     path: str | None,
     claim: str | None,
     batch: str | None,
+    of: str,
+    rhs: str | None,
     reading: Any,
     as_json: bool,
     **options: Any,
 ) -> int:
     """Prove that a claim, such as "[3.6, 18]", holds every determinant, or refute it."""
     if batch is not None:
+        if of != "determinant" or rhs is not None:
+            raise click.UsageError("--batch is for claims about determinants")
         if path is not None:
             raise click.UsageError("--batch takes no MATRIX or CLAIM beside it")
         for name in ("certificate", "checkpoint"):
@@ -76,6 +89,8 @@ def command(
         return _run_batch(reading, batch, **options)
     if path is None or claim is None:
         raise click.UsageError("give a MATRIX and a CLAIM, or --batch FILE")
+    if of != "determinant" or rhs is not None:
+        return check_listed(path, claim.strip(), of, rhs, reading, as_json, options)
     matrix = read_in_time(lambda: reading.box_or_model(path), path, options, as_json, "verdict")
     claimed = reading.claim(claim.strip())
     text = partial(_summary, matrix, claim=claimed.readings[0].interval)

@@ -20,6 +20,8 @@ _COMMANDS = (
     "hull",
     "check",
     "regular",
+    "solve",
+    "inverse",
     "enclose",
     "compare",
     "audit",

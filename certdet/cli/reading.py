@@ -14,9 +14,9 @@ from certdet.core.matrix import IntervalMatrix, require_matrix
 from certdet.core.models.matrix import ParametricMatrix
 from certdet.formats.batch import Record, read_batch
 from certdet.formats.claims import Claim, read_claim
-from certdet.formats.loading import read_file
+from certdet.formats.loading import read_file, read_list_file
 from certdet.formats.options import DECIMALS, FORMATS, NUMBERS, PAIRS, Limits, Options
-from certdet.formats.source import source_of
+from certdet.formats.source import BESIDE, source_of
 
 
 def note(text: str) -> None:
@@ -34,13 +34,21 @@ class Reading:
         """The box in a file. A model is refused."""
         return require_matrix(self.box_or_model(path))
 
-    def box_or_model(self, path: str) -> IntervalMatrix | ParametricMatrix:
+    def box_or_model(self, path: str, solving: bool = False) -> IntervalMatrix | ParametricMatrix:
         """What a file holds. What its reader has to say goes to standard error."""
         _refuse_overwriting(path)
         box = read_file(path, self.options)
         for text in source_of(box).notes:
-            note(text)
+            if not (solving and text.endswith(BESIDE)):
+                note(text)
         return box
+
+    def listed(self, given: str | None) -> Any:
+        """What the argument VECTOR or CLAIM holds: that of its file, or else its own text."""
+        if given is None or not (given == "-" or os.path.exists(given)):
+            return given
+        _refuse_overwriting(given, "an input")
+        return read_list_file(given, self.options)
 
     def claim(self, text: str) -> Claim:
         return read_claim(text, self.options)
@@ -50,10 +58,10 @@ class Reading:
         return read_batch(path, self.options, note)
 
 
-def _refuse_overwriting(matrix: str) -> None:
+def _refuse_overwriting(matrix: str, what: str = "the matrix") -> None:
     """No output of another kind may replace the matrix's file, or another output."""
     context = click.get_current_context(silent=True)
-    taken = {os.path.realpath(matrix): "the matrix"}
+    taken = {os.path.realpath(matrix): what}
     for name in ("certificate", "checkpoint", "plot"):
         if context is not None and (path := context.params.get(name)):
             if (place := os.path.realpath(path)) in taken:

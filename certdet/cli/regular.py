@@ -43,11 +43,13 @@ def command(path: str, reading: Reading, as_json: bool, **options: Any) -> int:
     verdict comes with an exactly singular member, or with two whose determinants differ in sign.
     """
     matrix = read_in_time(lambda: reading.box_or_model(path), path, options, as_json, "verdict")
-    result = answer(lambda: regularity(matrix, **options), partial(_text, matrix), as_json)
+    result = answer(
+        lambda: regularity(matrix, **options), partial(regularity_text, matrix), as_json
+    )
     return EXIT_CODES[result.verdict]
 
 
-def _text(matrix: IntervalMatrix | ParametricMatrix, result: RegularityResult) -> str:
+def regularity_text(matrix: IntervalMatrix | ParametricMatrix, result: RegularityResult) -> str:
     if result.verdict == "undecided":
         return f"undecided: {result.reason}"
     if isinstance(matrix, ParametricMatrix):

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -12,18 +11,16 @@ from certdet.core.floating_state import guarded
 from certdet.core.grids import as_grid
 from certdet.core.interval import Interval
 from certdet.core.matrix import IntervalMatrix
-from certdet.core.rationals import float_down, float_up, times_power_of_two, to_rational
+from certdet.core.rationals import to_rational
 from certdet.enclosures.auto import auto
-from certdet.enclosures.scaling import equilibrated, mirrored, uniform
-from certdet.rigorous.arrays import Ball, IntervalArray, sharp_times, times
+from certdet.enclosures.scaling import mirrored, uniform
+from certdet.enclosures.systems import enclose_solutions, shifted
+from certdet.rigorous.arrays import Ball, IntervalArray, times
 from certdet.rigorous.mpfr_intervals import DOWN, ONE, UP, MpfrInterval
-from certdet.rigorous.preconditioning import Preconditioned
 from certdet.rigorous.rounding import Breakdown
 from certdet.rigorous.spectra import eigenvalues, perron_bounds
 
 _SQUARINGS = 12
-
-_shifted = np.frompyfunc(times_power_of_two, 2, 1)
 
 
 @guarded
@@ -37,40 +34,26 @@ def point_determinant(A: Any) -> Interval:
 def inverse(A: Any) -> IntervalMatrix:
     """A box that holds every member's inverse. Raises Undecided unless A is proved regular.
 
-    With B near the midpoint's inverse and |I - BA| ≤ G, A⁻¹ is within (G + G² + …)|B| of B.
-    Cost: O(n³).
+    Each column is as `solve` gives it. Cost: O(n³).
     """
     matrix = _box(A)
     with _verified():
-        box = Preconditioned(equilibrated(matrix)[0].ball(), sharp=True).inverse.ends()
-    return IntervalMatrix(
-        *_exact(box, -matrix.views.scaled.columns[:, None] - matrix.views.scaled.rows)
-    )
+        return IntervalMatrix(*enclose_solutions(matrix, None))
 
 
 @guarded
 def solve(A: Any, b: Sequence[Any]) -> tuple[Interval, ...]:
     """Enclose each unknown of Ax = b, over all members. Raises Undecided as `inverse` does.
 
-    An entry of `b` is a number, a pair (lower, upper) or a bounded Interval. For an approximate
-    solution y, x - y = (BA)⁻¹B(b - Ay), which is bounded as in `inverse`. Cost: O(n³).
+    An entry of `b` is a number, a pair (lower, upper) or a bounded Interval. This is the enclosure
+    of Hansen, Bliek and Rohn: exactly for a small system, and else up to rounding. Where binary64
+    falls short, it goes on exactly. Cost: O(n³). `solution_hull` gives the hull itself.
     """
     matrix = _box(A)
     ends = _vector(b, matrix.order)
     with _verified():
-        ball = equilibrated(matrix)[0].ball()
-        ends = _shifted(ends, -matrix.views.scaled.rows[:, None])
-        top = Fraction(np.abs(ends).max())
-        exponent = top.numerator.bit_length() - top.denominator.bit_length()
-        lower, upper = _shifted(ends, -exponent).T
-        right = IntervalArray(
-            np.array([*map(float_down, lower)]), np.array([*map(float_up, upper)])
-        ).ball()
-        system = Preconditioned(ball, sharp=True)
-        guess = system.multiplier.mid @ right.mid[:, None]
-        residual = right[:, None] + -sharp_times(guess.T, ball.T).T
-        box = (Ball.point(guess) + system.h_matrix.solve(system.multiplier @ residual)).ends()
-    return tuple(map(Interval, *_exact(box[:, 0], exponent - matrix.views.scaled.columns)))
+        lower, upper = enclose_solutions(matrix, (ends[:, :1], ends[:, 1:]))
+    return tuple(map(Interval, lower[:, 0], upper[:, 0]))
 
 
 @guarded
@@ -175,4 +158,4 @@ def _vector(values: Any, order: int) -> np.ndarray:
 
 
 def _exact(box: IntervalArray, exponents: np.ndarray | int) -> tuple[np.ndarray, np.ndarray]:
-    return _shifted(box.lower, exponents), _shifted(box.upper, exponents)
+    return shifted(box.lower, exponents), shifted(box.upper, exponents)

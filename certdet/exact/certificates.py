@@ -73,7 +73,11 @@ def save_certificate(
     if isinstance(result, HullResult) and not result.outer.bounded:
         current_watcher().note(f"there is no bound to certify, so {path} was not written")
         return
-    content = certificate(matrix, result, claim, box)
+    write_certificate(path, certificate(matrix, result, claim, box))
+
+
+def write_certificate(path: StrPath, content: dict[str, Any]) -> None:
+    """Write this JSON with a line for each key, whole or not at all."""
     lines = (f"{json.dumps(key)}: {''.join(json_pieces(value))}" for key, value in content.items())
     data = ("{\n" + ",\n".join(lines) + "\n}\n").encode()
     if os.fspath(path).lower().endswith(".gz"):

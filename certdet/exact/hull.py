@@ -6,16 +6,15 @@ from functools import partial
 from typing import Any, Literal
 
 from certdet.core.budget import DEFAULT_TIME_LIMIT, OutOfBudget
-from certdet.core.errors import InputError, excerpt
 from certdet.core.files import StrPath
 from certdet.core.floating_state import guarded
 from certdet.core.integerbox import determinant
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.models.matrix import ParametricMatrix
-from certdet.core.rationals import to_rational
 from certdet.core.results import End, HullResult
 from certdet.exact.certificates import certificate_writer
 from certdet.exact.determinant.quick_bounds import hadamard_bracket, quick_bracket
+from certdet.exact.ranges import signs_asked
 from certdet.exact.request import (
     DEFAULT_TOLERANCE,
     MODEL_TOLERANCE,
@@ -26,12 +25,10 @@ from certdet.exact.request import (
     Request,
     Subject,
 )
-from certdet.exact.requesting import requested, require_subject, save_files
+from certdet.exact.requesting import positive_tolerance, requested, require_subject, save_files
 from certdet.exact.strategy.dispatch import require_known, solve
 from certdet.exact.strategy.large_boxes import supervised
 from certdet.exact.witnesses import as_given
-
-_SIGNS = {None: (-1, 1), "min": (-1,), "max": (1,)}
 
 
 @guarded
@@ -68,9 +65,7 @@ def hull(
         InputError: For bad input. If only the certificate or the checkpoint could not be written,
             it is a NotSaved, whose `result` is the hull.
     """
-    matrix = require_subject(matrix)
-    if not isinstance(end, str | None) or end not in _SIGNS:
-        raise InputError(f'end must be "min", "max" or None, not {excerpt(end)}')
+    matrix, signs = require_subject(matrix), signs_asked(end)
     with requested(
         matrix,
         time_limit=time_limit,
@@ -84,7 +79,7 @@ def hull(
             tolerance = (
                 MODEL_TOLERANCE if isinstance(matrix, ParametricMatrix) else DEFAULT_TOLERANCE
             )
-        request = replace(request, signs=_SIGNS[end], tolerance=_positive(tolerance))
+        request = replace(request, signs=signs, tolerance=positive_tolerance(tolerance))
         write = certificate_writer(certificate, matrix)
         require_known(method)
         if isinstance(matrix, ParametricMatrix):
@@ -108,16 +103,6 @@ def _box_hull(matrix: IntervalMatrix, request: Request, method: str) -> HullResu
 def _both_ends(matrix: IntervalMatrix, request: Request, method: str) -> Answer:
     found, name = solve(matrix, request, method)
     return {s: found.get(s) or quick_bracket(matrix, s, request.prove) for s in (-1, 1)}, name
-
-
-def _positive(tolerance: Any) -> Fraction:
-    try:
-        value = to_rational(tolerance)
-    except InputError as error:
-        raise InputError(f"the tolerance: {error}") from None
-    if value <= 0:
-        raise InputError(f"the tolerance must be above 0, not {excerpt(tolerance)}")
-    return value
 
 
 def _result(matrix: IntervalMatrix, request: Request, found: Brackets, method: str) -> HullResult:

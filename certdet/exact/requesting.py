@@ -3,14 +3,16 @@
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 from certdet.core.budget import limited
-from certdet.core.errors import InputError, NotSaved
+from certdet.core.errors import InputError, NotSaved, excerpt
 from certdet.core.files import StrPath, require_writable, reserved, save_all
 from certdet.core.fingerprint import fingerprint
 from certdet.core.matrix import require_matrix
 from certdet.core.models.matrix import ParametricMatrix
+from certdet.core.rationals import to_rational
 from certdet.exact.request import Request, Subject
 from certdet.search.checkpoint import Checkpoint
 
@@ -18,6 +20,17 @@ from certdet.search.checkpoint import Checkpoint
 def require_subject(value: Any) -> Subject:
     """`value`, if it is a box or a model."""
     return value if isinstance(value, ParametricMatrix) else require_matrix(value)
+
+
+def positive_tolerance(tolerance: Any) -> Fraction:
+    """The option as a rational above 0."""
+    try:
+        value = to_rational(tolerance)
+    except InputError as error:
+        raise InputError(f"the tolerance: {error}") from None
+    if value <= 0:
+        raise InputError(f"the tolerance must be above 0, not {excerpt(tolerance)}")
+    return value
 
 
 @contextmanager
@@ -30,11 +43,12 @@ def requested(
     checkpoint: StrPath | None,
     jobs: int,
     scheduler: str | None,
+    question: str = "",
 ) -> Iterator[Request]:
     """A request whose budget is in force, and whose checkpoint no other run can use meanwhile.
 
     End the block with `save_files`. If it ends in an exception, such as KeyboardInterrupt, the
-    searches are saved all the same.
+    searches are saved all the same. `question` tells a checkpoint from one about the determinant.
     """
     if certificate is not None:
         require_writable(certificate)
@@ -44,7 +58,7 @@ def requested(
         if checkpoint is not None:
             reservation.enter_context(reserved(checkpoint))
             request = replace(
-                request, checkpoint=Checkpoint(checkpoint, fingerprint(subject), prove)
+                request, checkpoint=Checkpoint(checkpoint, fingerprint(subject) + question, prove)
             )
         try:
             yield request

@@ -26,7 +26,7 @@ from certdet.exact.witnesses import built
 SureEnds = tuple[np.ndarray, np.ndarray]
 
 
-class _Core:
+class Core:
     """The part of a printed box that is surely there. `box` lies within the printed one."""
 
     def __init__(self, printed: IntervalMatrix, sure: SureEnds) -> None:
@@ -45,15 +45,18 @@ class _Core:
         crossed = self._crossed
         return IntervalMatrix(np.where(crossed, a, low), np.where(crossed, b, high), symmetric)
 
+    def around(self, member: Rows) -> IntervalMatrix:
+        """A box near this member of `box`, in which every true box has a matrix."""
+        fixed = np.array(list(member), dtype=object)
+        return self._with(self._q, self._p, fixed, fixed, self.box.symmetric)
+
     def reaches(self, member: Rows, sign: int, least: Fraction, request: Request) -> bool:
         """Whether every true box has a matrix like `member` with sign · det ≥ `least`."""
-        fixed = np.array(list(member), dtype=object)
-        around = self._with(self._q, self._p, fixed, fixed, self.box.symmetric)
-        return check_claim(around, _beyond(sign, least), request).verdict == "sound"
+        return check_claim(self.around(member), beyond(sign, least), request).verdict == "sound"
 
 
-def _beyond(sign: int, bound: Fraction) -> Interval:
-    """The determinants with sign · det ≥ bound."""
+def beyond(sign: int, bound: Fraction) -> Interval:
+    """The numbers x with sign · x ≥ bound."""
     return Interval(bound, math.inf) if sign > 0 else Interval(-math.inf, -bound)
 
 
@@ -61,7 +64,7 @@ def _members(
     box: IntervalMatrix, sign: int, bound: Fraction, request: Request
 ) -> Iterator[tuple[Rows, Fraction]]:
     """Members with sign · det ≥ bound, and those values: the first that is found, then the best."""
-    first = check_claim(box, _beyond(-sign, -bound), request)
+    first = check_claim(box, beyond(-sign, -bound), request)
     if first.witness is not None and first.determinant is not None:
         yield first.witness, sign * first.determinant
     if first.verdict == "unsound" or (first.verdict == "sound" and bound == 0):
@@ -80,7 +83,7 @@ def unsound_for_all(
 
     `sure` is None if the box is exact. The witness is a member of the printed box.
     """
-    core = _Core(printed, sure) if sure else None
+    core = Core(printed, sure) if sure else None
     if core is None or not core.blurred:
         result = check_claim(core.box if core else printed, claim, request)
         return result if result.verdict == "unsound" else None
@@ -99,7 +102,7 @@ def singular_for_all(
     """A singular verdict, if every true box has determinants ≤ 0 and ≥ 0, and so a zero one."""
     from certdet.exact.strategy.regularity import decide_regularity
 
-    core, zero = _Core(printed, sure), Fraction(0)
+    core, zero = Core(printed, sure), Fraction(0)
     result = decide_regularity(core.box, request)
     if result.verdict != "singular":
         return None

@@ -173,6 +173,22 @@ SIGN_BLOCK_ENTRIES = 1 << 14
 SIGN_PROOF_NUMBERS = 3_000_000
 """So many numbers make a certificate of about 70 MB. Beyond it, the hull's searches take over."""
 
+# Linear systems.
+
+SYSTEM_ENCLOSED_ORDER = 7
+"""Up to this order, trying every sign vector is quicker than enclosing the inverse."""
+SYSTEM_TOGETHER_SIGNS = 13
+"""Up to so many signs, one pass over all sign vectors for all the ends can beat their searches."""
+SYSTEM_EXACT_ENTRIES = 64
+"""Up to this count of sign vectors times the order, exact solutions beat a floating sieve."""
+SYSTEM_BATCH_SIGNS = 10
+SYSTEM_BATCH_WORK = 4_000_000
+"""One sieve takes all values of so many signs, or fewer to keep their count times n³ below this."""
+SYSTEM_LEAF_WORK = 100_000
+"""The same where bounds can prune: such a sieve costs about as much as a few nodes."""
+SYSTEM_ENDS_AT_ONCE = 1000
+"""The driver looks at every problem after each job, which would tell on a large inverse."""
+
 # Large boxes.
 
 SUPERVISED_ORDER = 600

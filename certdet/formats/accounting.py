@@ -19,7 +19,7 @@ from certdet.formats.decimals import Numbers
 from certdet.formats.literals import PLUS_MINUS
 from certdet.formats.options import Options
 from certdet.formats.pieces import Aside, Matrix, Pair, Table, paired, size_text
-from certdet.formats.source import listed
+from certdet.formats.source import BESIDE, listed
 
 _IGNORE = "--ignore-text"
 _ADVICE = {
@@ -276,7 +276,7 @@ def notes_of(account: Account, box: IntervalMatrix, vector: str | None) -> list[
         notes.append(f"read {account.name or 'the matrix'}, and not {listed(unread)}")
     if vector is not None:
         name = "" if vector.startswith("#") else f" {vector}"
-        notes.append(f"the vector{name} beside the matrix is no part of the box")
+        notes.append(f"the vector{name} {BESIDE}")
     said = (re.search(r"(?<!non-)(?<!not )\bsymmetric", x.text, re.I) for _, x in account.asides)
     if not box.symmetric and any(said):
         notes.append("the text says symmetric, but all members count unless --symmetric is given")

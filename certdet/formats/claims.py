@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
+from numbers import Number
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -88,6 +89,25 @@ def read_claim(value: Any, options: Options) -> Claim:
         return _read(value, options)
     except InputError as error:
         raise at("the claim", error) from None
+
+
+def read_entry(value: Any, options: Options) -> Reading:
+    """One entry of a list of intervals: what a claim may be, or a number."""
+    if value is None:
+        raise InputError("the entry is null")
+    is_number = isinstance(value, Number) or getattr(value, "is_number", False) is True
+    found = _read((value, value) if is_number and object_ends(value) is None else value, options)
+    if len(found.readings) > 1:
+        raise InputError(found.question.removeprefix("the claim: "))
+    return found.readings[0]
+
+
+def literal_reading(literal: Literal, printout: "Printout | None", options: Options) -> Reading:
+    """One entry of a table that a reader of matrices found."""
+    reading = _either_way(partial(evaluate, literal), options)
+    if options.format in TYPED or (printout and printout.is_lossless(options.numbers)):
+        return reading
+    return replace(reading, literal=literal, printout=printout)
 
 
 def _read(value: Any, options: Options) -> Claim:

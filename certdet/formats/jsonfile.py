@@ -15,9 +15,9 @@ from certdet.formats.building import around
 from certdet.formats.decimals import Numbers
 from certdet.formats.decoding import at
 from certdet.formats.options import NUMBERS, Options, require_choice
-from certdet.formats.source import annotate, read_either_way, set_aside
+from certdet.formats.source import Vector, annotate, read_either_way, set_aside, source_of
 
-_KEYS = ("lower", "upper", "mid", "rad", "symmetric", "numbers", "known")
+_KEYS = ("lower", "upper", "mid", "rad", "rhs", "symmetric", "numbers", "known")
 _REMARKS = ("name", "title", "description", "comment", "note", "notes", "source", "id", "$schema")
 _LONG_TEXT = 10**7
 _NUMBERS_BETWEEN_CHECKS = 50_000
@@ -125,6 +125,12 @@ def read_object(given: Any, options: Options) -> IntervalMatrix:
         )
     options = declared(content, options)
     box = read_either_way(partial(_build, bounds, options), options.numbers, options.limits)
+    if "rhs" in content:
+        from certdet.formats.interval_lists import read_right_hand_side
+
+        vector = Vector("rhs", partial(read_right_hand_side, content["rhs"], box.order, options))
+        vector.read()
+        box._source = replace(source_of(box), right_hand_side=vector)
     if content.get("numbers") not in (None, options.numbers):
         annotate(box, "JSON", f'--numbers {options.numbers} overrules the file\'s key "numbers"')
     remarks = (key for key in content if key in _REMARKS and key != "$schema")

@@ -110,6 +110,38 @@ def read_content(
     data: bytes, options: Options, named_mat: bool = False
 ) -> IntervalMatrix | ParametricMatrix:
     """The box or model in a file's bytes. Version 4 of the MAT-file is known only by its name."""
+    kind, content = _unpacked(data, options, named_mat)
+    if kind is None:
+        return read_box_or_model(content, options)
+    return _read_saved(kind, content, options)
+
+
+def read_list_file(path: StrPath, options: Options) -> Any:
+    """The text of a file that holds a vector or a claim, or the one array that it saves."""
+    name = decoding.file_name(path)
+    with decoding.opened(path) as file:
+        data = decoding.read_bytes(file, options.limits, f"{name}: its size")
+    try:
+        kind, content = _unpacked(data, options, os.fsdecode(path).lower().endswith(".mat"))
+        if (kind := kind or _saved_as_text(content)) is None:
+            return content
+        reader = import_module(f"certdet.formats.saved.{_READERS[kind][0]}")
+        arrays = split_pieces(list(reader.read(content, options)))[0]
+        if len(arrays) != 1:
+            raise InputError(f"it must hold one array, and holds {len(arrays)}")
+        return arrays[0][1]
+    except InputError as error:
+        raise decoding.at(name, error) from None
+
+
+def _saved_as_text(text: str) -> str | None:
+    if text.lstrip()[:14].lower() == "%%matrixmarket":
+        return "mtx"
+    return "save" if " type: " in text and _SAVED_TEXT.search(text) else None
+
+
+def _unpacked(data: bytes, options: Options, named_mat: bool) -> tuple[str | None, Any]:
+    """The kind of saved file, and what its reader takes; or None, and the text."""
     if data.startswith(b"\x1f\x8b"):
         data = decoding.gunzip(data, options.limits)
     for starts, cause in _FOREIGN.items():
@@ -121,13 +153,13 @@ def read_content(
     elif kind is None and named_mat and 0 in data[:4] and not decoding.wide_encoding(data):
         kind = "mat"
     if kind is None:
-        return read_box_or_model(decoding.decode(data), options)
+        return None, decoding.decode(data)
     if kind in ("mat", "npy"):
-        return _read_saved(kind, data, options)
+        return kind, data
     members = decoding.unzip(data, options.limits)
     if kind == "zip":
         kind = "xlsx" if "[Content_Types].xml" in members else "npz"
-    return _read_saved(kind, members, options)
+    return kind, members
 
 
 def read_box_or_model(text: str, options: Options) -> IntervalMatrix | ParametricMatrix:
@@ -151,10 +183,8 @@ def read_text(text: str, options: Options) -> IntervalMatrix:
         raise InputError("the input is empty")
     if options.format == "json" or _JSON.match(text):
         return _read_json(text, options)
-    if options.format == "mtx" or text.lstrip()[:14].lower() == "%%matrixmarket":
-        return _read_saved("mtx", text, options)
-    if " type: " in text and _SAVED_TEXT.search(text):
-        return _read_saved("save", text, options)
+    if kind := "mtx" if options.format == "mtx" else _saved_as_text(text):
+        return _read_saved(kind, text, options)
     from certdet.formats.text.sections import read
 
     if "#" in text and re.search(rf"^{SYMMETRIC_COMMENT}\W*$", text, re.M | re.I):

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -15,17 +14,18 @@ from certdet.formats.options import Limits
 if TYPE_CHECKING:
     from certdet.core.models.matrix import ParametricMatrix
     from certdet.formats.dialects.base import Printout
+    from certdet.formats.interval_lists import IntervalList
 
 Build = Callable[[Numbers], IntervalMatrix]
 
 
 @dataclass(frozen=True)
 class Vector:
-    """A vector that stood beside a matrix, with as many entries as that has rows."""
+    """A vector that stood beside a matrix, or under the key `rhs` of its file."""
 
     name: str
-    ends: Callable[[], list[tuple[Fraction, Fraction]]]
-    """The lower and upper end of each entry. It raises InputError if one is no interval."""
+    read: Callable[[], "IntervalList"]
+    """It raises InputError if the length is wrong, or if an entry is no bounded interval."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +47,9 @@ class Source:
     """For a rounded printout: the most that each lower end can have been, and the least that
     each upper end can have been. They cross where the entry may have been a point."""
 
+
+BESIDE = "beside the matrix is no part of the box"
+"""The end of the note on a vector, which a command that solves with it leaves out."""
 
 _PLAIN = Source()
 _LISTED = 10

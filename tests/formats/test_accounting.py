@@ -195,7 +195,7 @@ def test_percentages_in_python():
 def test_a_vector_beside_the_matrix_is_kept(text):
     matrix = read(text)
     assert matrix == POINTS and "the vector" in notes(matrix)
-    assert source_of(matrix).right_hand_side.ends() == [(5, 5), (6, 6)]
+    assert source_of(matrix).right_hand_side.read().ends() == [(5, 5), (6, 6)]
 
 
 def test_saved_variables_that_are_no_matrices():
