@@ -137,12 +137,17 @@ EXPANDED_VARIABLES = 100
 EXPANDED_DEGREE = 200
 FACTORED_BITS = 20_000
 """Beyond these, one call of FLINT to factor, which cannot be interrupted, may take seconds."""
+CANCELLATION_ORDER = 8
+"""Up to this order, a model of rank one is expanded first, in case irrational entries cancel."""
 EXPANDED_MINORS = 300
 """With more minors of one size, as a dense matrix has from order 11, elimination is quicker."""
 ANGLE_MULTIPLE = 12
 """The sine of a higher multiple of an angle is a polynomial that cancels badly."""
 WRITTEN_TERMS = 2000
 """Factors with more terms take longer to evaluate than any matrix that could be expanded."""
+WRITTEN_GROWTH = 2
+"""A determinant that does not factor replaces the entries up to so many times their steps. Taylor
+models of it were twice as quick up to 1.4 times, level at 2.7, and slower at 15."""
 CENTRE_FROM_CANCELLATION = 64
 CENTRED_TERMS = 50_000
 """A factor is written about the centre if that makes the sum of its terms' magnitudes so many times

@@ -168,6 +168,7 @@ METHODS = {
             automatic=_loaded_later("strategy.vertex_search:search_or_enumerate"),
         ),
         Method("box", _reduced("boxes:box_hull"), Dependence.MODEL, None),
+        Method("cancellation", _reduced("factors:cancellation_hull"), Dependence.MODEL, None),
         Method(
             "rank-one", _loaded_later("parametric.rank_one.method:rank_one"), Dependence.MODEL, None
         ),

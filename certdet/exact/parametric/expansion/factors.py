@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from flint import fmpq, fmpq_mpoly
 
@@ -25,7 +25,7 @@ from certdet.exact.parametric.expansion.steps import Expand
 from certdet.exact.parametric.expansion.structure import model_of
 from certdet.exact.parametric.expansion.writing import Writer
 from certdet.exact.parametric.points import central_point, determinant_at
-from certdet.exact.parametric.polynomials.algebra import TooLarge, from_flint, height, variables_of
+from certdet.exact.parametric.polynomials.algebra import TooLarge, from_flint, height
 from certdet.exact.request import Answer, Request
 
 NAME = "expansion"
@@ -41,15 +41,37 @@ def expansion_hull(model: ParametricMatrix, request: Request, always: bool = Tru
     are as good as the automatic choice gives for the factors. The cost of expanding and factoring
     is at most about a second. See docs/theory/expansion.md.
     """
-    form = min(_forms(model), key=lambda form: form.rank, default=None)
-    if form is None:
+    if (form := _best_form(model)) is None:
         raise TooLarge
     if not (always or form.is_better):
         raise NotApplicable("the entries are a better form than the expanded determinant")
+    return _solved(form, request)
+
+
+def cancellation_hull(model: ParametricMatrix, request: Request) -> Answer:
+    """As `expansion_hull`, for a small model whose irrational entries give a rational determinant.
+
+    The methods that take such entries as they are would give no exact end, and none at all for a
+    determinant that is identically 0.
+    """
+    if model.expressions.graph.is_rational or model.order > thresholds.CANCELLATION_ORDER:
+        raise NotApplicable("the model is large, or its entries are rational")
+    if (form := _best_form(model)) is None or not form.is_rational:
+        raise NotApplicable("the determinant is not found to be rational")
+    return _solved(form, request)
+
+
+def _solved(form: "Factored", request: Request) -> Answer:
     form.confirm()
-    found, name = replace(request, skipped=request.skipped | {NAME}).solve(form.diagonal)
+    skipped = request.skipped | {NAME, "cancellation"}
+    found, name = replace(request, skipped=skipped).solve(form.diagonal)
     proved = {s: replace(b, proof=b.proof and form.step(b.proof)) for s, b in found.items()}
     return proved, f"{NAME}({name})"
+
+
+@lru_cache(maxsize=2)
+def _best_form(model: ParametricMatrix) -> "Factored | None":
+    return min(_forms(model), key=lambda form: form.rank, default=None)
 
 
 def _forms(model: ParametricMatrix) -> Iterator["Factored"]:
@@ -148,9 +170,14 @@ class Factored:
         return low == high
 
     @property
+    def is_rational(self) -> bool:
+        """Whether the factors are rational at each rational point."""
+        return self.diagonal.expressions.graph.is_rational or self._is_rational_point
+
+    @property
     def rank(self) -> tuple[bool, int, int]:
         """The least is the best."""
-        return not self._is_rational_point, len(_moving(self.diagonal)), self.terms
+        return not self.is_rational, len(_moving(self.diagonal)), self.terms
 
     @property
     def is_better(self) -> bool:
@@ -158,12 +185,12 @@ class Factored:
         before, after = _moving(self.model), _moving(self.diagonal)
         if self._is_rational_point or len(after) < len(before):
             return True
-        meanings = self.expanded.algebra.meanings
-        powers = [power for _, own in self._groups for power in own]
-        left = {meanings[k].op for p, _ in powers for k in variables_of(p)}
-        if left <= {"parameter"} and any(x.argument is not None for x in meanings.values()):
+        if self.is_rational and not self.model.expressions.graph.is_rational:
             return True
-        return bool(after) and sum(abs(count) for _, count in powers) > 1
+        if sum(abs(count) for _, powers in self._groups for _, count in powers) > 1:
+            return bool(after)
+        old, new = (len(x.expressions.graph.nodes) for x in (self.model, self.diagonal))
+        return self.model.order > 1 and bool(after) and new <= thresholds.WRITTEN_GROWTH * old
 
 
 def _moving(model: ParametricMatrix) -> set[int]:
