@@ -1,63 +1,43 @@
 """Can a robot arm's Jacobian be singular within a range of joint angles?
 
 The arm has a turning base, a shoulder and an elbow. It is singular when the elbow is straight, or
-when the hand is on the base's axis. Its Jacobian is enclosed entry by entry in ball arithmetic.
-
-The box forgets that all entries come from the same three angles. So `regular` is a proof about
-the arm, and `singular` is not: the singular member need not be the Jacobian of any pose. Cutting
-the ranges of the angles into pieces makes the boxes tighter, and can settle the question.
+when the hand is on the base's axis. SymPy derives the Jacobian, and the model keeps its entries
+tied to the same three angles. So both verdicts are about the arm itself: `regular` proves that no
+pose is singular, and `singular` comes with the pose.
 """
 
-from flint import arb
+import sympy
+from sympy import cos, sin
 
 import certdet
 
-UPPER_ARM, FOREARM = arb("0.4"), arb("0.3")  # metres
+UPPER_ARM, FOREARM = sympy.Rational("0.4"), sympy.Rational("0.3")  # metres
 
 
 def jacobian(ranges):
-    """A box that holds the Jacobian of the hand's position, for these ranges in degrees."""
-    base, shoulder, elbow = (arb(low).union(high) * arb.pi() / 180 for low, high in ranges)
-    far_out, far_up = FOREARM * (shoulder + elbow).cos(), FOREARM * (shoulder + elbow).sin()
-    out, up = UPPER_ARM * shoulder.cos() + far_out, UPPER_ARM * shoulder.sin() + far_up
-    cos, sin = base.cos(), base.sin()
-    balls = [
-        [-sin * out, -cos * up, -cos * far_up],
-        [cos * out, -sin * up, -sin * far_up],
-        [arb(0), out, far_out],
-    ]
-    mid = [[ball.mid() for ball in row] for row in balls]
-    rad = [[ball.rad() for ball in row] for row in balls]
-    return certdet.IntervalMatrix.from_midrad(mid, rad)
-
-
-def regular_pieces(ranges, cuts_left=12):
-    """Into how many regular boxes halving cuts these ranges, or None if that does not end."""
-    if certdet.regularity(jacobian(ranges)):
-        return 1
-    if cuts_left == 0:
-        return None
-    k = max(range(3), key=lambda joint: ranges[joint][1] - ranges[joint][0])
-    (low, high), count = ranges[k], 0
-    for half in ((low, (low + high) / 2), ((low + high) / 2, high)):
-        pieces = regular_pieces([*ranges[:k], half, *ranges[k + 1 :]], cuts_left - 1)
-        if pieces is None:
-            return None
-        count += pieces
-    return count
+    """The Jacobian of the hand's position, for these ranges of the joints in degrees."""
+    joints = base, shoulder, elbow = sympy.symbols("base shoulder elbow")
+    out = UPPER_ARM * cos(shoulder) + FOREARM * cos(shoulder + elbow)
+    up = UPPER_ARM * sin(shoulder) + FOREARM * sin(shoulder + elbow)
+    hand = sympy.Matrix([out * cos(base), out * sin(base), up])
+    in_degrees = {joint: (*ends, "deg") for joint, ends in zip(joints, ranges, strict=True)}
+    return certdet.ParametricMatrix(hand.jacobian(joints), in_degrees)
 
 
 def main():
     for name, ranges in {
         "a small move": [(-5, 5), (15, 25), (55, 65)],
-        "a large move": [(-20, 20), (0, 40), (30, 80)],
-        "through a straight elbow": [(-5, 5), (15, 25), (-5, 5)],
+        "a large move": [(-170, 170), (0, 40), (30, 80)],
+        "over the base's axis": [(-5, 5), (40, 80), (55, 65)],
     }.items():
-        box = jacobian(ranges)
-        print(f"{name}: the box is {certdet.regularity(box).verdict}")
-        print(f"  its determinants fill {certdet.hull(box).interval}")
-        pieces = regular_pieces(ranges)
-        print(f"  no pose is singular; boxes used: {pieces}" if pieces else "  no proof by halving")
+        model = jacobian(ranges)
+        result = certdet.regularity(model)
+        print(f"{name}: {result.verdict}")
+        if result:
+            print(f"  the determinant stays in {certdet.hull(model).outer}")
+        else:
+            pose = result.parameters or result.crossing[0]
+            print("  near", ", ".join(f"{joint} = {float(x):.4f}°" for joint, x in pose.items()))
 
 
 if __name__ == "__main__":

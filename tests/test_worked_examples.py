@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 import runpy
 from fractions import Fraction
 from pathlib import Path
@@ -16,25 +17,31 @@ def run(name, capsys):
     return names, capsys.readouterr().out.splitlines()
 
 
+def reach(shoulder, elbow):
+    """The hand's distance from the base's axis, for angles in degrees."""
+    return 0.4 * math.cos(math.radians(shoulder)) + 0.3 * math.cos(math.radians(shoulder + elbow))
+
+
 def test_the_robot_arm(capsys):
     names, lines = run("robot_arm", capsys)
-    assert [line.split()[-1] for line in lines[::3]] == ["regular", "singular", "singular"]
-    assert ["no pose is singular" in line for line in lines[2::3]] == [True, True, False]
-    hull = certdet.hull(names["jacobian"]([(-5, 5), (15, 25), (55, 65)])).interval
-    for pose in itertools.product((15, 20, 25), (55, 60, 65)):
-        shoulder, elbow = map(math.radians, pose)
-        reach = 0.4 * math.cos(shoulder) + 0.3 * math.cos(shoulder + elbow)
-        assert -0.4 * 0.3 * math.sin(elbow) * reach in hull
+    assert [line.split()[-1] for line in lines[::2]] == ["regular", "regular", "singular"]
+    _, *singular_pose = map(float, re.findall(r"= (\S+)°", lines[-1]))
+    assert abs(reach(*singular_pose)) < 1e-5
+    hull = certdet.hull(names["jacobian"]([(-5, 5), (15, 25), (55, 65)])).outer
+    for shoulder, elbow in itertools.product((15.01, 20, 24.99), (55.01, 60, 64.99)):
+        assert -0.4 * 0.3 * math.sin(math.radians(elbow)) * reach(shoulder, elbow) in hull
 
 
 def test_the_spring_chain(capsys):
     _, lines = run("spring_chain", capsys)
-    assert lines[0].endswith("exact, by tridiagonal-h")
-    natural = [2 * math.sqrt(1000) * math.sin(k * math.pi / 42) for k in range(1, 21)]
-    assert len(lines) == 6
+    assert lines[0].endswith("exact") and len(lines) == 6
+    modes = [2 * math.sin(k * math.pi / 14) for k in range(1, 7)]
+    resonant = [(x * math.sqrt(950), x * math.sqrt(1050)) for x in modes]
     for line in lines[1:]:
         slowest, fastest = map(int, line.split()[:3:2])
-        assert line.endswith("not ruled out") == any(slowest <= x <= fastest for x in natural)
+        met = [(a, b) for a, b in resonant if a <= fastest and slowest <= b]
+        assert line.endswith("no resonance") == (not met)
+        assert all(a - 0.001 <= float(line.split()[-1]) <= b + 0.001 for a, b in met)
 
 
 def test_the_correlation_matrix(capsys):
