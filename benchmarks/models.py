@@ -198,17 +198,18 @@ def main():
             print(*lines[-1], sep=" | ", file=sys.stderr)
     header = ["Model", "Order", "Parameters", "Verdict", "Seconds", "Hull", "Seconds"]
     sections = [
-        "Each call has one process, and its goal as its time limit. Hulls are to 1e-9. A certificate "
-        "is of the verdict, or of the hull if only that is asked, and the time includes writing it.",
+        "Each call has one process, and its goal as its time limit. Hulls are to 1e-9. "
+        "A certificate is of the verdict, or of the hull if only that is asked, and the time "
+        "includes writing it.",
         table([*header, "Certificate", "Goal met"], lines),
     ]
     if peers:
         header = ["Order", "Status", "Seconds", "SCIP's seconds", "SCIP's gap", "Apart", "Faster"]
         sections += [
             "## Beside SCIP",
-            "Both ends of `generate affine`: certdet to 1e-9 with proved bounds, and SCIP in floats "
-            f"to a gap of 1e-3, on the expanded determinant, with {SCIP_LIMIT} s for each end. "
-            "Apart is the largest relative difference between their ends.",
+            "Both ends of `generate affine`: certdet to 1e-9 with proved bounds, and SCIP in "
+            f"floats to a gap of 1e-3, on the expanded determinant, with {SCIP_LIMIT} s for each "
+            "end. Apart is the largest relative difference between their ends.",
             table(header, peers),
         ]
     if sys.argv[1:]:

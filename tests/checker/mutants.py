@@ -132,10 +132,13 @@ def spoil_a_hint(rng, c, _):
     holder[key] = _copied(rng.choice(_JUNK if rng.random() < 0.2 else options))
 
 
+def _order(certificate):
+    return len(certificate["matrix"].get("lower") or certificate["matrix"]["entries"])
+
+
 def graft_a_step(rng, c, originals):
-    """A step is replaced by one that was made for another box of the same order."""
-    order = len(c["matrix"]["lower"])
-    donor = rng.choice([x for x in originals if len(x["matrix"]["lower"]) == order])
+    """A step is replaced by one that was made for another box or model of the same order."""
+    donor = rng.choice([x for x in originals if _order(x) == _order(c)])
     if (ours := steps(c)) and (theirs := steps(donor)):
         (holder, key), (source, name) = rng.choice(ours), rng.choice(theirs)
         holder[key] = _copied(source[name])
@@ -152,11 +155,11 @@ OF_THE_STATEMENT = [widen_the_matrix, move_an_end, swap_witnesses, toggle_symmet
 OF_THE_PROOF = [drop_a_branch, flip_a_sign, spoil_a_hint, graft_a_step]
 
 
-def mutate(rng, original, originals):
+def mutate(rng, original, originals, of_the_statement=OF_THE_STATEMENT):
     """Most mutants get a changed statement and a changed proof, which might hide each other."""
     while True:
         mutant = _copied(original)
-        chosen = rng.choices(OF_THE_STATEMENT, [4, 4, 1, 1], k=rng.choice([0, 1, 1, 1, 1]))
+        chosen = rng.choices(of_the_statement, [4, 4, 1, 1], k=rng.choice([0, 1, 1, 1, 1]))
         chosen += rng.choices(OF_THE_PROOF, k=rng.choice([0, 0, 1, 1, 2]))
         for mutation in chosen:
             mutation(rng, mutant, originals)
@@ -164,7 +167,7 @@ def mutate(rng, original, originals):
             return mutant, [mutation.__name__.replace("_", " ") for mutation in chosen]
 
 
-def campaign(rng, originals, count):
+def campaign(rng, originals, count, of_the_statement=OF_THE_STATEMENT, is_true=is_true):
     """Count (label, true, accepted), for the label "all", each mutation and each original's rules.
 
     Each rule gets a like share of the mutants. Raises if a false one is accepted.
@@ -176,7 +179,7 @@ def campaign(rng, originals, count):
     tally = Counter()
     for _ in range(count):
         original = rng.choice(rng.choice(list(groups.values())))
-        mutant, names = mutate(rng, original, originals)
+        mutant, names = mutate(rng, original, originals, of_the_statement)
         try:
             accepted = bool(verify(mutant))
         except InputError:
