@@ -152,3 +152,10 @@ def awkward_box(rng, max_order=4, max_free=9):
         for grid, i, j in itertools.product((mid, rad), range(n), range(n)):
             grid[i][j] *= left[i] * right[j]
     return IntervalMatrix.from_midrad(mid, rad)
+
+
+def model_methods():
+    """The names of the hull's methods for models."""
+    from certdet.exact.strategy.methods import METHODS, Dependence
+
+    return [name for name, method in METHODS.items() if Dependence.MODEL in method.dependence]

@@ -1,10 +1,12 @@
 """The statements about a model, and the rules that suit every model."""
 
+import json
 from fractions import Fraction
 
 import pytest
 
 from certdet import InputError, IntervalMatrix, ParametricMatrix, verify
+from certdet.cli.main import run
 from tests.checker.model_samples import ARC, EVALUATE, LEAST, MODEL, MOST, STATEMENTS, model_sample
 from tests.checker.samples import sample
 from tests.checker.support import model_failure
@@ -139,3 +141,12 @@ def test_the_matrix_that_a_certificate_must_be_about():
     assert "a model, and not a box" in verify(model_sample("regular"), matrix=box).reason
     model = verify(model_sample("regular", matrix=MODEL)).matrix
     assert "a box, and not a model" in verify(sample("regular"), matrix=model).reason
+
+
+def test_the_command_takes_a_model_as_text(tmp_path, capsys):
+    proof, model = tmp_path / "proof.json", tmp_path / "model.txt"
+    proof.write_text(json.dumps(model_sample("regular")))
+    for top, code in ((3, 0), (4, 1)):
+        model.write_text(f"k in [1, {top}]\nt in [-30, 30] deg\n[2*k - sin(t), sqrt(k); 0, 1]\n")
+        assert run(["verify", str(proof), "--matrix", str(model)]) == code
+    assert capsys.readouterr().out.endswith("they differ in the range of 'k'\n")

@@ -30,7 +30,8 @@ Names = Mapping[str, int | None]
 
 def declare(key: str, where: Field, names: dict[str, int | None]) -> str:
     """Add a new name, as yet without a meaning. Backquotes are not part of it."""
-    where.need(isinstance(key, str) and re.fullmatch(_NAME, key), "has a key that is not a name")
+    is_name = isinstance(key, str) and key.isprintable() and re.fullmatch(_NAME, key)
+    where.need(is_name, "has a key that is not a name")
     where.need((name := key.strip("`")) not in names, "declares a name twice")
     names[name] = None
     return name
