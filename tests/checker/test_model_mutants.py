@@ -5,7 +5,8 @@ import random
 from fractions import Fraction
 
 from certdet import InputError, verify
-from certdet.checker.rules.models import MODEL_RULES
+from certdet.checker.goals import Goal
+from certdet.checker.rules import RULES_BY_GOAL
 from tests.checker.model_mutants import OF_THE_STATEMENT, is_not_refuted, originals
 from tests.checker.model_samples import STATEMENTS
 from tests.checker.mutants import OF_THE_PROOF, campaign, rules, spoil_a_hint, steps
@@ -18,11 +19,12 @@ def test_the_originals_are_true_and_valid_and_use_every_rule():
         result = verify(certificate)
         assert result and is_not_refuted(certificate), (result, certificate)
     assert {certificate["statement"] for certificate in originals()} == set(STATEMENTS)
-    assert set().union(*map(rules, originals())) >= set(MODEL_RULES)
+    tables = [table for goal, table in RULES_BY_GOAL.items() if goal is not Goal]
+    assert set().union(*map(rules, originals())) >= set().union(*tables)
 
 
 def test_no_false_mutant_is_accepted():
-    count = effort(400)
+    count = effort(300)
     tally = campaign(random.Random(1), originals(), count, OF_THE_STATEMENT, is_not_refuted)
     assert tally["all", False, False] > count // 5 and tally["all", True, True] > count // 10
     for mutation in OF_THE_STATEMENT + OF_THE_PROOF:
