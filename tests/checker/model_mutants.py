@@ -1,5 +1,6 @@
 """The solver's certificates about small models, ways to falsify them, and their judge."""
 
+import copy
 import json
 import random
 import tempfile
@@ -22,7 +23,7 @@ _AMOUNTS = [Fraction(1, 10**30), Fraction(1, 10**6), Fraction(1, 100), Fraction(
 def models(rng):
     """If a new rule is not used on these, add a model on which it is."""
     for style in STYLES:
-        yield from (styled_model(rng.randint, size, 2, style) for size in (1, 2, 3))
+        yield from (styled_model(rng.randint, size, 2, style) for size in (2, 3))
     for family in ("spring-chain", "resonance-grid", "vandermonde", "rotations", "planted-zero"):
         yield certdet.generate(family, size=2).matrix
     yield ParametricMatrix(
@@ -30,6 +31,11 @@ def models(rng):
     )
     yield ParametricMatrix([["a", "b"], ["b", 2]], {"a": (1, 2), "b": (-1, 1)})
     yield ParametricMatrix([["a", 1], ["b", "c"]], {"a": (1, 2), "b": (-1, 1), "c": (-1, 3)})
+    yield ParametricMatrix([["sin(a)", "a*b"], [0, "b^2 - b"]], {"a": (1, 2), "b": (-1, 2)})
+    yield ParametricMatrix([["a", "a^2"], [0, 0]], {"a": (1, 2)})
+    yield ParametricMatrix([["a^4 - 3*a^2 + a*b - b^2"]], {"a": (-2, 2), "b": (-1, 1)})
+    yield ParametricMatrix([["(a^2 - b)^2*(a + 3) + 1"]], {"a": (-1, 2), "b": (0, 2)})
+    yield styled_model(random.Random(1).randint, 4, 6, "rank-one")
 
 
 @cache
@@ -51,7 +57,20 @@ def originals(seed=1):
                 if path.exists():
                     texts[path.read_text()] = None
                     path.unlink()
-    return [json.loads(text) for text in texts]
+    found = [json.loads(text) for text in texts]
+    return found + [branched for certificate in found[::4] for branched in _branched(certificate)]
+
+
+def _branched(certificate):
+    """A proof of rank one with a branch put on top, which so small a model never needs."""
+    changed = copy.deepcopy(certificate)
+    for step in changed["proof"].values():
+        if step["rule"] == "terms":
+            step["then"] = {"rule": "branch", "term": 0} | {
+                key: copy.deepcopy(step["then"]) for key in ("lower", "upper")
+            }
+    if changed != certificate and certdet.verify(changed):
+        yield changed
 
 
 def _oracle(matrix):

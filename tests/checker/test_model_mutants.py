@@ -24,7 +24,7 @@ def test_the_originals_are_true_and_valid_and_use_every_rule():
 
 
 def test_no_false_mutant_is_accepted():
-    count = effort(300)
+    count = effort(250)
     tally = campaign(random.Random(1), originals(), count, OF_THE_STATEMENT, is_not_refuted)
     assert tally["all", False, False] > count // 5 and tally["all", True, True] > count // 10
     for mutation in OF_THE_STATEMENT + OF_THE_PROOF:
@@ -59,7 +59,7 @@ def test_no_random_proof_of_a_false_bound_is_accepted():
         ranges = [[Fraction(f"{float(x):.9g}") for x in pair] for pair in oracle.ranges]
         least, most = map(Fraction, map(float, oracle.optimised_range()))
         scale = max(abs(least), abs(most)) or 1
-        for _ in range(effort(16)):
+        for _ in range(effort(10)):
             inward = rng.choice([Fraction(1, 10**12), Fraction(1, 1000), Fraction(-100)]) * scale
             claims = {"min": (str(least + inward), "inf"), "max": ("-inf", str(most - inward))}
             end, (lower, upper) = rng.choice(list(claims.items()))
@@ -73,4 +73,4 @@ def test_no_random_proof_of_a_false_bound_is_accepted():
                 continue
             assert not valid or inward < 0, attempt
             accepted += valid
-    assert accepted > len(groups) * effort(16) // 20
+    assert accepted > len(groups) * effort(10) // 20

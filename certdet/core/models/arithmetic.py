@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 from flint import arb, fmpq
 
-from certdet.core.rationals import float_nearest, to_rational
+from certdet.core.rationals import MAX_EXPONENT, float_nearest, to_rational
+
+_FAINT = arb((1, -2000))
 
 
 class Arithmetic(ABC):
@@ -85,9 +87,19 @@ class Balls(Arithmetic):
 
 
 def ball_ends(ball: arb) -> tuple[Fraction, Fraction]:
-    """The exact ends of a finite ball. Raises InputError if one is of an extreme magnitude."""
-    mid, rad = to_rational(ball.mid()), to_rational(ball.rad())
-    return mid - rad, mid + rad
+    """The ends of a finite ball: exact, or a little wider if it is too small to write out.
+
+    exp(-1e12) is such a number. Raises InputError for one that is too large to write out.
+    """
+    mid, rad = (
+        None if x.man_exp()[1] < -4 * MAX_EXPONENT and abs(x) < _FAINT else to_rational(x)
+        for x in (ball.mid(), ball.rad())
+    )
+    if mid is not None and rad is not None:
+        return mid - rad, mid + rad
+    centre, reach, zero = mid or 0, (rad or 0) + 2 * to_rational(_FAINT), Fraction(0)
+    low, high = centre - reach, centre + reach
+    return max(low, zero) if ball >= 0 else low, min(high, zero) if ball <= 0 else high
 
 
 class Floats(Arithmetic):

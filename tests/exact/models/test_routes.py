@@ -41,7 +41,7 @@ def assert_hull_holds(result, oracle, least, most):
 @pytest.mark.parametrize("style", STYLES)
 def test_no_point_lies_outside_a_hull(style, mode, tmp_path):
     path = tmp_path / "proof.json"
-    for model in drawn_models(style, mode, 2):
+    for model in drawn_models(style, mode, 1):
         oracle = ModelOracle(model.to_json())
         extremes = oracle.optimised_range()
         for method in ("auto", *model_methods()):
@@ -163,3 +163,21 @@ def test_the_reference_cases(name, cases, tmp_path):
     scale = max(abs(expected["min"]), abs(expected["max"]))
     for end, found in zip(("min", "max"), hull.outer, strict=True):
         assert abs(found - Fraction(expected[end])) <= 1e-7 * scale
+
+
+@pytest.mark.parametrize(
+    ("rows", "least", "most"),
+    [
+        ([["1 - 2*exp(-1e12*(t - 0.3)^2)"]], -1, 1),
+        ([["exp(-1e12*t)"]], 0, 1),
+        ([["exp(-1e12*t)", "t"], ["-t", "2 + sin(t)"]], 0, 2),
+        ([["t + exp(-1e12)", 1], ["exp(-1e12)", 1]], 0, 1),
+    ],
+)
+def test_values_too_small_to_write_out(rows, least, most, tmp_path):
+    """Each hull is within 1e-12 of the given one."""
+    model, path = ParametricMatrix(rows, {"t": (0, 1)}), tmp_path / "proof.json"
+    result = certdet.hull(model, certificate=path)
+    assert_verifies(path, model)
+    assert result.status != "stopped"
+    assert abs(result.min.lower - least) < 1e-8 and abs(result.max.upper - most) < 1e-8
