@@ -82,7 +82,20 @@ __all__ = [
 ]
 
 
+_SUBPACKAGES = (
+    "enclosures",
+    "experiments",
+    "formats",
+    "reductions",
+    "strategies",
+    "testing",
+    "auditing",
+)
+
+
 def __getattr__(name: str) -> Any:
+    if name in _SUBPACKAGES:
+        return import_module(f"certdet.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'certdet' has no attribute {name!r}")
     value = globals()[name] = getattr(import_module(f"certdet.{_HOMES[name]}"), name)
@@ -90,4 +103,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "__version__"]
+    return [*__all__, *_SUBPACKAGES, "__version__"]

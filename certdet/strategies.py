@@ -214,7 +214,8 @@ def members(
     Ends are drawn often, and members shrink to the lower corner. Those of a symmetric box are
     symmetric. Raises InputError if `binary64` is asked of an entry that holds no such number.
     """
-    n, (lower, upper) = require_matrix(matrix).order, matrix.views.fractions
+    matrix = require_matrix(matrix)
+    n, (lower, upper) = matrix.order, matrix.views.fractions
     places = [(i, j) for i in range(n) for j in range(i if matrix.symmetric else 0, n)]
     entries = {(i, j): _entry(lower[i, j], upper[i, j], binary64, (i, j)) for i, j in places}
 

@@ -29,7 +29,11 @@ def is_matrix(value: Any) -> bool:
     if isinstance(value, str | bytes) or getattr(value, "ndim", None) == 0:
         return False
     listed = isinstance(value, Sequence | Mapping) or hasattr(value, "tolist")
-    return listed or is_scipy_sparse(value)
+    return listed or is_scipy_sparse(value) or _is_data_frame(value)
+
+
+def _is_data_frame(value: Any) -> bool:
+    return hasattr(type(value), "columns") and hasattr(value, "to_numpy")
 
 
 def as_grid(value: Any, name: str) -> Point:
@@ -88,9 +92,16 @@ def _listed(value: Any) -> Sequence[Any] | None:
         return list(value) if value.ndim else None
     if is_text(value):
         return None
+    if _is_data_frame(value):  # By columns, so that a long integer is not made a float.
+        return list(zip(*(list(column) for column in _columns(value)), strict=True))
     if hasattr(value, "tolist"):
         value = value.tolist()
     return value if isinstance(value, Sequence) and not is_text(value) else None
+
+
+def _columns(frame: Any) -> list[Any]:
+    """Of a DataFrame of pandas, whose names may repeat, or of polars."""
+    return [x for _, x in frame.items()] if hasattr(frame, "items") else frame.get_columns()
 
 
 def frozen(array: np.ndarray) -> np.ndarray:

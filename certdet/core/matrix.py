@@ -1,15 +1,21 @@
 """The interval matrix: a box of square matrices with rational bounds."""
 
 import copy
-from collections.abc import Sequence
+import operator
+from collections.abc import Callable, Sequence
+from fractions import Fraction
 from typing import Any, Self
 
 import numpy as np
 
+from certdet.core import display
 from certdet.core.errors import InputError
 from certdet.core.floating_state import guarded
 from certdet.core.grids import Point, as_grid, is_matrix, sparse
+from certdet.core.interval import Interval
+from certdet.core.library_objects import matrix_ends
 from certdet.core.percentages import without_percentages
+from certdet.core.printing import decimal_down
 from certdet.core.rationals import float_down, to_rational
 from certdet.core.sparse import SparseRows
 from certdet.core.storage import views_of
@@ -20,10 +26,19 @@ from certdet.core.views import Views
 class IntervalMatrix:
     """All matrices between `lower` and `upper`; with `symmetric`, only the symmetric ones.
 
-    A bound is a list of rows, a NumPy, SymPy or FLINT matrix, a sparse matrix of SciPy, or a
-    tridiagonal matrix as a `Tridiagonal` or a dict of `sub`, `diag` and `super`. The box is
-    immutable, and holds copies. Float arrays stay arrays until exact values are needed, and a box
-    with two sparse bounds stays sparse.
+    A bound is a list of rows, a NumPy, SymPy or FLINT matrix, a DataFrame, a sparse matrix of
+    SciPy, or a tridiagonal matrix as a `Tridiagonal` or a dict of `sub`, `diag` and `super`. A
+    float counts as its binary value, and a string is exact. The box is immutable, and holds copies.
+    Float arrays stay arrays until exact values are needed, and a box with two sparse bounds stays
+    sparse. Bad input raises InputError, which names the entry.
+
+    >>> A = IntervalMatrix([[1, "0.5"], [2, 4]], [[3, "0.5"], [2, "13/3"]])
+    >>> A
+    IntervalMatrix of order 2
+      [1, 3]           0.5
+           2  [4, 4.33334]
+    >>> A[1, 1], A.rad[0]
+    (Interval('4', '13/3'), (Fraction(1, 1), Fraction(0, 1)))
     """
 
     _source: Any = None
@@ -41,6 +56,10 @@ class IntervalMatrix:
         Around a midpoint in the tridiagonal form, one number applies to the three diagonals.
         Around a sparse midpoint it applies to the zeros too; a sparse `rad` leaves them exact.
         A radius such as `"5%"`, alone or in rows, is that share of its entry's magnitude.
+        A negative radius, like any bad input, raises InputError.
+
+        >>> IntervalMatrix.from_midrad([[100, 0], [0, -20]], "5%")[1, 1]
+        Interval('-21', '-19')
         """
         centre = as_grid(mid, "mid")
         rad = without_percentages(rad, centre)
@@ -60,7 +79,11 @@ class IntervalMatrix:
         self.views = views_of(first, second, midrad)
         """The forms of the box that certdet's own layers compute with. This is not public."""
         self._symmetric = bool(symmetric)
-        self.views.validate(self._symmetric)
+        try:
+            self.views.validate(self._symmetric)
+        except InputError as error:
+            self.views.validate(False)  # Any other fault is raised as it is.
+            raise InputError(f"{error}: {_asymmetry(self.views)}") from None
 
     @property
     def order(self) -> int:
@@ -85,6 +108,33 @@ class IntervalMatrix:
     def upper(self) -> Rows:
         """The upper ends, as `lower`."""
         return self.views.ends[1]
+
+    @property
+    def mid(self) -> Rows:
+        """The exact midpoint, in the form of `lower`."""
+        return self._half_of(operator.add)
+
+    @property
+    def rad(self) -> Rows:
+        """The exact radius, in the form of `lower`."""
+        return self._half_of(operator.sub)
+
+    def _half_of(self, combine: Callable[[Any, Any], Any]) -> Rows:
+        (n, rows, columns), lower, upper = self.views.entries
+        return self.views.in_form(SparseRows(n, rows, columns, combine(upper, lower) / 2))
+
+    def __getitem__(self, place: tuple[int, int]) -> Interval:
+        """The entry `A[i, j]`, with indices from 0. Raises IndexError outside the matrix."""
+        if not (isinstance(place, tuple) and len(place) == 2):
+            raise TypeError(
+                "an entry of a box is A[i, j]; for a row, use A.lower[i] and A.upper[i]"
+            )
+        i, j = map(operator.index, place)
+        if not all(-self.order <= k < self.order for k in (i, j)):
+            raise IndexError(f"[{i}, {j}] is outside a box of order {self.order}")
+        return Interval(self.lower[i][j], self.upper[i][j])
+
+    __iter__ = None
 
     def to_json(self) -> dict[str, Any]:
         """The box as the object of a matrix file."""
@@ -113,7 +163,45 @@ class IntervalMatrix:
         return hash((self._symmetric, self.lower[0], self.upper[-1]))
 
     def __repr__(self) -> str:
-        return f"<{'symmetric ' * self._symmetric}IntervalMatrix of order {self.order}>"
+        return self._table().text()
+
+    def _repr_html_(self) -> str:
+        return display.html(self._table())
+
+    def _table(self) -> display.Table:
+        def row(i: int, columns: list[int]) -> list[str]:
+            # Each entry by itself, so that a large box of floats is not turned into Fractions.
+            entries = (self.views.part([i], [j]).ends for j in columns)
+            return [display.bounds_text(low[0][0], high[0][0]) for low, high in entries]
+
+        title = f"{'symmetric ' * self._symmetric}IntervalMatrix of order {self.order}"
+        return display.matrix_table(title, self.order, row)
+
+
+def _asymmetry(views: Views) -> str:
+    """The first entry that differs from its mirror, beside that, and what to do about it."""
+    (_, rows, columns), lower, upper = views.entries
+    places = zip(rows.tolist(), columns.tolist(), strict=True)
+    entries = dict(zip(places, zip(lower, upper, strict=True), strict=True))
+    zero = Fraction(0), Fraction(0)
+    i, j = min(
+        (min(place), max(place))
+        for place, ends in entries.items()
+        if ends != entries.get(place[::-1], zero)
+    )
+    own, mirror = entries.get((i, j), zero), entries.get((j, i), zero)
+    difference = max(abs(a - b) for a, b in zip(own, mirror, strict=True))
+    near = difference <= max(map(abs, own + mirror)) / 10**5
+    digits = 17 if near else display.DIGITS + 1
+    texts = [
+        decimal_down(low, digits) if low == high else display.bounds_text(low, high, digits)
+        for low, high in (own, mirror)
+    ]
+    advice = (
+        ". If that is rounding, give the symmetric part of each matrix, (M + M.T) / 2; or leave "
+        "the box undeclared, since it then holds its symmetric members too"
+    )
+    return f"it is {texts[0]}, and the mirror is {texts[1]}{advice * near}"
 
 
 def bare(matrix: IntervalMatrix) -> IntervalMatrix:
@@ -124,12 +212,14 @@ def bare(matrix: IntervalMatrix) -> IntervalMatrix:
 
 
 def require_matrix(value: Any) -> IntervalMatrix:
-    """`value`, if it is an IntervalMatrix."""
+    """`value` if it is an IntervalMatrix, or the box of a matrix of a known library's intervals."""
     if type(value).__name__ == "ParametricMatrix":  # its module imports this one
         raise InputError("this needs a box of independent intervals, and was given a model")
-    if not isinstance(value, IntervalMatrix):
+    if isinstance(value, IntervalMatrix):
+        return value
+    if (ends := matrix_ends(value)) is None:
         raise InputError(f"an IntervalMatrix is needed, not a {type(value).__name__}")
-    return value
+    return IntervalMatrix(*ends)
 
 
 def sub_box(

@@ -1,6 +1,8 @@
 """Rationals as text: exact, or as a short decimal rounded in a stated direction."""
 
 import math
+import re
+from decimal import Decimal
 
 import gmpy2
 
@@ -35,6 +37,34 @@ def decimal_down(value: Extended, digits: int = 10) -> str:
 def decimal_up(value: Extended, digits: int = 10) -> str:
     """The smallest decimal of so many significant digits that is at least `value`."""
     return _decimal(value, digits, up=True)
+
+
+_FORMAT = re.compile(
+    r"(?P<pad>.?[<>^])?(?P<sign>[-+ ]?)(?P<width>\d*)(?:\.(?P<digits>\d+))?(?P<kind>[efgEFG]?)"
+)
+
+
+def rounded_text(value: Extended, spec: str, up: bool) -> str:
+    """As `format` does for a float with the kinds e, f and g, but rounded up or down."""
+    if (parts := _FORMAT.fullmatch(spec)) is None:
+        raise ValueError(f"the format {spec!r} is not one such as .3g, .2f or 10.4e")
+    kind, digits = parts["kind"].lower(), int(parts["digits"] or 6)
+    if isinstance(value, float):
+        text = exact_text(value)
+    elif kind == "f":
+        steps = (math.ceil if up else math.floor)(value * 10**digits)
+        whole = str(gmpy2.mpz(abs(steps))).rjust(digits + 1, "0")
+        text = "-" * (steps < 0) + (f"{whole[:-digits]}.{whole[-digits:]}" if digits else whole)
+    elif kind == "e":
+        short = Decimal(_decimal(value, digits + 1, up=up))  # It has no more digits than are shown.
+        text = format(short, f".{digits}e") if short else format(0.0, f".{digits}e")
+    else:
+        text = _decimal(value, max(digits, 1), up=up)
+    text = re.sub(r"e([+-])(\d)$", r"e\g<1>0\2", text)
+    if parts["sign"] in ("+", " ") and not text.startswith("-"):
+        text = parts["sign"] + text
+    text = text.upper() if parts["kind"].isupper() else text
+    return format(text, (parts["pad"] or ">") + parts["width"])
 
 
 def _decimal(value: Extended, digits: int, *, up: bool) -> str:

@@ -6,11 +6,15 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, Literal
 
+import numpy as np
+
+from certdet.core import display
 from certdet.core.errors import Undecided
 from certdet.core.interval import Interval
 from certdet.core.printing import decimal_down, decimal_up, exact_text
 from certdet.core.proofs import Step
-from certdet.core.tridiagonal import Rows, rows_to_json
+from certdet.core.rationals import float_nearest
+from certdet.core.tridiagonal import Rows, mapped_rows, rows_to_json
 
 Member = Rows | Callable[[], Rows]
 """A point matrix, or a picklable function that builds it when it is first wanted."""
@@ -31,6 +35,34 @@ class End:
         if callable(self._witness):
             self._witness = self._witness()
         return self._witness
+
+    @property
+    def sign(self) -> int | None:
+        """The extremum's sign, if its bracket tells. With `log_abs`, for numbers beyond floats."""
+        return Interval(self.lower, self.upper).sign
+
+    @property
+    def log_abs(self) -> Interval:
+        """An interval that holds the natural logarithm of the extremum's magnitude."""
+        return Interval(self.lower, self.upper).log_abs
+
+    def to_numpy(self) -> np.ndarray:
+        """The witness in floats. Each entry is rounded to nearest, so it may just leave the box.
+
+        Raises Undecided if there is no witness.
+        """
+        if self.witness is None:
+            raise Undecided("this end has no witness")
+        return np.array(list(mapped_rows(float_nearest, self.witness)))
+
+    def _table(self, name: str) -> display.Table:
+        title = f"{name}: {display.bounds_text(self.lower, self.upper, 10)}"
+        if self.parameters is not None:
+            return display.point_table(f"{title}, at", self.parameters)
+        return display.member_table(f"{title}, at", self.witness) or display.Table(title)
+
+    def _repr_html_(self) -> str:
+        return display.html(self._table("end"))
 
     def to_json(self) -> dict[str, Any]:
         """The object that `certdet hull --json` prints for this end."""
@@ -122,6 +154,11 @@ class HullResult:
     def __repr__(self) -> str:
         return f"<HullResult {self.status} {self.outer} by {self.method}>"
 
+    def _repr_html_(self) -> str:
+        title = f"hull within {self.outer}: {self.status}, by {self.method}"
+        head = display.Table(f"{title}; {self.reason}" if self.reason else title)
+        return display.html(head, self.min._table("min"), self.max._table("max"))
+
 
 class Verdict(str):
     """A verdict's word, which is true only if it is good news, so that `assert` cannot mislead."""
@@ -145,6 +182,13 @@ class Judged:
         if self.verdict == "undecided" and self.reason:
             raise Undecided(self.reason)
         return bool(self.verdict)
+
+    def _repr_html_(self) -> str:
+        title = f"{self.verdict}: {self.reason}" if self.reason else str(self.verdict)
+        return display.html(display.Table(title), *self._evidence())
+
+    def _evidence(self) -> list[display.Table | None]:
+        return []
 
 
 @dataclass(frozen=True, repr=False)
@@ -178,6 +222,16 @@ class CheckResult(Judged):
 
     def __repr__(self) -> str:
         return f"<CheckResult {self.verdict}>"
+
+    def _evidence(self) -> list[display.Table | None]:
+        bounds = self.determinant_bounds
+        if self.parameters is not None and bounds is not None:
+            title = f"the determinant is {display.bounds_text(bounds.lower, bounds.upper, 10)} at"
+            return [display.point_table(title, self.parameters)]
+        if self.determinant is None:
+            return [display.member_table("at", self.witness)]
+        title = f"the determinant is {display.bounds_text(self.determinant, self.determinant, 10)}"
+        return [display.member_table(f"{title} at", self.witness)]
 
 
 @dataclass(frozen=True, repr=False)
@@ -214,3 +268,13 @@ class RegularityResult(Judged):
 
     def __repr__(self) -> str:
         return f"<RegularityResult {self.verdict}>"
+
+    def _evidence(self) -> list[display.Table | None]:
+        if self.parameters is not None:
+            return [display.point_table("the determinant is 0 at", self.parameters)]
+        if self.crossing is not None:
+            return [display.point_table("the determinant changes its sign between", *self.crossing)]
+        if self.witnesses is not None:
+            titles = "the determinant changes its sign between", "and"
+            return list(map(display.member_table, titles, self.witnesses))
+        return [display.member_table("the determinant is 0 at", self.witness)]

@@ -11,10 +11,10 @@ import numpy as np
 
 from certdet.core.errors import InputError, excerpt
 from certdet.core.interval import Interval
+from certdet.core.library_objects import object_ends
 from certdet.formats import jsonfile
 from certdet.formats.decimals import Numbers
 from certdet.formats.decoding import at
-from certdet.formats.library_objects import object_ends
 from certdet.formats.literal_ends import Ends, evaluate, ordered
 from certdet.formats.literals import Literal, parse_literal
 from certdet.formats.options import TYPED, Options

@@ -60,7 +60,8 @@ def render(
     require_choice("the output format", format, tuple(_WRITERS))
     if isinstance(matrix, ParametricMatrix):
         return render_model(matrix, format, limits or Limits()), True
-    if require_matrix(matrix).views.compact and format != "json":
+    matrix = require_matrix(matrix)
+    if matrix.views.compact and format != "json":
         (limits or Limits()).require_order(matrix.order)
     return _WRITERS[format](matrix)
 

@@ -44,7 +44,7 @@ def verify(
         if not isinstance(value, numbers.Real) or not value >= 0:  # type: ignore[operator]
             raise InputError(f"{name} must be 0 or more, not {excerpt(value)}")
     if matrix is not None and not isinstance(matrix, ParametricMatrix):
-        require_matrix(matrix)
+        matrix = require_matrix(matrix)
     wanted = None if claim is None else as_claim(claim)
     source = f"{certificate}: " if isinstance(certificate, str | os.PathLike) else ""
     source = "standard input: " if certificate == "-" else source

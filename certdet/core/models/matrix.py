@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any, Self
 
+from certdet.core import display
 from certdet.core.errors import InputError, entry_name, excerpt
 from certdet.core.floating_state import guarded
 from certdet.core.matrix import IntervalMatrix
@@ -221,3 +222,20 @@ class ParametricMatrix:
         system = ", with a right-hand side" * (self._expressions.rhs is not None)
         ranges = ", ".join(shown) or "no parameters"
         return f"<ParametricMatrix of order {self.order}{system}; {ranges}>"
+
+    def _repr_html_(self) -> str:
+        document = to_document(self._expressions)
+        if "nonzeros" in document:
+            cells = {(i - 1, j - 1): text for i, j, text in document["nonzeros"]}
+        else:
+            rows = enumerate(document["entries"])
+            cells = {(i, j): text for i, row in rows for j, text in enumerate(row)}
+        entries = display.matrix_table(
+            f"ParametricMatrix of order {self.order}",
+            self.order,
+            lambda i, columns: [cells.get((i, j), "0") for j in columns],
+        )
+        lets = [[name, text] for name, text in document.get("let", {}).items()]
+        ranges = [[p.name, f"[{p.lower}, {p.upper}] {p.unit}".rstrip()] for p in self.parameters]
+        where = display.list_table("where", lets) if lets else None
+        return display.html(entries, where, display.list_table("over", ranges) if ranges else None)

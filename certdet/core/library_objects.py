@@ -4,7 +4,8 @@ import math
 from fractions import Fraction
 from typing import Any
 
-from certdet.core.errors import InputError
+from certdet.core.errors import InputError, entry_name
+from certdet.core.interval import Interval
 from certdet.core.rationals import MAX_EXPONENT, times_power_of_two, to_rational
 
 EMPTY = ()
@@ -26,6 +27,48 @@ def object_ends(value: Any) -> tuple[Any, ...] | None:
     if type(value).__module__ == "sage.rings.real_mpfi" and hasattr(value, "endpoints"):
         return tuple(_sage(end) for end in value.endpoints())
     return None
+
+
+def matrix_ends(value: Any) -> tuple[list[list[Any]], list[list[Any]]] | None:
+    """The lower and upper ends of a matrix that holds a known library's intervals; else None.
+
+    Its other entries are taken as points. Raises InputError for an empty interval.
+    """
+    if (rows := _rows(value)) is None:
+        return None
+    lower: list[list[Any]] = [[] for _ in rows]
+    upper: list[list[Any]] = [[] for _ in rows]
+    found = False
+    for i, row in enumerate(rows):
+        for j, entry in enumerate(row):
+            try:
+                ends = tuple(entry) if isinstance(entry, Interval) else object_ends(entry)
+            except InputError as error:
+                raise InputError(f"{entry_name(i, j)}: {error}") from None
+            if ends == EMPTY:
+                raise InputError(f"{entry_name(i, j)}: the interval is empty")
+            found |= ends is not None
+            lower[i].append(entry if ends is None else ends[0])
+            upper[i].append(entry if ends is None else ends[1])
+    return (lower, upper) if found else None
+
+
+def _rows(value: Any) -> list[list[Any]] | None:
+    library = type(value).__module__.partition(".")[0]
+    if library in ("codac", "pyibex"):
+        if callable(getattr(value, "rows", None)):
+            return [[value[i, j] for j in range(value.cols())] for i in range(value.rows())]
+        if callable(getattr(value, "nb_rows", None)):
+            return [[value[i][j] for j in range(value.nb_cols())] for i in range(value.nb_rows())]
+    if library == "intvalpy" and len(getattr(value, "shape", ())) == 2:
+        return [[value[i, j] for j in range(value.shape[1])] for i in range(value.shape[0])]
+    if library == "sage" and callable(getattr(value, "rows", None)):
+        return [list(row) for row in value.rows()]
+    if getattr(getattr(value, "dtype", None), "kind", "O") != "O":
+        return None
+    rows = value.tolist() if hasattr(value, "tolist") else value
+    listed = isinstance(rows, list | tuple) and all(isinstance(x, list | tuple) for x in rows)
+    return [list(row) for row in rows] if listed else None
 
 
 def _ball(ball: Any) -> tuple[Any, Any]:

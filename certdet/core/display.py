@@ -1,0 +1,92 @@
+"""Short tables for a terminal or a notebook. Decimals are rounded outward, and text stays text."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from html import escape
+
+from certdet.core.printing import decimal_down, decimal_up
+from certdet.core.rationals import Extended
+
+DIGITS = 6
+_MOST_SHOWN = 8
+_MOST_LISTED = 24
+_LONGEST_CELL = 40
+_CUT = "…"
+
+
+@dataclass(frozen=True)
+class Table:
+    """A title over rows of cells."""
+
+    title: str
+    rows: Sequence[Sequence[str]] = ()
+
+    def text(self) -> str:
+        widths = [max(map(len, column)) for column in zip(*self.rows, strict=True)]
+        lines = ("  " + "  ".join(map(str.rjust, row, widths)) for row in self.rows)
+        return "\n".join([self.title, *lines])
+
+    def html(self) -> str:
+        rows = ("".join(f"<td>{escape(cell)}</td>" for cell in row) for row in self.rows)
+        body = "".join(f"<tr>{row}</tr>" for row in rows)
+        return f"<p>{escape(self.title)}</p>" + (f"<table>{body}</table>" if body else "")
+
+
+def html(*tables: Table | None) -> str:
+    """What `_repr_html_` returns."""
+    return f"<div>{''.join(table.html() for table in tables if table)}</div>"
+
+
+def bounds_text(lower: Extended, upper: Extended, digits: int = DIGITS) -> str:
+    """A short interval that holds these two, or one number if that is short and exact."""
+    low, high = decimal_down(lower, digits), decimal_up(upper, digits)
+    return low if low == high else f"[{low}, {high}]"
+
+
+def number_text(value: Fraction) -> str:
+    """A short decimal, marked if it is not the number itself."""
+    low, high = decimal_down(value, DIGITS), decimal_up(value, DIGITS)
+    return low if low == high else f"≈{low if value > 0 else high}"
+
+
+def matrix_table(title: str, order: int, row: Callable[[int, list[int]], list[str]]) -> Table:
+    """A matrix, or the corners of a large one. `row` gives the cells of one row in some columns."""
+    shown = list(range(order))
+    if cut := order > _MOST_SHOWN:
+        shown = shown[:3] + shown[-3:]
+    rows = [[_clipped(cell) for cell in row(i, shown)] for i in shown]
+    if cut:
+        rows = [[*cells[:3], _CUT, *cells[3:]] for cells in rows]
+        rows.insert(3, [_CUT] * 7)
+    return Table(title, rows)
+
+
+def member_table(title: str, member: Sequence[Sequence[Fraction]] | None) -> Table | None:
+    """A point matrix, if there is one."""
+    if member is None:
+        return None
+
+    def row(i: int, columns: list[int]) -> list[str]:
+        entries = member[i]
+        return [number_text(entries[j]) for j in columns]
+
+    return matrix_table(title, len(member), row)
+
+
+def list_table(title: str, rows: Sequence[Sequence[str]]) -> Table:
+    """The first rows of a list."""
+    shown = [[_clipped(cell) for cell in row] for row in rows[:_MOST_LISTED]]
+    if len(rows) > _MOST_LISTED:
+        shown.append([f"and {len(rows) - _MOST_LISTED} more", *[""] * (len(rows[0]) - 1)])
+    return Table(title, shown)
+
+
+def point_table(title: str, *points: Mapping[str, Fraction]) -> Table:
+    """The parameters of a model, with a column of values for each point."""
+    rows = [[name, *(number_text(point[name]) for point in points)] for name in points[0]]
+    return list_table(title, rows)
+
+
+def _clipped(text: str) -> str:
+    return text if len(text) <= _LONGEST_CELL else text[: _LONGEST_CELL - 1] + _CUT

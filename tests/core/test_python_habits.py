@@ -1,0 +1,170 @@
+"""What a user of a notebook expects of boxes, intervals and results."""
+
+import doctest
+import math
+import random
+import subprocess
+import sys
+from fractions import Fraction
+from html.parser import HTMLParser
+
+import flint
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.sparse
+import sympy
+from mpmath import iv
+
+import certdet
+from certdet import InputError, Interval, IntervalMatrix, ParametricMatrix, Tridiagonal, Undecided
+from certdet.core import interval, matrix
+from tests.support import PAPER_MID, effort, rounding
+
+BOX = IntervalMatrix.from_midrad(PAPER_MID, "1/8")
+BANDED = [[2, 1, 0], [-1, 3, 5], [0, 7, 4]]
+
+
+@pytest.mark.parametrize("module", [interval, matrix])
+def test_the_examples_in_help_run(module):
+    outcome = doctest.testmod(module)
+    assert outcome.attempted and not outcome.failed
+
+
+@pytest.mark.parametrize(
+    "mid",
+    [
+        BANDED,
+        np.array(BANDED, dtype=float),
+        scipy.sparse.csr_array(BANDED),
+        Tridiagonal([-1, 7], [2, 3, 4], [1, 5]),
+        pd.DataFrame(BANDED, columns=["a", "b", "a"]),
+    ],
+)
+def test_midpoint_radius_entries_and_display_in_every_storage(mid):
+    box = IntervalMatrix.from_midrad(mid, "10%")
+    assert [list(row) for row in box.mid] == BANDED
+    assert [list(row) for row in box.rad] == [[Fraction(abs(x), 10) for x in row] for row in BANDED]
+    assert (box[1, 0], box[-1, 0]) == (Interval("-1.1", "-0.9"), Interval(0, 0))
+    assert repr(box).splitlines()[1].split() == ["[1.8,", "2.2]", "[0.9,", "1.1]", "0"]
+
+
+def test_an_entry_outside_the_box_or_a_row_is_refused():
+    with pytest.raises(IndexError, match="outside a box of order 3"):
+        BOX[0, 3]
+    with pytest.raises(TypeError, match=r"A\[i, j\]"):
+        BOX[0]
+
+
+def test_a_data_frame_keeps_a_long_integer_and_names_a_gap():
+    frame = pd.DataFrame({"a": [2**60 + 1, 1], "b": [0.5, 2.0]})
+    assert IntervalMatrix(frame, frame).lower[0] == (2**60 + 1, Fraction(1, 2))
+    with pytest.raises(InputError, match="row 2, column 2"):
+        IntervalMatrix.from_midrad(frame.replace(2.0, np.nan), 0)
+
+
+def test_a_matrix_of_a_known_library_serves_as_a_box():
+    pairs = [[[x - 0.125, x + 0.125] for x in row] for row in PAPER_MID]
+    truth = certdet.hull(BOX).interval
+    for given in (
+        iv.matrix([[iv.mpf(pair) for pair in row] for row in pairs]),
+        [[Interval(*pair) for pair in row] for row in pairs],
+        np.array([[iv.mpf(pair) for pair in row] for row in pairs], dtype=object),
+    ):
+        assert certdet.hull(given).interval == truth
+        assert certdet.check(given, certdet.enclose(given)) and certdet.regularity(given)
+    balls = flint.arb_mat([[flint.arb(x, 0.125) for x in row] for row in PAPER_MID])
+    wider = certdet.hull(IntervalMatrix.from_midrad(PAPER_MID, "0.12501")).interval
+    assert truth in certdet.hull(balls).interval in wider  # Arb rounds a radius up.
+    with pytest.raises(InputError, match="an IntervalMatrix is needed"):
+        certdet.hull(PAPER_MID)
+
+
+def test_a_matrix_of_codac_serves_as_a_box():
+    with rounding("nearest"):
+        codac = pytest.importorskip("codac")
+        given = codac.IntervalMatrix([[[1, 2], [0, 1]], [[3, 3], [4, 5]]])
+        assert certdet.hull(given).interval == Interval(1, 10)
+
+
+def test_a_format_rounds_outward_and_no_further_than_a_step():
+    rng = random.Random(0)
+    for _ in range(effort(300)):
+        x = Fraction(rng.randint(-(10**6), 10**6), rng.randint(1, 999)) * Fraction(
+            10
+        ) ** rng.randint(-9, 9)
+        spec = rng.choice([".3g", ".1g", ".2f", ".0f", ".4e", "+.2E", "12.3g"])
+        low, high = (end.strip() for end in format(Interval(x, x), spec)[1:-1].split(","))
+        assert Fraction(low) <= x <= Fraction(high)
+        nearest = Fraction(format(float(x), spec).strip())
+        assert nearest in (Fraction(low), Fraction(high))
+    assert f"{Interval('-inf', '1e500'):.2e}" == "[-inf, 1.00e+500]"
+    assert f"{Interval(0, '1/3'):.2e}" == "[0.00e+00, 3.34e-01]"
+    with pytest.raises(ValueError, match="format"):
+        format(Interval(0, 1), "d")
+
+
+def test_a_determinant_beyond_floats_has_a_sign_and_a_logarithm():
+    end = certdet.hull(IntervalMatrix.from_midrad([["-3e400", 0], [0, "1e400"]], 0)).min
+    truth = sympy.Rational(sympy.log(3 * sympy.Integer(10) ** 800).evalf(60))
+    assert end.sign == -1
+    assert end.log_abs.lower < truth < end.log_abs.upper < end.log_abs.lower + Fraction(1, 10**11)
+    assert Interval(-1, 2).sign is None and Interval(-1, 2).log_abs.lower == -math.inf
+    tiny = Fraction(1, 10**40)
+    assert tiny / 2 < Interval(1 + tiny, 2).log_abs.lower < tiny
+
+
+def test_long_numbers_and_large_boxes_display_briefly():
+    rng = np.random.default_rng(0)
+    result = certdet.hull(IntervalMatrix.from_midrad(rng.uniform(-1, 1, (3, 3)), 0.1))
+    assert repr(result.interval) == f"<Interval within {result.interval}>"
+    assert np.array_equal(result.max.to_numpy(), np.array(result.max.witness, dtype=float))
+    large = IntervalMatrix.from_midrad(rng.uniform(-1, 1, (300, 300)), 0.1)
+    assert len(repr(large).splitlines()) == 8 and "fractions" not in vars(large.views)
+    with pytest.raises(Undecided, match="no witness"):
+        certdet.End(Fraction(0), Fraction(1), None).to_numpy()
+
+
+class Page(HTMLParser):
+    def __init__(self, shown):
+        super().__init__()
+        self.tags, self.texts = set(), []
+        self.feed(shown._repr_html_())
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.add(tag)
+
+    def handle_data(self, data):
+        self.texts.append(data)
+
+
+def test_html_shows_the_evidence_and_keeps_names_as_text():
+    name = sympy.Symbol("<b>&t")
+    model = ParametricMatrix(sympy.Matrix([[name, 1], [1, 1]]), {name: (0, 3)})
+    for shown in (
+        model,
+        certdet.hull(model),
+        certdet.regularity(model),
+        certdet.check(model, "[0, 1]"),
+    ):
+        page = Page(shown)
+        assert page.tags <= {"div", "p", "table", "tr", "td"}
+        assert "<b>&t" in page.texts
+    assert "[0.875, 1.125]" in Page(BOX).texts
+    assert "1.125" in Page(certdet.hull(BOX)).texts
+    assert Page(certdet.check(BOX, "[5, 6]")).texts[0] == "unsound"
+
+
+def test_a_matrix_that_is_symmetric_only_to_rounding_is_explained():
+    mid = np.array([[1, 0.1 + 0.2], [0.3, 1]])
+    both = r"0\.30000000000000004, and the mirror is 0\.29999999999999998\. If that is rounding"
+    with pytest.raises(InputError, match=f"row 1, column 2.*{both}"):
+        IntervalMatrix(mid, mid, symmetric=True)
+    assert IntervalMatrix.from_midrad((mid + mid.T) / 2, 0, symmetric=True).symmetric
+    with pytest.raises(InputError, match=r"it is \[1, 3\], and the mirror is \[-1, 1\]$"):
+        IntervalMatrix.from_midrad([[1, 2], [0, 1]], 1, symmetric=True)
+
+
+def test_the_public_subpackages_need_no_import_of_their_own():
+    code = "import certdet as c; c.experiments.compare, c.enclosures.METHODS, c.reductions.generate"
+    subprocess.run([sys.executable, "-c", code], check=True)
