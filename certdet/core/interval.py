@@ -64,7 +64,7 @@ class Interval:
 
         Its ends fit a float even where these do not. The point 0 has none, and raises InputError.
         """
-        low, high = sorted((abs(self.lower), abs(self.upper)))
+        low, high = max(self.lower, -self.upper), max(-self.lower, self.upper)
         if high == 0:
             raise InputError("0 has no logarithm")
         least = _log(low, gmpy2.RoundDown) if self.sign else -math.inf
