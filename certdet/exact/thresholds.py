@@ -262,6 +262,11 @@ QUICK_PIECES = 500
 
 FACTOR_POINTS = 1024
 """A factor with more likely points goes to a search, which takes about as long as trying these."""
+SPLIT_FROM_PARAMETERS = 12
+SPLIT_RANK = 4
+SPLIT_NODES = 60
+"""With so many parameters Taylor models get slow. Those up to this rank are then split into terms,
+and the family around the model gets so many nodes."""
 FAMILY_ROUNDINGS = 4
 """Doublings of the precision. A bracket that is still wide after these is most likely around 0."""
 FAMILY_WITNESS_ORDER = 60
@@ -271,6 +276,8 @@ FAMILY_ENUMERATED_AT_ONCE = 4
 FAMILY_ENUMERATED = 8
 """Up to this order, so many free terms are enumerated at once, and so many if no slope is proved.
 An enclosure of the slopes costs about as much as 100 small exact determinants."""
+FAMILY_STOPPED_PROOF = 100_000_000
+"""Over (n + K + 30)², the numbers in the proof of a stopped end: some seconds of checking."""
 FAMILY_CLIMB_STEPS = 20
 CROSSING_DIRECTIONS = 3
 CROSSING_SAMPLES = 12

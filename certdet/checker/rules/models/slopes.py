@@ -93,7 +93,7 @@ def _series(family: Family, step: Field) -> Enclosure:
     """With G = |M| at the centre and ρ(G) < 1, walks in G bound how far M moves."""
     count, bordered = len(family.free), "column" in step
     det, couplings = _at_centre(_bordered(family, step) if bordered else family)
-    spend(count * count * (count // 16 + 24), flint.ctx.prec)
+    spend(count * count * (count // 64 + 16), flint.ctx.prec)
     size = [[x.abs_upper() for x in row] for row in couplings]
     walks = eliminate([row[:count] for row in size[:count]], arb_mat)[0]
     loops = [walks[k, k] for k in range(count)]

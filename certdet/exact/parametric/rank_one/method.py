@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from certdet.core.budget import OutOfBudget, paced
+from certdet.core.errors import NotApplicable
 from certdet.core.models.document import expression_texts
 from certdet.core.models.matrix import ParametricMatrix
 from certdet.core.proofs import Step
@@ -34,38 +35,64 @@ _FINEST = Fraction(1, 2**128)
 def rank_one(model: ParametricMatrix, request: Request) -> Brackets:
     """The ends of det for A = A₀ + Σ fₖ·uₖ·vₖᵀ, where no parameter occurs in two of the fₖ.
 
-    Raises NotApplicable for any other model. Since det is affine in each fₖ, its ends are where
-    each fₖ is at an end of its range. They are exact if those and the coefficients are rational.
-    Otherwise the model is rounded, ever more finely until the tolerance or the targets are met.
+    Raises NotApplicable for another model, unless a family around it settles the question.
+    Since det is affine in each fₖ, its ends are where each fₖ is at an end of its range. They are
+    exact if those and the coefficients are rational. Otherwise the model is rounded, ever more
+    finely until the tolerance or the targets are met.
 
     A face of K terms costs O((n + K)³). Narrow ranges take a few faces, and wide ones up to 2^K.
     The bounds on the slopes follow Neumaier and Pownuk, *Linear systems with large uncertainties,
     with applications to truss structures* (2007).
     """
-    tolerance = request.tolerance or _FINEST
-    bits = max(-exponent_of(tolerance), 0) + _SPARE_BITS
+    request = replace(request, tolerance=request.tolerance or _FINEST)
+    bits = max(-exponent_of(request.tolerance), 0) + _SPARE_BITS
+    try:
+        return _refined(model, bits, request)
+    except NotApplicable:
+        many = len(model.expressions.graph.parameters()) >= thresholds.SPLIT_FROM_PARAMETERS
+        if not many or (found := _by_splitting(model, bits, request)) is None:
+            raise
+        return found
+
+
+def _by_splitting(model: ParametricMatrix, bits: int, request: Request) -> Brackets | None:
+    """Brackets from a family that only encloses the model, if a short search of it is enough.
+
+    That serves a verdict with a few parameters of higher rank, and the hull where only rounding
+    spoils the rank, as in a truss whose matrices were computed in floats.
+    """
+    reduction = Reduction(model, bits, request, thresholds.SPLIT_RANK)
+    if not (request.targets or reduction.nearly_independent(request.tolerance)):
+        return None
+    trial = replace(request, budget=request.budget.part(nodes=thresholds.SPLIT_NODES))
+    found = reduction.brackets(trial)
+    return found if _answers(found, request) or request.budget.exhausted else None
+
+
+def _refined(model: ParametricMatrix, bits: int, request: Request) -> Brackets:
     found: Brackets = {}
     for _ in range(thresholds.FAMILY_ROUNDINGS):
         try:
             reduction = Reduction(model, bits, request)
-            latest = reduction.brackets(replace(request, tolerance=tolerance))
+            latest = reduction.brackets(request)
         except OutOfBudget:
             if not found:
                 raise
             break
         found = {s: found[s].tightened(x) if found else x for s, x in latest.items()}
-        if reduction.exact or request.budget.exhausted or _answers(found, request, tolerance):
+        if reduction.exact or request.budget.exhausted or _answers(found, request):
             break
         bits *= 2
     return found
 
 
-def _answers(found: Brackets, request: Request, tolerance: Fraction) -> bool:
+def _answers(found: Brackets, request: Request) -> bool:
     if request.targets:
         return request.decided(found)
     largest = max(abs(x.inner or Fraction(0)) for x in found.values())
     return all(
-        x.inner is not None and x.outer - x.inner <= tolerance * largest for x in found.values()
+        x.inner is not None and x.outer - x.inner <= request.tolerance * largest
+        for x in found.values()
     )
 
 
@@ -76,18 +103,30 @@ class Reduction:
     the bound on their effect loses.
     """
 
-    def __init__(self, model: ParametricMatrix, bits: int, request: Request) -> None:
-        self.model, self._bits = model, bits
+    def __init__(
+        self, model: ParametricMatrix, bits: int, request: Request, most_rank: int = 1
+    ) -> None:
+        self.model, self._bits, self._most_rank = model, bits, most_rank
         self._read(bits, request)
         if self.structure.leftover:
             self._read(bits + self._cancelled_bits(request), request)
         leftover = self.structure.leftover
         self.slack = self.family.volume(leftover) if leftover else Fraction(0)
-        self.exact = not leftover and all(end.exact for ends in self.ends for end in ends)
+        reached = all(end.exact for ends in self.ends for end in ends)
+        self.exact = reached and not leftover and most_rank == 1
+
+    def nearly_independent(self, tolerance: Fraction) -> bool:
+        """Whether each parameter has one term beside which its others are within the tolerance."""
+        first: dict[int, Fraction] = {}
+        for (low, _), radius in zip(self.ends, self.family.radii, strict=True):
+            if any(radius > tolerance * first[k] for k in low.point if k in first):
+                return False
+            first |= {k: radius for k in low.point if k not in first}
+        return True
 
     def _read(self, bits: int, request: Request) -> None:
         model, self._coefficient_bits = self.model, bits
-        self.structure = find_structure(model.expressions, bits)
+        self.structure = find_structure(model.expressions, bits, most_rank=self._most_rank)
         terms = self.structure.terms
         # The search for a range asks about a model of one entry and one term.
         means = request if model.order > 1 or len(terms) > 1 else None
@@ -133,7 +172,8 @@ class Reduction:
     def point(self, vertex: Face) -> ParameterPoint:
         """Values of the parameters at which the model is at this vertex, or very near it."""
         values = dict(enumerate(central_point(self.model)))
-        for ends, mark in zip(self.ends, vertex.tolist(), strict=True):
+        # Of several terms that share a parameter the first is the largest, and has the last word.
+        for ends, mark in zip(self.ends[::-1], vertex[::-1].tolist(), strict=True):
             values |= ends[mark > 0].point
         return tuple(values.values())
 

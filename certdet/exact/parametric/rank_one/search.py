@@ -27,6 +27,7 @@ from certdet.rigorous.rounding import Breakdown
 from certdet.rigorous.spectra import eigenvalues
 from certdet.search.problem import Explored, Incumbent, Node, Problem, Root, SavedRegion
 from certdet.search.proof_tree import Hole, Shortcut
+from certdet.search.schedule import Schedule
 
 Best = Incumbent[Face]
 T = TypeVar("T")
@@ -53,6 +54,12 @@ class FamilyProblem(Problem[Face, Face]):
     @cached_property
     def local_search(self) -> LocalSearch:
         return LocalSearch(self.floats, self.sign, self.family.symmetric)
+
+    @cached_property
+    def schedule(self) -> Schedule:
+        schedule, size = Schedule(), self.family.order + len(self.family.ranges) + 30
+        schedule.stopped_proof_size = thresholds.FAMILY_STOPPED_PROOF // size**2
+        return schedule
 
     def roots(self, prove: bool) -> list[Root[Face]]:
         return [Root(self.family.whole(), self.family.volume(), Bound(Argument("rows")))]

@@ -174,10 +174,11 @@ def by_norm(centre: Centre, order: int) -> Slopes | None:
     scales = np.exp2(np.round(np.log2(scales) * 8) / 8)
     scaled = _rescaled(centre.couplings, scales[:, None], scales)
     values = np.linalg.eigvalsh(matmul(scaled.mid.T, scaled.mid)).clip(0)
+    halfway = min((1 + np.sqrt(values[-1])) / 2, 1)
     for squarings in range(thresholds.NORM_SQUARINGS + 1):
         power = 2**squarings
         share = ((values / values[-1]) ** power).sum() ** (1 / power)
-        if (norm := np.ceil(np.sqrt(values[-1] * share) * 1025) / 1024) < 1:
+        if (norm := np.ceil(np.sqrt(values[-1] * share) * 1025) / 1024) < halfway:
             break
     else:
         return None

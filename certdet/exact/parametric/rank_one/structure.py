@@ -27,6 +27,7 @@ Entry = tuple[int, int]
 Vector = dict[int, Fraction]
 """The entries that are not 0."""
 _Coefficients = dict[Entry, Value]
+_Line = dict[int, Value]
 
 _EXACT = Exact()
 _ZERO = Fraction(0)
@@ -59,12 +60,17 @@ def guard_bits(bits: int) -> int:
     return bits + 64
 
 
-def find_structure(model: Expressions, bits: int, *, with_rhs: bool = False) -> Structure:
+def find_structure(
+    model: Expressions, bits: int, *, with_rhs: bool = False, most_rank: int = 1
+) -> Structure:
     """The terms of a model that is defined over its ranges, with irrationals rounded to `bits`.
 
     With `with_rhs`, the right-hand side is one more column. Raises NotApplicable, naming a
     parameter, if the model is not found to have this form. The cost is about that of one
     evaluation of the model.
+
+    With `most_rank` above 1, a product whose matrix has up to that rank is split into several
+    terms, and factors may share parameters. As independent ones they only enclose the model.
 
     >>> from certdet import ParametricMatrix
     >>> model = ParametricMatrix([["1 + 1/R", "-1/(2*R)"], ["-2/R", "R/R^2"]], {"R": (1, 2)})
@@ -76,7 +82,7 @@ def find_structure(model: Expressions, bits: int, *, with_rhs: bool = False) -> 
     if with_rhs:
         cells += [(i, model.order, x) for i, x in enumerate(model.rhs or ())]
     with ball_precision(guard_bits(bits)):
-        return _Finder(model, cells, bits).structure()
+        return _Finder(model, cells, bits, most_rank).structure()
 
 
 def rounded(x: Value, bits: int) -> Fraction:
@@ -106,8 +112,10 @@ def _may_be_zero(x: Value) -> bool:
 
 
 class _Finder:
-    def __init__(self, model: Expressions, cells: list[tuple[int, int, int]], bits: int) -> None:
-        self._model, self._bits = model, bits
+    def __init__(
+        self, model: Expressions, cells: list[tuple[int, int, int]], bits: int, most_rank: int
+    ) -> None:
+        self._model, self._bits, self._most_rank = model, bits, most_rank
         self._forms = LinearForms(model, (x for _, _, x in cells))
         self._nodes = list(model.graph.nodes)
         self._matrices: dict[Product, _Coefficients] = defaultdict(dict)
@@ -122,7 +130,7 @@ class _Finder:
         present = [
             p for p, x in self._matrices.items() if p and not all(map(_may_be_zero, x.values()))
         ]
-        terms = [self._term(group) for group in paced(self._groups(present))]
+        terms = [term for group in paced(self._groups(present)) for term in self._terms(group)]
         return Structure({at: x for at, x in constant.items() if x}, terms, self._leftover())
 
     def _groups(self, products: list[Product]) -> list[list[Product]]:
@@ -144,27 +152,37 @@ class _Finder:
             groups[leader(min(parameters))].append(product)
         return [groups[k] for k in sorted(groups)]
 
-    def _term(self, group: list[Product]) -> Term:
-        first = {at: x for at, x in self._matrices[group[0]].items() if not _may_be_zero(x)}
-        # A pivot on the diagonal gives a symmetric term equal vectors.
-        row, column = pivot = max(
-            first, key=lambda at: abs(rounded(first[at], 32)) * (2 if at[0] == at[1] else 1)
-        )
-        left = {i: _EXACT.div(x, first[pivot]) for (i, j), x in first.items() if j == column}
-        right = {j: _EXACT.div(x, first[pivot]) for (i, j), x in first.items() if i == row}
-        u, v = ({k: rounded(x, self._bits) for k, x in side.items()} for side in (left, right))
-        weights = {}
-        for product in group:
-            matrix = self._matrices[product]
-            weight = matrix.get(pivot, _ZERO)
-            if len(u) * len(v) > len(matrix) or not _is_multiple(matrix, weight, left, right):
+    def _terms(self, group: list[Product]) -> list[Term]:
+        """One term for the whole group; or if `most_rank` allows, some for each of its products."""
+        matrices = {product: self._matrices[product] for product in group}
+        pivot, left, right = _cross(matrices[group[0]])
+        if all(
+            len(left) * len(right) <= len(x) and not _remainder(x, pivot, left, right)
+            for x in matrices.values()
+        ):
+            return [self._term({p: x.get(pivot, _ZERO) for p, x in matrices.items()}, left, right)]
+        terms = []
+        for product, matrix in matrices.items():
+            rest = dict(matrix)
+            for _ in range(self._most_rank if self._most_rank > 1 else 0):
+                if rest:
+                    pivot, left, right = _cross(rest)
+                    terms.append(self._term({product: rest[pivot]}, left, right))
+                    rest = _remainder(rest, pivot, left, right)
+            if rest:
                 name = self._model.parameters[min(self._forms.parameters(product))].name
                 raise NotApplicable(
                     f"the parameter {excerpt(name)} does not enter through one term of rank one"
                 )
-            weights[product] = weight = rounded(weight, self._bits)
+        return terms
+
+    def _term(self, weights: dict[Product, Value], left: _Line, right: _Line) -> Term:
+        """Round a term, and take it out of the products' matrices."""
+        u, v = ({k: rounded(x, self._bits) for k, x in side.items()} for side in (left, right))
+        short = {product: rounded(x, self._bits) for product, x in weights.items()}
+        for product, weight in short.items():
             self._subtract(product, (((i, j), weight * u[i] * v[j]) for i in u for j in v))
-        return Term(self._graph(weights), u, v)
+        return Term(self._graph(short), u, v)
 
     def _subtract(self, product: Product, entries: Iterable[tuple[Entry, Fraction]]) -> None:
         matrix = self._matrices[product]
@@ -215,12 +233,22 @@ class _Finder:
         return as_ball(low).union(as_ball(high)).abs_upper()
 
 
-def _is_multiple(
-    matrix: _Coefficients, weight: Value, left: dict[int, Value], right: dict[int, Value]
-) -> bool:
-    """Whether the matrix is weight·left·rightᵀ, as far as the balls can tell."""
-    rest = dict(matrix)
-    for i, x in left.items():
+def _cross(matrix: _Coefficients) -> tuple[Entry, _Line, _Line]:
+    """A large entry's place, and its column and its row, both divided by it."""
+    nonzero = {at: x for at, x in matrix.items() if not _may_be_zero(x)}
+    # A pivot on the diagonal gives a symmetric term equal vectors.
+    row, column = pivot = max(
+        nonzero, key=lambda at: abs(rounded(nonzero[at], 32)) * (2 if at[0] == at[1] else 1)
+    )
+    left = {i: _EXACT.div(x, matrix[pivot]) for (i, j), x in nonzero.items() if j == column}
+    right = {j: _EXACT.div(x, matrix[pivot]) for (i, j), x in nonzero.items() if i == row}
+    return pivot, left, right
+
+
+def _remainder(matrix: _Coefficients, pivot: Entry, left: _Line, right: _Line) -> _Coefficients:
+    """The matrix less matrix[pivot]·left·rightᵀ, without the entries that may be 0."""
+    rest, weight = dict(matrix), matrix.get(pivot, _ZERO)
+    for i, x in paced(left.items()):
         for j, y in right.items():
             rest[i, j] = _EXACT.sub(rest.get((i, j), _ZERO), _EXACT.mul(_EXACT.mul(weight, x), y))
-    return all(map(_may_be_zero, rest.values()))
+    return {at: x for at, x in rest.items() if not _may_be_zero(x)}

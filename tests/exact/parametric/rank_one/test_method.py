@@ -4,6 +4,7 @@ import json
 import random
 from fractions import Fraction
 
+import numpy as np
 import pytest
 import sympy
 
@@ -179,3 +180,39 @@ def test_a_stopped_search_is_proved_and_resumes(nodes, no_enumeration, path, tmp
 def test_a_parameter_of_rank_two_is_refused():
     with pytest.raises(NotApplicable, match="'t' does not enter through one term of rank one"):
         hull(ParametricMatrix([["t", 1], [1, "t"]], {"t": (2, 3)}), method="rank-one")
+
+
+def test_a_truss_that_was_computed_in_floats_converges(path):
+    """Its bars have rank one only up to rounding, and are semidefinite up to rounding."""
+    rng, bars = np.random.default_rng(0), {}
+    for k in range(20):
+        direction = np.zeros(8)
+        direction[rng.choice(8, 3, replace=False)] = rng.normal(size=3)
+        bars[f"E{k}"] = np.outer(direction, direction)
+    model = ParametricMatrix.affine(np.zeros((8, 8)), bars, dict.fromkeys(bars, (1, 2)))
+    result = solved(model, path)
+    assert result.status == "converged"
+    for end, value in ((result.min, 1), (result.max, 2)):
+        assert end.lower <= oracle_det(model.member(dict.fromkeys(bars, value))) <= end.upper
+
+
+def test_a_parameter_of_higher_rank_among_many_allows_a_verdict_and_no_false_hull(path):
+    plain = grid(3, "0.1").model().to_json()
+    for i in range(3):
+        plain["entries"][i][i + 4] += " + t" if i else " - t"
+    model = ParametricMatrix(plain["entries"], plain["parameters"] | {"t": ("-0.02", "0.02")})
+    result = regularity(model, certificate=path)
+    assert (result.verdict, result.method) == ("regular", "rank-one") and verify(path)
+    with pytest.raises(NotApplicable, match="'t'"):
+        hull(model, method="rank-one")
+
+
+def test_a_factor_whose_range_needs_a_search(path):
+    entry = "(t - t^2)"
+    model = ParametricMatrix(
+        [[f"2 + {entry}", entry], [1, "R/(1 + R)"]], {"t": (0, 2), "R": (1, 3)}
+    )
+    result = solved(model, path)  # det = 2y + x·(y - 1), for x in [-2, 1/4] and y in [1/2, 3/4]
+    assert result.min.lower <= Fraction(7, 8) <= result.min.upper
+    assert result.max.lower == result.max.upper == 2
+    assert result.status != "stopped"
