@@ -231,16 +231,15 @@ TAYLOR_BATCH = 1024
 TAYLOR_BATCH_NUMBERS = 4_000_000
 TAYLOR_LONG_COST = 200
 """A batch has at most so many boxes and numbers. One of MPFR's counts as so many of binary64."""
-TAYLOR_SERIES_ORDER = 9
-TAYLOR_PIVOTS_ORDER = 60
-"""The series is tried from the first order on, and elimination up to the second."""
+TAYLOR_PIVOTS_ORDER = 24
+"""Up to this order an elimination is tried beside the series. A checker then needs a second."""
 TAYLOR_CORNER = 4
 """The order of the corner that may be expanded by minors, which divide by nothing."""
 TAYLOR_SAMPLE = 6
-TAYLOR_RETRIAL_DEPTH = 6
+TAYLOR_RETRIAL_DEPTH = 5
 """The ways of taking a determinant are tried on so many boxes, once in so many levels."""
 TAYLOR_STARTS = 12
-TAYLOR_CLIMBS = 4
+TAYLOR_CLIMBS = 3
 """The first local search. The tree's own points soon improve on it, so it is short."""
 TAYLOR_SHRUNK = 0.3
 """A box that has lost all but this share of its volume is modelled again before it is cut."""
@@ -252,7 +251,7 @@ TAYLOR_LEAST_NODES = 16
 TAYLOR_STOPPED_PROOF = 150_000
 """Numbers in the proof of a stopped end. A box takes the checker some hundredths of a second."""
 EXACT_MINOR_PRODUCTS = 200
-EXACT_BOUND_STEPS = 1000
+EXACT_BOUND_STEPS = 400
 EXACT_BOUND_BOXES = 4
 """The search tries exact intervals on a model up to these sizes, on so many boxes of a batch."""
 QUICK_PIECES = 500

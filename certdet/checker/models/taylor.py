@@ -132,14 +132,16 @@ class Taylors:
             (x.rest, y.size()),
             (whole, y.rest),
         ]
-        rest = [_ZERO] * len(whole)
-        for u, v in left_out:  # Leibniz's rule.
-            p, q = u[0], v[0]
-            rest[0] += p * q
-            for k in range(1, 1 + count):
-                rest[k] += p * v[k] + q * u[k]
-                rest[count + k] += p * v[count + k] + q * u[count + k] + u[k] * v[k]
-        return Taylor(self, terms, rest)
+        parts = (self.leibniz(u, v) for u, v in left_out)
+        return Taylor(self, terms, [p + q + r + s for p, q, r, s in zip(*parts, strict=True)])
+
+    def leibniz(self, u: Size, v: Size) -> Size:
+        """The size of a product."""
+        p, q = u[0], v[0]
+        size = [p * q, *[p * y + q * x for x, y in zip(u[1:], v[1:], strict=True)]]
+        for k in range(1, 1 + self.count):
+            size[self.count + k] += u[k] * v[k]
+        return size
 
     def power(self, x: Taylor, exponent: int) -> Taylor:
         result = x if exponent else x.times(_ZERO).plus(1)
@@ -171,7 +173,8 @@ class Taylors:
     def logarithm(self, x: Taylor) -> tuple[arb, Taylor]:
         """A number c, and a model of log(x/c)."""
         centre, delta, d, u = self._relative(x)
-        return centre, self._expanded(delta, _ONE, -_ONE / 2, logarithm_tail(d, u))
+        tail = d * d * u / 3, d * u, u + u * u / 2
+        return centre, self._expanded(delta, _ONE, -_ONE / 2, tail)
 
     def _smooth(self, x: Taylor, derivatives: Callable[[arb, arb, arb], Sequence[arb]]) -> Taylor:
         """`derivatives` gives f, f' and f'' at a point, and a bound on |f'''| between two ends."""
@@ -212,11 +215,6 @@ class Taylors:
         slope, half = (high + low) / (high - low), -high * low / (high - low)
         inner = x.size()[: 1 + self.count] + self._unknown_where_varying(x)
         return x.times(slope).plus(half).with_tail((half, 1 + abs(slope), _ZERO), inner)
-
-
-def logarithm_tail(d: arb, u: arb) -> Sequence[arb]:
-    """That of log(1 + δ) - δ + δ²/2, where |δ| ≤ d, and d/(1 + δ) ≤ u, and d ≤ u."""
-    return d * d * u / 3, d * u, u + u * u / 2
 
 
 def _derivatives(name: str, c: Any, low: arb, high: arb) -> Sequence[arb]:

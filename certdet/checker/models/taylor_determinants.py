@@ -11,7 +11,8 @@ from flint import arb, arb_mat
 from certdet.checker.arithmetic import parity
 from certdet.checker.errors import need
 from certdet.checker.limits import spend
-from certdet.checker.models.taylor import Taylor, Taylors, logarithm_tail
+from certdet.checker.models.taylor import Taylor, Taylors
+from certdet.checker.models.taylor_series import log_determinant, norms
 from certdet.checker.parsing.fields import Field
 
 Matrix = list[list[Taylor]]
@@ -38,7 +39,7 @@ def determinant(
         way = step["way"].text()
         if way == "series":
             need(step["log"].flag(), "the series gives only a logarithm")
-            logs.append(_log_series(space, core))
+            logs.append(log_determinant(space, core))
         elif way == "lengths":
             factors += [_row_length(space, row) for row in core]
         else:
@@ -124,25 +125,10 @@ def _pivots(space: Taylors, matrix: Matrix, corner: int) -> list[Taylor]:
     return [*factors, *minors.values()]
 
 
-def _norms(models: list[Taylor]) -> list[arb]:
-    """The size of a vector of functions, in the Euclidean norm."""
-    columns = zip(*(x.size() for x in models), strict=True)
-    return [sum((x * x for x in column), arb(0)).abs_upper().sqrt() for column in columns]
-
-
-def _log_series(space: Taylors, matrix: Matrix) -> Taylor:
-    """log det(I + E) = tr E - tr(E²)/2 + …, whose tail is within that of E's Frobenius norm."""
-    e = [[x.plus(-int(i == j)) for j, x in enumerate(row)] for i, row in enumerate(matrix)]
-    total = space.number(0)
-    for i, row in enumerate(e):
-        products = (space.mul(x, e[j][i]) for j, x in enumerate(row[:i]))
-        total = reduce(space.sub, products, space.add(total, row[i]))
-        total = space.sub(total, space.mul(row[i], row[i]).times(arb(1) / 2))
-    norm = _norms([x for row in e for x in row])
-    d = norm[0]
-    return total.with_tail(logarithm_tail(d, d / (1 - d) if d < 1 else arb.nan()), norm)
-
-
 def _row_length(space: Taylors, row: list[Taylor]) -> Taylor:
     """By Hadamard's inequality, det is a product of numbers within the rows' lengths."""
-    return Taylor(space, space.number(0).terms, [_norms(row)[0], *[arb.nan()] * 2 * space.count])
+    return Taylor(
+        space,
+        space.number(0).terms,
+        [norms([x.size() for x in row])[0], *[arb.nan()] * 2 * space.count],
+    )

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 from fractions import Fraction
 
-from flint import arb_mat
+from flint import arb, arb_mat
 
 from certdet.core.budget import check_deadline
 from certdet.core.integerbox import determinant
@@ -22,6 +22,8 @@ LEAST_BITS = 96
 _DOUBLINGS = 5
 """Of the working precision. A ball that still holds 0 after these is most likely around 0."""
 _SPARSE_FROM = 40
+_VAST_BITS = 300_000
+_VAST = arb((1, _VAST_BITS))
 
 
 def determinant_at(
@@ -53,7 +55,13 @@ def determinant_at(
         member = SparseRows(n, rows, columns, values)
         value = determinant(member if n >= _SPARSE_FROM else tuple(member))
         return value, value
-    return ball_ends(ball) if ball.is_finite() else (-math.inf, math.inf)
+    size = abs(ball)
+    if not size < _VAST:
+        return -math.inf, math.inf
+    if size < 1 / _VAST and not ball.is_zero():  # Such as exp(-10^12), too long to write out.
+        least = Fraction(1, 2**_VAST_BITS)
+        return Fraction(0) if ball > 0 else -least, Fraction(0) if ball < 0 else least
+    return ball_ends(ball)
 
 
 def signed_value(

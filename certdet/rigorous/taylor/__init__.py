@@ -7,6 +7,7 @@
 | `functions` | Their reciprocals, roots and elementary functions |
 | `programs` | The models of a graph's expressions, with like steps taken together |
 | `pivoting` | Matrices that bring a box's central matrix to diagonal form |
+| `series` | The logarithm of a determinant near that of the identity |
 | `determinants` | The model of a determinant, or of its logarithm |
 | `quadratics` | What a model tells about its box: a bound, and the parts that can be dropped |
 

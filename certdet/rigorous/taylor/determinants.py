@@ -6,14 +6,13 @@ logarithms, and each box keeps the better.
 """
 
 import itertools
-import math
 from functools import cache
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from certdet.core.budget import check_deadline
-from certdet.rigorous.taylor import functions
+from certdet.rigorous.taylor import functions, series
 from certdet.rigorous.taylor.models import Models, joined
 from certdet.rigorous.taylor.pivoting import Elimination, Preconditioner
 
@@ -43,6 +42,13 @@ def eliminated(matrix: Models) -> Elimination:
     return Elimination(matrix.space.numbers, centres, sizes)
 
 
+def preconditioner(matrix: Models, elimination: Elimination, recipe: Recipe) -> Preconditioner:
+    by = elimination.preconditioner(recipe.inverted, recipe.transposed)
+    if recipe.way != "series":
+        return by
+    return series.balanced(matrix.transposed() if recipe.transposed else matrix, by)
+
+
 def determinants(
     factors: Models, matrix: Models, by: Preconditioner | None, recipe: Recipe
 ) -> Determinants:
@@ -55,7 +61,7 @@ def determinants(
     numbers = matrix.space.numbers
     matrix = (matrix.transposed() if recipe.transposed else matrix).between(by.left, by.right)
     if recipe.way == "series":
-        found = _product(factors, _log_series(matrix))
+        found = _product(factors, series.log_determinant(matrix)[None])
     elif recipe.way == "lengths":
         found = _product(joined([factors, _row_lengths(matrix)]))
     else:
@@ -87,26 +93,11 @@ def _expansion(n: int, row: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return np.array(columns), np.array(others), (-1) ** (row + np.arange(row + 1))[:, None]
 
 
-def _log_series(matrix: Models) -> Models:
-    """log det(I + E) is tr E - tr(E²)/2, with the tail of -log(1 - x) at E's Frobenius norm."""
-    space, diagonal = matrix.space, np.diag_indices(matrix.shape[0])
-    matrix[diagonal] = matrix[diagonal].plus(-1)
-    series = matrix[diagonal].sum() + (matrix * matrix.transposed()).sum().sum().times(-0.5)
-    norm = _norms(matrix, matrix.size(), (1, 2))
-    tail = functions.logarithm_tail(norm[0], functions.geometric_sum(space, norm[0]))
-    return space.rounded(series.terms, series.rest + functions.chained(space, tail, norm))[None]
-
-
-def _norms(matrix: Models, sizes: np.ndarray, axis: int | tuple[int, ...]) -> np.ndarray:
-    """Sizes are at least `tiny` and at most `huge`, so their squares are in range."""
-    return matrix.space.numbers.padded(matrix.space.numbers.sqrt((sizes * sizes).sum(axis=axis)))
-
-
 def _row_lengths(matrix: Models) -> Models:
     """Factors that hold the determinant by Hadamard's inequality, and say nothing of its slopes."""
-    lengths = _norms(matrix, matrix.size()[0], 1)
+    lengths = series.norms(matrix.space, matrix.size()[0], 1)
     result = matrix.space.zeros(lengths.shape)
-    result.rest[0], result.rest[1:] = lengths, matrix.space.numbers.full((), math.inf)[()]
+    result.rest[0], result.rest[1:] = lengths, matrix.space.numbers.infinity
     return result
 
 

@@ -31,9 +31,12 @@ def chained(space: Space, tail: Tail, inner: np.ndarray) -> np.ndarray:
 
 
 def _expanded(delta: Models, slope: Any, half_curve: Any, tail: Tail) -> Models:
-    result = delta.times(slope) + (delta * delta).times(half_curve)
-    rest = result.rest + chained(delta.space, tail, delta.size())
-    return delta.space.rounded(result.terms, rest)
+    """slope · δ + half_curve · δ² + a tail, for exact coefficients."""
+    space, square = delta.space, delta * delta
+    weights = (abs(x) + space.numbers.tiny for x in (slope, half_curve))
+    first, second = (x.rest_after(2) * w for x, w in zip((delta, square), weights, strict=True))
+    rest = first + second + chained(space, tail, delta.size())
+    return space.rounded(delta.terms * slope + square.terms * half_curve, rest)
 
 
 def _reach(delta: Models) -> tuple[np.ndarray, np.ndarray]:
@@ -49,7 +52,7 @@ def _larger(x: np.ndarray, y: np.ndarray) -> np.ndarray:
 
 def geometric_sum(space: Space, ratio: np.ndarray) -> np.ndarray:
     """An upper bound on 1/(1 - ratio), or infinity. A ratio near 1 leaves the checker no room."""
-    return np.where(ratio < 0.999, 1 / (1 - ratio), space.numbers.full((), math.inf))
+    return np.where(ratio < 0.999, 1 / (1 - ratio), space.numbers.infinity)
 
 
 def reciprocal(x: Models) -> Models:
@@ -62,15 +65,12 @@ def reciprocal(x: Models) -> Models:
     return _expanded(delta, -1, 1, tail).plus(1).times(weight)
 
 
-def logarithm_tail(d: np.ndarray, q: np.ndarray) -> Tail:
-    """That of log(1 + δ) - δ + δ²/2, whose slope is δ²/(1 + δ), for |δ| ≤ d and 1/(1 + δ) ≤ q."""
-    u = d * q
-    return d * d * u / 3, d * u, u * (1 + u / 2)
-
-
 def logarithm_near_one(x: Models) -> Models:
+    """log(1 + δ) - δ + δ²/2 has the slope δ²/(1 + δ)."""
     delta = x.plus(-1)
-    return _expanded(delta, 1, -0.5, logarithm_tail(*_reach(delta)))
+    d, q = _reach(delta)
+    u = d * q
+    return _expanded(delta, 1, -0.5, (d * d * u / 3, d * u, u * (1 + u / 2)))
 
 
 def magnitude(x: Models, depends: np.ndarray) -> Models:
@@ -118,7 +118,7 @@ def root(x: Models, degree: int, depends: np.ndarray) -> Models:
         (middle, radius), errors = _tabulated(space, ends, low[rough], high[rough])
         flat = space.constants(middle, radius + errors[0] + errors[1])
         unknown = np.broadcast_to(depends, (space.count, *x.shape))[:, rough]
-        flat.rest[1:][np.concatenate([unknown, unknown])] = numbers.full((), math.inf)[()]
+        flat.rest[1:][np.concatenate([unknown, unknown])] = numbers.infinity
         result[rough] = flat
     return result
 

@@ -32,6 +32,7 @@ class Space:
         self.hessian = np.zeros((count * self.curved,) * 2, dtype=int)
         """The place of each entry of H among the coefficients."""
         self.hessian[rows, columns] = self.hessian[columns, rows] = range(1 + count, self.length)
+        self.squares = self.hessian.diagonal().copy()
 
     def zeros(self, shape: tuple[int, ...]) -> "Models":
         full = self.numbers.full
@@ -54,6 +55,8 @@ class Space:
     def leibniz(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
         """The size of a product, but for rounding."""
         size = x * y[0]
+        if not self.count:
+            return size
         size[1:] += x[0] * y[1:]
         size[self.curves] += x[self.slopes] * y[self.slopes]
         return size
@@ -86,13 +89,14 @@ class Models:
         """The sizes of the linear part, the quadratic part and the polynomial, but for rounding."""
         space, magnitudes = self.space, abs(self.terms)
         linear, quadratic = space.numbers.full((2, *self.rest.shape), 0)
-        if space.count:
-            linear[space.slopes] = magnitudes[space.slopes]
-            linear[0] = linear[space.slopes].sum(axis=0)
+        if not space.count:
+            return linear, quadratic, magnitudes
+        linear[space.slopes] = magnitudes[space.slopes]
+        linear[0] = linear[space.slopes].sum(axis=0)
         if space.curved:
             quadratic[space.slopes] = magnitudes[space.hessian].sum(axis=0)
             quadratic[0] = quadratic[space.slopes].sum(axis=0) / 2
-            quadratic[space.curves] = magnitudes[space.hessian.diagonal()] / 2
+            quadratic[space.curves] = magnitudes[space.squares] / 2
         whole = linear + quadratic
         whole[0] += magnitudes[0]
         return linear, quadratic, whole
@@ -112,24 +116,24 @@ class Models:
         if space.curved:
             # The subtractions' errors are covered by a share of the whole quadratic part.
             quadratic = self._sizes[1][0] * (1 + space.numbers.error(space.length))
-            squares = self.terms[space.hessian.diagonal()]
+            squares = self.terms[space.squares]
             below = below + quadratic - (abs(squares) + squares).sum(axis=0) / 4
             above = above + quadratic - (abs(squares) - squares).sum(axis=0) / 4
         return centre - space.numbers.padded(below), centre + space.numbers.padded(above)
 
-    def _rest_after(self, length: int) -> np.ndarray:
+    def rest_after(self, length: int) -> np.ndarray:
         """The rest, with the error that the terms bring to a sum of so many products."""
         return self.rest + self.space.numbers.error(length) * self._sizes[2]
 
     def __add__(self, other: "Models") -> "Models":
-        rest = self._rest_after(1) + other._rest_after(1)
+        rest = self.rest_after(1) + other.rest_after(1)
         return self.space.rounded(self.terms + other.terms, rest)
 
     def __neg__(self) -> "Models":
         return Models(self.space, -self.terms, self.rest)
 
     def __sub__(self, other: "Models") -> "Models":
-        rest = self._rest_after(1) + other._rest_after(1)
+        rest = self.rest_after(1) + other.rest_after(1)
         return self.space.rounded(self.terms - other.terms, rest)
 
     def plus(self, constant: Any) -> "Models":
@@ -142,15 +146,15 @@ class Models:
     def times(self, factor: Any) -> "Models":
         """The product with a number that `factor` is a neighbour of."""
         weight = self.space.numbers.padded(abs(factor + self.space.numbers.full((1,), 0)))
-        return self.space.rounded(self.terms * factor, self._rest_after(2) * weight)
+        return self.space.rounded(self.terms * factor, self.rest_after(2) * weight)
 
     def sum(self, axis: int = 0) -> "Models":
-        rest = self._rest_after(self.shape[axis]).sum(axis=1 + axis)
+        rest = self.rest_after(self.shape[axis]).sum(axis=1 + axis)
         return self.space.rounded(self.terms.sum(axis=1 + axis), rest)
 
     def combinations(self, weights: np.ndarray, starts: np.ndarray, longest: int) -> "Models":
         """The weighted sums of the runs of a vector that begin at `starts`, as for `times`."""
-        rest = self._rest_after(longest + 1) * self.space.numbers.padded(abs(weights))
+        rest = self.rest_after(longest + 1) * self.space.numbers.padded(abs(weights))
         terms = np.add.reduceat(self.terms * weights, starts, axis=1)
         return self.space.rounded(terms, np.add.reduceat(rest, starts, axis=1))
 
@@ -162,7 +166,7 @@ class Models:
             self._sizes,
             other._sizes,
         )
-        rest = space.leibniz(self._rest_after(4), its_whole + other.rest)
+        rest = space.leibniz(self.rest_after(4), its_whole + other.rest)
         rest += space.leibniz(whole, other.rest)
         if space.curved:
             terms[space.curves] += x[space.first] * y[space.second]
@@ -181,12 +185,13 @@ class Models:
         # The product of the two factors is itself rounded.
         bound = numbers.padded(abs(product) + numbers.error(n) * (sizes[1] @ sizes[2]))
         cancelled = numbers.padded(numbers.error(3 * n) * (sizes[1] @ sizes[2]))
-        rest = _sandwich(sizes[0], self.rest, bound)
-        rest += _sandwich(sizes[0], self._sizes[2], cancelled)
-        return self.space.rounded(_sandwich(left, self.terms, product), rest)
+        rest = sandwich(sizes[0], self.rest, bound)
+        rest += sandwich(sizes[0], self._sizes[2], cancelled)
+        return self.space.rounded(sandwich(left, self.terms, product), rest)
 
 
-def _sandwich(left: np.ndarray, middle: np.ndarray, right: np.ndarray) -> np.ndarray:
+def sandwich(left: np.ndarray, middle: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """left · middle · right in floating point, for each coefficient and box of `middle`."""
     count, n, _, boxes = middle.shape
     product = left @ middle.transpose(3, 1, 0, 2).reshape(boxes, n, count * n)
     product = product.reshape(boxes, n * count, n) @ right

@@ -36,6 +36,7 @@ class Numbers:
     unit: Any = rounding.UNIT
     tiny: Any = rounding.TINY
     huge: Any = rounding.HUGE
+    infinity: Any = math.inf
 
     @contextmanager
     def in_force(self) -> Iterator[None]:
@@ -49,12 +50,13 @@ class Numbers:
 
     def padded(self, bound: np.ndarray) -> np.ndarray:
         """As `rounding.padded`. What may have overflowed, or is NaN, becomes infinite."""
-        bound = bound * rounding.MARGIN + self.tiny
-        bound[~(bound <= self.huge)] = self.full((), math.inf)[()]
+        bound = bound * rounding.MARGIN
+        bound += self.tiny
+        bound[~(bound <= self.huge)] = self.infinity
         return bound
 
     def full(self, shape: tuple[int, ...], value: float) -> np.ndarray:
-        return np.full(shape, value, dtype=float)
+        return np.full(shape, value, dtype=float) if value else np.zeros(shape)
 
     def sqrt(self, squares: np.ndarray) -> np.ndarray:
         return np.sqrt(squares)
@@ -87,7 +89,7 @@ class LongNumbers(Numbers):
         self.bits = bits
         with gmpy2.context(precision=bits):
             self.unit, self.huge = mpfr(2) ** (1 - bits), mpfr(2) ** _LONG_RANGE
-            self.tiny = 1 / self.huge
+            self.tiny, self.infinity = 1 / self.huge, mpfr("inf")
 
     @contextmanager
     def in_force(self) -> Iterator[None]:

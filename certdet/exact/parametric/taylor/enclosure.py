@@ -39,6 +39,11 @@ class Prepared:
         self.spans = [parameter.outer(bits) for parameter in model.parameters]
         self.exact = ExactBounds(model.expressions)
 
+    @property
+    def is_small(self) -> bool:
+        """Whether exact intervals on it are quick."""
+        return len(self.model.expressions.graph.nodes) <= thresholds.EXACT_BOUND_STEPS
+
     @cached_property
     def evaluator(self) -> Evaluator:
         """Raises NotApplicable if the model is too large."""
@@ -121,11 +126,15 @@ class Prepared:
 
     def _bounds(self, spans: Spans) -> dict[int, Proved]:
         step = Intervals(self.exact.by_minors)
-        bounds = {sign: Proved(bound, step) for sign, bound in self.exact.range(spans).items()}
+        bounds = dict.fromkeys((-1, 1), Proved(math.inf, step))
         with suppress(NotApplicable, OutOfBudget):
-            for sign, plain in bounds.items():
-                survey = Survey(self.evaluator, sign, self._box(spans), BINARY64, None)
-                if survey.bounds[0] < plain.bound:
-                    proof = Taylor(self.evaluator, Hints(survey), 0)
+            evaluator = self.evaluator
+            evaluation = evaluator.evaluate(self._box(spans), BINARY64, evaluator.first_choice)
+            for sign in (-1, 1):
+                if (survey := Survey(evaluation, sign)).bounds[0] < math.inf:
+                    proof = Taylor(evaluator, Hints(survey), 0)
                     bounds[sign] = Proved(fraction(survey.bounds[0]), proof)
+        if self.is_small or any(x.bound == math.inf for x in bounds.values()):
+            plain = self.exact.range(spans)
+            bounds |= {s: Proved(x, step) for s, x in plain.items() if x <= bounds[s].bound}
         return bounds

@@ -13,7 +13,13 @@ from certdet.core.models.draft import Expressions
 from certdet.core.models.graph import Node, extract
 from certdet.exact import thresholds
 from certdet.exact.parametric.taylor.boxes import Boxes
-from certdet.rigorous.taylor.determinants import Determinants, Recipe, determinants, eliminated
+from certdet.rigorous.taylor.determinants import (
+    Determinants,
+    Recipe,
+    determinants,
+    eliminated,
+    preconditioner,
+)
 from certdet.rigorous.taylor.models import Models, Space
 from certdet.rigorous.taylor.numbers import BINARY64, Numbers, numbers_with
 from certdet.rigorous.taylor.pivoting import Preconditioner
@@ -21,12 +27,12 @@ from certdet.rigorous.taylor.programs import Program
 
 Way = tuple[Recipe, Preconditioner | None, int]
 """A box's recipe, and its place in a batch of preconditioners."""
-_LAST_RESORT = Recipe("lengths")
 
 
 class Evaluation(NamedTuple):
     """The determinants on some boxes, and all that a checker must be told to find them again."""
 
+    boxes: Boxes
     found: Determinants
     free: np.ndarray
     """The rows of the boxes that are the models' variables."""
@@ -61,24 +67,24 @@ class Evaluator:
             raise NotApplicable("its Taylor models would not fit in memory")
 
     @property
-    def plainest(self) -> Recipe:
-        """The recipe for a point, where all that counts is the cost."""
-        large = self.order > thresholds.TAYLOR_PIVOTS_ORDER
-        return Recipe("series", 1, self.order) if large else Recipe()
+    def first_choice(self) -> Recipe:
+        """The cheapest recipe, and mostly the sharpest where the matrix is far from singular."""
+        return Recipe("series", 1, self.order) if self.order > 2 else Recipe(corner=self.order)
 
     def batch_size(self, bits: int) -> int:
         """So many boxes make a short step."""
         count = len(self.parameters)
-        numbers = (self._held + self.order**3 // 8) * (2 + 3 * count + count**2 // 2)
+        numbers = self._held * (2 + 3 * count + count**2 // 2)
         if bits > BINARY64:
             numbers *= thresholds.TAYLOR_LONG_COST
         return max(1, min(thresholds.TAYLOR_BATCH_NUMBERS // numbers, thresholds.TAYLOR_BATCH))
 
     def evaluate(self, boxes: Boxes, bits: int, recipe: Recipe | None) -> Evaluation:
-        """With no recipe, the one that suits these boxes best. Call it with the numbers in force.
+        """With no recipe, the one that suits these boxes best."""
+        with numbers_for(bits).in_force():
+            return self._evaluate(boxes, bits, recipe)
 
-        Where that gives no finite model, as near a matrix of low rank, Hadamard's bound stands in.
-        """
+    def _evaluate(self, boxes: Boxes, bits: int, recipe: Recipe | None) -> Evaluation:
         free = np.flatnonzero(boxes.wide.any(axis=1))
         space = _space(bits, len(free), self.curved)
         entries = self._program.run(space, boxes.lower, boxes.upper, free)
@@ -93,47 +99,58 @@ class Evaluator:
             recipe = recipe or self._best_recipe(factors, core)
             found, by = _taken(factors, core, recipe)
             ways = [(recipe, by, k) for k in range(len(boxes))]
-            if (failed := np.flatnonzero(~(found.models.rest[0] <= space.numbers.huge))).size:
-                other, by = _taken(factors[:, failed], core[:, :, failed], _LAST_RESORT)
-                for whole, part in zip(found, other, strict=True):
-                    whole[failed] = part  # type: ignore[index]
-                for place, k in enumerate(failed):
-                    ways[k] = _LAST_RESORT, by, place
+            for resort in self._resorts(recipe):
+                if (failed := np.flatnonzero(~(found.models.rest[0] <= space.numbers.huge))).size:
+                    other, by = _taken(factors[:, failed], core[:, :, failed], resort)
+                    for whole, part in zip(found, other, strict=True):
+                        whole[failed] = part  # type: ignore[index]
+                    for place, k in enumerate(failed):
+                        ways[k] = resort, by, place
         # A slope counts only if all entries stay defined along it, even those that do not matter.
         unknown = ~(entries.rest[1:] <= space.numbers.huge).all(axis=1)
-        found.models.rest[1:][unknown] = space.numbers.full((), np.inf)[()]
-        return Evaluation(found._replace(scales=found.scales * self.parity), free, ways, recipe)
+        found.models.rest[1:][unknown] = space.numbers.infinity
+        return Evaluation(
+            boxes, found._replace(scales=found.scales * self.parity), free, ways, recipe
+        )
+
+    def _resorts(self, recipe: Recipe) -> Iterator[Recipe]:
+        """For the boxes on which a recipe is not finite. The last suits a matrix of any rank."""
+        if recipe.way == "series" and self.order <= thresholds.TAYLOR_PIVOTS_ORDER:
+            yield self._robust
+        yield Recipe("lengths")
+
+    @property
+    def _robust(self) -> Recipe:
+        return Recipe(corner=min(self.order, thresholds.TAYLOR_CORNER))
 
     def _recipes(self) -> Iterator[Recipe]:
-        """The cheaper ones come first."""
         n = self.order
-        if n >= thresholds.TAYLOR_SERIES_ORDER:
-            yield from (Recipe("series", 1, n, transposed) for transposed in (False, True))
+        yield from (Recipe("series", 1, n, transposed) for transposed in (False, True))
         if n <= thresholds.TAYLOR_PIVOTS_ORDER:
-            yield Recipe()
-            yield Recipe(corner=min(n, thresholds.TAYLOR_CORNER))
+            yield self._robust
             for inverted in (n, n - 1):
                 yield from (Recipe("pivots", 1, inverted, flag) for flag in (False, True))
 
     def _best_recipe(self, factors: Models, core: Models) -> Recipe:
-        """That with the least remainders on a few of the boxes."""
+        """That with the least remainders on a few of the boxes. Elimination must earn its cost."""
         sample = slice(None, None, -(-core.shape[-1] // thresholds.TAYLOR_SAMPLE))
         factors, core = factors[:, sample], core[:, :, sample]
         elimination, scores = eliminated(core), {}
         for recipe in self._recipes():
-            by = elimination.preconditioner(recipe.inverted, recipe.transposed)
+            by = preconditioner(core, elimination, recipe)
             found = determinants(factors, core, by, recipe)
             errors = abs(found.scales) * core.space.numbers.balls(found.models.rest[0])
-            logs = [float(x.log()) if x.is_finite() and x > 0 else np.inf for x in errors]
-            finite = [x for x in logs if x < np.inf]
-            handicap = 0 if recipe.way == "series" else np.log(max(self.order / 6, 1))
-            scores[recipe] = -len(finite), sum(finite) + handicap * len(finite)
-        best = min(scores, key=scores.__getitem__)
-        return best if scores[best][0] else self.plainest
+            logs = np.array([float(x.log()) if x > 0 else np.inf for x in errors])
+            scores[recipe] = logs + (recipe.way != "series") * np.log(max(self.order / 5, 1))
+        least = np.min(list(scores.values()), axis=0)
+        if not (some := least < np.inf).any():
+            return self.first_choice
+        # Failing on one box costs no more than being far behind on it.
+        return min(scores, key=lambda x: np.minimum(scores[x] - least, 3)[some].sum())
 
 
 def _taken(factors: Models, core: Models, recipe: Recipe) -> tuple[Determinants, Preconditioner]:
-    by = eliminated(core).preconditioner(recipe.inverted, recipe.transposed)
+    by = preconditioner(core, eliminated(core), recipe)
     return determinants(factors, core, by, recipe), by
 
 

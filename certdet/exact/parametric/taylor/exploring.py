@@ -140,8 +140,9 @@ class Exploration:
         region, evaluator = self._region, self._prepared.evaluator
         weight = 1 if region.bits == BINARY64 else thresholds.TAYLOR_LEAST_NODES
         self._budget.spend(max(weight * len(places), thresholds.TAYLOR_LEAST_NODES))
-        recipe = region.recipe if region.depth % thresholds.TAYLOR_RETRIAL_DEPTH else None
-        survey = Survey(evaluator, self._sign, region.boxes[places], region.bits, recipe)
+        retrial = region.depth % thresholds.TAYLOR_RETRIAL_DEPTH == 3
+        recipe = None if retrial else region.recipe or evaluator.first_choice
+        survey = Survey(evaluator.evaluate(region.boxes[places], region.bits, recipe), self._sign)
         self._recipe, self._depth, hints = survey.evaluation.recipe, region.depth + 1, Hints(survey)
         for j in np.flatnonzero(survey.bounds < math.inf).tolist():
             self._notes[places[j]] = Note(Taylor(evaluator, hints, j), survey.bounds[j])
@@ -189,9 +190,11 @@ class Exploration:
             prepared.evaluator, self._sign, np.hstack([points, simplest]), self._region.bits
         )
         k = int(low[:-1].argmax())
-        if high[-1] >= low[k] and (best.value is None or high[-1] > best.value):
+        # An exact value is slow to find, so a gain must matter.
+        worthy = -math.inf if best.value is None else best.value + (best.gap or 0) / 16
+        if high[-1] >= low[k] and high[-1] > worthy:
             best.offer(prepared.point(simplest))
-        if best.value is None or low[k] > best.value:
+        if best.value is None or low[k] > max(worthy, best.value):
             best.offer(prepared.point(shortened(boxes[k : k + 1], points[:, k : k + 1])))
         return (high - low)[:-1]
 

@@ -32,7 +32,9 @@ def climbed(evaluator: Evaluator, sign: int, whole: Boxes, budget: Budget) -> np
             break
         low, high = np.maximum(shares - reach, 0), np.minimum(shares + reach, 1)
         boxes = Boxes(whole.at(low), whole.at(high))
-        step = Survey(evaluator, sign, boxes, BINARY64, evaluator.plainest).best_shares()
+        step = Survey(
+            evaluator.evaluate(boxes, BINARY64, evaluator.first_choice), sign
+        ).best_shares()
         moved = np.where(step == 1, high, np.minimum(low + (high - low) * step, high))
         reached = values_at(evaluator, sign, whole.at(moved), BINARY64)[0]
         better = reached > values

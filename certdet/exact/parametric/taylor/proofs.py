@@ -64,7 +64,7 @@ class Hints:
     """As much of a survey as its proofs need."""
 
     def __init__(self, survey: Survey) -> None:
-        self.ways, self.bits = survey.evaluation.ways, survey.bits
+        self.ways, self.bits = survey.evaluation.ways, survey.numbers.bits
         self.logarithmic, self.wide = survey.logarithmic, survey.boxes.wide[survey.free]
         self.points, self.squares = survey.quadratics.separable[:2]
         self.traces = abs(np.einsum("bkk->bk", survey.quadratics.hessian)).sum(axis=1)

@@ -12,7 +12,7 @@ from certdet.core.models.matrix import ParametricMatrix
 from certdet.core.proofs import Json
 from certdet.exact import thresholds
 from certdet.exact.parametric.model_problem import ModelProblem, search_model
-from certdet.exact.parametric.points import bits_for, central_point, determinant_at
+from certdet.exact.parametric.points import bits_for, determinant_at
 from certdet.exact.parametric.taylor.boxes import Boxes, rationals
 from certdet.exact.parametric.taylor.enclosure import Prepared
 from certdet.exact.parametric.taylor.exploring import SPENT, Best, Exploration, Region
@@ -77,14 +77,16 @@ class TaylorProblem(ModelProblem[Region]):
         return [Root(Region(self.prepared.whole, bounds), bound, proof)]
 
     def start(self, best: Best, budget: Budget) -> None:
-        best.offer(central_point(self.model))
-        if not (best.refuted or best.closes(self.prepared.enclosure[self.sign].bound)):
+        if not best.closes(self.prepared.enclosure[self.sign].bound):
             column = climbed(self.prepared.evaluator, self.sign, self.prepared.inner, budget)
             best.offer(self.prepared.point(column))
 
     def may_be_exact(self, point: ParameterPoint) -> bool:
         if self._last_judged[0] != point:
-            self._last_judged = point, self._is_simple(point) and self._is_rational_at(point)
+            self._last_judged = (
+                point,
+                ((self._is_simple(point) or self._is_narrow) and self._is_rational_at(point)),
+            )
         return self._last_judged[1]
 
     _last_judged = (None, False)  # type: tuple[ParameterPoint | None, bool]
@@ -95,6 +97,12 @@ class TaylorProblem(ModelProblem[Region]):
             or min(x.denominator, ((x - low) / (high - low)).denominator) <= _SIMPLE
             for x, (low, high) in zip(point, self.prepared.spans, strict=True)
         )
+
+    @cached_property
+    def _is_narrow(self) -> bool:
+        """Whether the determinant varies so little that the tolerance may be met at any point."""
+        low, high = (sign * self.prepared.enclosure[sign].bound for sign in (-1, 1))
+        return high - low < abs(high) / _SIMPLE
 
     def _is_rational_at(self, point: ParameterPoint) -> bool:
         low, high = determinant_at(self.model, point)
@@ -116,7 +124,7 @@ class TaylorProblem(ModelProblem[Region]):
         exactly = (
             (tied or (region.depth == 0 and best.point is not None))
             and self.prepared.exact.by_minors
-            and len(self.model.expressions.graph.nodes) <= thresholds.EXACT_BOUND_STEPS
+            and self.prepared.is_small
             and self.may_be_exact(best.point)  # type: ignore[arg-type]
         )
         return Exploration(self.prepared, self.sign, self.bits, region, best, budget).run(exactly)

@@ -8,8 +8,7 @@ import numpy as np
 from flint import arb, fmpq
 
 from certdet.exact.parametric.taylor.boxes import Boxes, rationals
-from certdet.exact.parametric.taylor.evaluation import Evaluator, numbers_for
-from certdet.rigorous.taylor.determinants import Recipe
+from certdet.exact.parametric.taylor.evaluation import Evaluation, Evaluator, numbers_for
 from certdet.rigorous.taylor.numbers import rational_above
 from certdet.rigorous.taylor.quadratics import SHARES, Quadratics
 
@@ -21,14 +20,12 @@ class Survey:
     a rising function: the quadratics are those of det or its logarithm, shifted and scaled.
     """
 
-    def __init__(
-        self, evaluator: Evaluator, sign: int, boxes: Boxes, bits: int, recipe: Recipe | None
-    ) -> None:
-        self.boxes, self.bits, self.numbers = boxes, bits, numbers_for(bits)
+    def __init__(self, evaluation: Evaluation, sign: int) -> None:
+        self.evaluation, self.boxes, self.free = evaluation, evaluation.boxes, evaluation.free
+        models, scales, self.logarithmic = evaluation.found
+        self.numbers = models.space.numbers
         with self.numbers.in_force():
-            self.evaluation = evaluator.evaluate(boxes, bits, recipe)
-            models, scales, self.logarithmic = self.evaluation.found
-            self.free, self._scales = self.evaluation.free, sign * scales
+            self._scales = sign * scales
             self._sides = np.where(self._scales > 0, 1, -1)
             self.finite = (models.rest[0] <= self.numbers.huge) & (abs(self._scales) > 0)
             units = np.where(self.finite, models.variation(), self.numbers.full((1,), 1))
@@ -36,7 +33,7 @@ class Survey:
             terms = np.where(self.finite, models.terms[1:] * self._sides / units, 0).astype(float).T
             rest = np.where(self.finite, models.rest / units, np.inf).astype(float).T
             count = len(self.free)
-            hessian = np.zeros((len(boxes), count, count))
+            hessian = np.zeros((len(self.boxes), count, count))
             if models.space.curved:
                 hessian = terms[:, models.space.hessian - 1]
             self.quadratics = Quadratics(terms[:, :count], hessian, rest)
@@ -111,7 +108,7 @@ def values_at(
     numbers = numbers_for(bits)
     bounds: Any = np.full((2, points.shape[1]), math.inf, dtype=object)
     with numbers.in_force():
-        found = evaluator.evaluate(Boxes(points, points), bits, evaluator.plainest).found
+        found = evaluator.evaluate(Boxes(points, points), bits, evaluator.first_choice).found
         centres, errors = map(numbers.balls, (found.models.terms[0], found.models.rest[0]))
         for k, (centre, error) in enumerate(zip(centres, errors, strict=True)):
             value = centre + error * _UNIT_BALL
