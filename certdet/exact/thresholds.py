@@ -235,6 +235,8 @@ TAYLOR_PIVOTS_ORDER = 24
 """Up to this order an elimination is tried beside the series. A checker then needs a second."""
 TAYLOR_CORNER = 4
 """The order of the corner that may be expanded by minors, which divide by nothing."""
+TAYLOR_POOR = 0.25
+"""With a remainder above this share of a determinant's size, Hadamard's bound is tried too."""
 TAYLOR_SAMPLE = 6
 TAYLOR_RETRIAL_DEPTH = 5
 """The ways of taking a determinant are tried on so many boxes, once in so many levels."""

@@ -12,7 +12,7 @@ from certdet.checker.arithmetic import parity
 from certdet.checker.errors import need
 from certdet.checker.limits import spend
 from certdet.checker.models.taylor import Taylor, Taylors
-from certdet.checker.models.taylor_series import log_determinant, norms
+from certdet.checker.models.taylor_series import log_determinant
 from certdet.checker.parsing.fields import Field
 
 Matrix = list[list[Taylor]]
@@ -127,8 +127,6 @@ def _pivots(space: Taylors, matrix: Matrix, corner: int) -> list[Taylor]:
 
 def _row_length(space: Taylors, row: list[Taylor]) -> Taylor:
     """By Hadamard's inequality, det is a product of numbers within the rows' lengths."""
-    return Taylor(
-        space,
-        space.number(0).terms,
-        [norms([x.size() for x in row])[0], *[arb.nan()] * 2 * space.count],
-    )
+    top = reduce(space.add, map(space.mul, row, row)).range()[1]
+    rest = [abs(top).sqrt(), *[arb.nan()] * 2 * space.count]
+    return Taylor(space, space.number(0).terms, rest)

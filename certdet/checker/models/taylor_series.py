@@ -29,9 +29,9 @@ def log_determinant(space: Taylors, matrix: list[list[Taylor]]) -> Taylor:
     if space.pairs and count <= _MOST_CUBIC:
         linear, square, cubic = _linear_part(space, len(e), cells)
         sizes = [_sum(x.sizes[1], x.rest) for x in cells]
-        other = norms([[s[0] + abs(x.terms[0]), *s[1:]] for s, x in zip(sizes, cells, strict=True)])
+        other = _norms([[s[0] + abs(x.terms[0]), *s[1:]] for s, x in zip(sizes, cells, strict=True)])
     else:
-        other = norms([x.size() for x in cells])
+        other = _norms([x.size() for x in cells])
     whole = _sum(linear, other)
     # With sizes for the matrices: (L + N)³ - L³ = 3N·(L·(L + N) + N²/3); (L + N)² - L² likewise.
     cubic = _sum(
@@ -54,7 +54,7 @@ def _root(terms: list[arb]) -> arb:
     return total.abs_upper().sqrt() if total.is_finite() else arb.nan()
 
 
-def norms(sizes: list[Size]) -> Size:
+def _norms(sizes: list[Size]) -> Size:
     """The size of a vector of functions in the Euclidean norm, from those of its entries."""
     return [_root([x * x for x in column]) for column in zip(*sizes, strict=True)]
 

@@ -14,7 +14,7 @@ import numpy as np
 from certdet.core.budget import check_deadline
 from certdet.rigorous.taylor import functions, series
 from certdet.rigorous.taylor.models import Models, joined
-from certdet.rigorous.taylor.pivoting import Elimination, Preconditioner
+from certdet.rigorous.taylor.pivoting import Elimination, Preconditioner, whitened
 
 
 class Recipe(NamedTuple):
@@ -44,6 +44,8 @@ def eliminated(matrix: Models) -> Elimination:
 
 def preconditioner(matrix: Models, elimination: Elimination, recipe: Recipe) -> Preconditioner:
     by = elimination.preconditioner(recipe.inverted, recipe.transposed)
+    if recipe.way == "lengths":
+        return whitened(matrix, by)
     if recipe.way != "series":
         return by
     return series.balanced(matrix.transposed() if recipe.transposed else matrix, by)
@@ -95,7 +97,8 @@ def _expansion(n: int, row: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 def _row_lengths(matrix: Models) -> Models:
     """Factors that hold the determinant by Hadamard's inequality, and say nothing of its slopes."""
-    lengths = series.norms(matrix.space, matrix.size()[0], 1)
+    numbers = matrix.space.numbers
+    lengths = numbers.padded(numbers.sqrt(abs((matrix * matrix).sum(axis=1).range()[1])))
     result = matrix.space.zeros(lengths.shape)
     result.rest[0], result.rest[1:] = lengths, matrix.space.numbers.infinity
     return result

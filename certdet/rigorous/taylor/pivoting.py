@@ -9,7 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from certdet.core.budget import check_deadline
+from certdet.rigorous.taylor.models import Models, sandwich
 from certdet.rigorous.taylor.numbers import Numbers
+
+_SPREAD = 1.2
+_WHITENINGS = 3
 
 
 class Preconditioner(NamedTuple):
@@ -74,3 +78,27 @@ class Elimination:
         first = np.take_along_axis(first, columns.argsort(axis=1)[:, :, None], axis=1)
         second = np.where(leading[:, None], lower, self._identity)
         return Preconditioner(left, (first, second), np.column_stack([diagonal, self._signs]))
+
+
+def whitened(matrix: Models, by: Preconditioner) -> Preconditioner:
+    """`by`, which inverts no pivot, with a last factor that makes the rows orthogonal on average.
+
+    Hadamard's inequality is then nearly sharp, however near to singular the centre is.
+    """
+    space, n = matrix.space, matrix.shape[0]
+    numbers = space.numbers
+    terms = sandwich(by.left, matrix.terms[: 1 + space.count], by.right[0]).transpose(3, 1, 0, 2)
+    terms = np.where(abs(terms) <= numbers.huge, terms, numbers.full((1,), 0))
+    sizes = abs(terms).max(axis=(1, 2)) + numbers.tiny
+    rows = (terms / sizes[:, None, None, :]).astype(float)
+    rows[:, :, 1:] *= _SPREAD
+    factor = np.tile(np.eye(n), (len(rows), 1, 1))
+    for _ in range(_WHITENINGS):
+        lengths = np.sqrt(((rows @ factor[:, None]) ** 2).sum(axis=(2, 3), keepdims=True))
+        scaled = (rows / (lengths + 1e-100)).reshape(len(rows), -1, n)
+        gram = scaled.swapaxes(1, 2) @ scaled
+        gram += (1e-10 * np.einsum("bii->bi", gram)[:, :, None] + 1e-100) * np.eye(n)
+        factor = np.triu(np.linalg.inv(np.linalg.cholesky(gram)).swapaxes(1, 2))
+    second = factor / sizes[:, :, None]
+    diagonal = np.column_stack([by.diagonal, second.diagonal(axis1=1, axis2=2)])
+    return Preconditioner(by.left, (by.right[0], second), diagonal)

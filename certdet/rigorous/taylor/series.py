@@ -28,7 +28,7 @@ def log_determinant(matrix: Models) -> Models:
     if space.curved and space.count <= MOST_CUBIC:
         linear, square, cubic = _linear_part(space, e.terms[space.slopes])
         e.terms[space.slopes] = 0 * e.terms[space.slopes]
-    other = norms(space, Models(space, e.terms, e.rest).size(), (1, 2))
+    other = _norms(space, Models(space, e.terms, e.rest).size(), (1, 2))
     whole = linear + other
     cubic = cubic + times(other, padded(times(linear, whole) + times(other, other) / 3))
     square = padded(square + times(other, linear + whole))
@@ -61,7 +61,7 @@ def balanced(matrix: Models, by: Preconditioner) -> Preconditioner:
     return by._replace(left=by.left * powers[:, :, None], right=(first, second / powers[:, None]))
 
 
-def norms(space: Space, sizes: np.ndarray, axis: int | tuple[int, ...]) -> np.ndarray:
+def _norms(space: Space, sizes: np.ndarray, axis: int | tuple[int, ...]) -> np.ndarray:
     """Euclidean norms. Sizes are at least `tiny` and at most `huge`, so their squares are safe."""
     return space.numbers.padded(space.numbers.sqrt((sizes * sizes).sum(axis=axis)))
 

@@ -1,10 +1,11 @@
 """Taylor models of one model's determinant, on any batch of boxes."""
 
+import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -79,45 +80,63 @@ class Evaluator:
             numbers *= thresholds.TAYLOR_LONG_COST
         return max(1, min(thresholds.TAYLOR_BATCH_NUMBERS // numbers, thresholds.TAYLOR_BATCH))
 
-    def evaluate(self, boxes: Boxes, bits: int, recipe: Recipe | None) -> Evaluation:
-        """With no recipe, the one that suits these boxes best."""
-        with numbers_for(bits).in_force():
-            return self._evaluate(boxes, bits, recipe)
+    def evaluate(
+        self, boxes: Boxes, bits: int, recipe: Recipe | None, enough: Fraction | None = None
+    ) -> Evaluation:
+        """With no recipe, the one that suits these boxes best.
 
-    def _evaluate(self, boxes: Boxes, bits: int, recipe: Recipe | None) -> Evaluation:
+        Hadamard's bound stands in where no other is finite, and where it is at most `enough`.
+        """
         free = np.flatnonzero(boxes.wide.any(axis=1))
         space = _space(bits, len(free), self.curved)
-        entries = self._program.run(space, boxes.lower, boxes.upper, free)
-        count, n = len(self.lone), self.order
-        factors = entries[:count]
-        core = entries[count + np.arange(n * n).reshape(n, n)]
-        if not n:
-            recipe = Recipe()
-            found = determinants(factors, core, None, recipe)
-            ways: list[Way] = [(recipe, None, 0)] * len(boxes)
-        else:
-            recipe = recipe or self._best_recipe(factors, core)
-            found, by = _taken(factors, core, recipe)
-            ways = [(recipe, by, k) for k in range(len(boxes))]
-            for resort in self._resorts(recipe):
-                if (failed := np.flatnonzero(~(found.models.rest[0] <= space.numbers.huge))).size:
-                    other, by = _taken(factors[:, failed], core[:, :, failed], resort)
-                    for whole, part in zip(found, other, strict=True):
-                        whole[failed] = part  # type: ignore[index]
-                    for place, k in enumerate(failed):
-                        ways[k] = resort, by, place
-        # A slope counts only if all entries stay defined along it, even those that do not matter.
-        unknown = ~(entries.rest[1:] <= space.numbers.huge).all(axis=1)
-        found.models.rest[1:][unknown] = space.numbers.infinity
-        return Evaluation(
-            boxes, found._replace(scales=found.scales * self.parity), free, ways, recipe
-        )
+        with space.numbers.in_force():
+            entries = self._program.run(space, boxes.lower, boxes.upper, free)
+            count, n = len(self.lone), self.order
+            factors, core = entries[:count], entries[count + np.arange(n * n).reshape(n, n)]
+            if n:
+                recipe = recipe or self._best_recipe(factors, core)
+                found, ways = self._with_resorts(factors, core, recipe, enough)
+            else:
+                recipe = Recipe()
+                found = determinants(factors, core, None, recipe)
+                ways = [(recipe, None, 0)] * len(boxes)
+            # A slope counts only if all entries stay defined along it, even those that drop out.
+            unknown = ~(entries.rest[1:] <= space.numbers.huge).all(axis=1)
+            found.models.rest[1:][unknown] = space.numbers.infinity
+            found = found._replace(scales=found.scales * self.parity)
+        return Evaluation(boxes, found, free, ways, recipe)
 
-    def _resorts(self, recipe: Recipe) -> Iterator[Recipe]:
-        """For the boxes on which a recipe is not finite. The last suits a matrix of any rank."""
-        if recipe.way == "series" and self.order <= thresholds.TAYLOR_PIVOTS_ORDER:
-            yield self._robust
-        yield Recipe("lengths")
+    def _with_resorts(
+        self, factors: Models, core: Models, recipe: Recipe, enough: Fraction | None
+    ) -> tuple[Determinants, list[Way]]:
+        found, by = _taken(factors, core, recipe)
+        ways: list[Way] = [(recipe, by, k) for k in range(core.shape[-1])]
+
+        def resort(other: Recipe, remainder: Any, wins: Callable[[Any, Any], Any]) -> None:
+            """Try another recipe on the boxes that have a greater remainder."""
+            if (poor := np.flatnonzero(~(found.models.rest[0] <= remainder))).size:
+                new, by = _taken(factors[:, poor], core[:, :, poor], other)
+                better = wins(_log_errors(new), _log_errors(found)[poor])
+                for whole, part in zip(found, new, strict=True):
+                    whole[poor[better]] = part[better]  # type: ignore[index]
+                for place in np.flatnonzero(better).tolist():
+                    ways[poor[place]] = other, by, place
+
+        huge = core.space.numbers.huge
+        if recipe.way != "series" and self.order > thresholds.TAYLOR_CORNER:
+            resort(self.first_choice, thresholds.TAYLOR_POOR, np.less)
+        elif recipe.way == "series" and self.order <= thresholds.TAYLOR_PIVOTS_ORDER:
+            resort(self._robust, huge, np.less)
+        if enough is None or enough <= 0:
+            resort(Recipe("lengths"), huge, np.less)
+        else:
+            level = math.log(enough.numerator) - math.log(enough.denominator) - 1e-3
+            resort(
+                Recipe("lengths"),
+                thresholds.TAYLOR_POOR,
+                lambda new, old: (new < level) | (old == np.inf),
+            )
+        return found, ways
 
     @property
     def _robust(self) -> Recipe:
@@ -138,15 +157,21 @@ class Evaluator:
         elimination, scores = eliminated(core), {}
         for recipe in self._recipes():
             by = preconditioner(core, elimination, recipe)
-            found = determinants(factors, core, by, recipe)
-            errors = abs(found.scales) * core.space.numbers.balls(found.models.rest[0])
-            logs = np.array([float(x.log()) if x > 0 else np.inf for x in errors])
+            logs = _log_errors(determinants(factors, core, by, recipe))
             scores[recipe] = logs + (recipe.way != "series") * np.log(max(self.order / 5, 1))
         least = np.min(list(scores.values()), axis=0)
         if not (some := least < np.inf).any():
             return self.first_choice
         # Failing on one box costs no more than being far behind on it.
         return min(scores, key=lambda x: np.minimum(scores[x] - least, 3)[some].sum())
+
+
+def _log_errors(found: Determinants) -> np.ndarray:
+    """About the logarithm of each determinant's remainder."""
+    errors = found.models.space.numbers.balls(found.models.rest[0])
+    errors[found.logarithmic] = [x.expm1() for x in errors[found.logarithmic]]
+    errors *= abs(found.scales)
+    return np.array([float(x.log()) if x > 0 else np.inf for x in errors])
 
 
 def _taken(factors: Models, core: Models, recipe: Recipe) -> tuple[Determinants, Preconditioner]:

@@ -142,7 +142,10 @@ class Exploration:
         self._budget.spend(max(weight * len(places), thresholds.TAYLOR_LEAST_NODES))
         retrial = region.depth % thresholds.TAYLOR_RETRIAL_DEPTH == 3
         recipe = None if retrial else region.recipe or evaluator.first_choice
-        survey = Survey(evaluator.evaluate(region.boxes[places], region.bits, recipe), self._sign)
+        evaluation = evaluator.evaluate(
+            region.boxes[places], region.bits, recipe, self._best.threshold
+        )
+        survey = Survey(evaluation, self._sign)
         self._recipe, self._depth, hints = survey.evaluation.recipe, region.depth + 1, Hints(survey)
         for j in np.flatnonzero(survey.bounds < math.inf).tolist():
             self._notes[places[j]] = Note(Taylor(evaluator, hints, j), survey.bounds[j])

@@ -48,8 +48,9 @@ class Taylor(Step):
         content |= {"lone": [list(at) for at in self.evaluator.lone]} if self.evaluator.lone else {}
         if by is not None:
             content |= {"way": recipe.way, "corner": recipe.corner, "transposed": recipe.transposed}
+            right = by.right[:1] if recipe.way == "pivots" and not recipe.inverted else by.right
             content["left"] = _matrix(by.left[place])
-            content["right"] = [_matrix(x[place]) for x in by.right[: 1 + (recipe.inverted > 0)]]
+            content["right"] = [_matrix(x[place]) for x in right]
         wide = hints.wide[:, k]
         content |= {"log": bool(hints.logarithmic[k])}
         content["point"] = Floats(hints.points[k, wide]).to_json()
