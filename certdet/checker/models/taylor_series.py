@@ -29,7 +29,9 @@ def log_determinant(space: Taylors, matrix: list[list[Taylor]]) -> Taylor:
     if space.pairs and count <= _MOST_CUBIC:
         linear, square, cubic = _linear_part(space, len(e), cells)
         sizes = [_sum(x.sizes[1], x.rest) for x in cells]
-        other = _norms([[s[0] + abs(x.terms[0]), *s[1:]] for s, x in zip(sizes, cells, strict=True)])
+        other = _norms(
+            [[s[0] + abs(x.terms[0]), *s[1:]] for s, x in zip(sizes, cells, strict=True)]
+        )
     else:
         other = _norms([x.size() for x in cells])
     whole = _sum(linear, other)

@@ -89,7 +89,7 @@ def whitened(matrix: Models, by: Preconditioner) -> Preconditioner:
     numbers = space.numbers
     terms = sandwich(by.left, matrix.terms[: 1 + space.count], by.right[0]).transpose(3, 1, 0, 2)
     terms = np.where(abs(terms) <= numbers.huge, terms, numbers.full((1,), 0))
-    sizes = abs(terms).max(axis=(1, 2)) + numbers.tiny
+    sizes = abs(terms).max(axis=(1, 2)) + numbers.tiny * 2**40
     rows = (terms / sizes[:, None, None, :]).astype(float)
     rows[:, :, 1:] *= _SPREAD
     factor = np.tile(np.eye(n), (len(rows), 1, 1))
@@ -97,7 +97,7 @@ def whitened(matrix: Models, by: Preconditioner) -> Preconditioner:
         lengths = np.sqrt(((rows @ factor[:, None]) ** 2).sum(axis=(2, 3), keepdims=True))
         scaled = (rows / (lengths + 1e-100)).reshape(len(rows), -1, n)
         gram = scaled.swapaxes(1, 2) @ scaled
-        gram += (1e-10 * np.einsum("bii->bi", gram)[:, :, None] + 1e-100) * np.eye(n)
+        gram += 1e-10 * (np.einsum("bii->bi", gram)[:, :, None] + 1e-6) * np.eye(n)
         factor = np.triu(np.linalg.inv(np.linalg.cholesky(gram)).swapaxes(1, 2))
     second = factor / sizes[:, :, None]
     diagonal = np.column_stack([by.diagonal, second.diagonal(axis1=1, axis2=2)])

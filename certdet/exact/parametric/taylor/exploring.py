@@ -153,12 +153,16 @@ class Exploration:
         if not (live := np.flatnonzero(bounds > self._limits()[0])).size:
             return
         noise = self._probe(survey.boxes[live], survey.best_shares()[:, live])
+        # A point's bound may fail by ill luck, and then tells nothing about a box that has one.
+        noise[(noise == math.inf) & (survey.bounds[live] < math.inf)] = 0
         closing = self._limits()[0]
         low, high = survey.narrowed(self._best.threshold)
         kept = part_of(survey.boxes[live], low[:, live], high[:, live])
         choices, convex = self._choices(survey, (high - low) / SHARES)
         wide = survey.boxes.wide
-        for j, lower, upper, error in zip(live, kept.lower.T, kept.upper.T, noise, strict=True):
+        for j, lower, upper, error in zip(
+            live.tolist(), kept.lower.T, kept.upper.T, noise, strict=True
+        ):
             if bounds[j] <= closing:
                 continue
             note, part = (
