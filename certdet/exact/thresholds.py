@@ -154,9 +154,11 @@ CENTRED_TERMS = 50_000
 smaller, and the shift forms at most so many terms. Otherwise the form about 0 is the shorter."""
 PRODUCT_FIRST_TOLERANCE = Fraction(1, 8)
 """So rough a hull of each factor is quick, and as a rule shows its sign."""
-MODEL_COEFFICIENTS = 20_000
 POLYNOMIAL_TRIAL_NODES = 2000
-"""With more Bernstein coefficients, or after so many nodes, Taylor models are quicker."""
+POLYNOMIAL_TRIAL_WORK = 4 * 10**7
+POLYNOMIAL_TRIAL_SECONDS = 5
+"""Nodes, nodes times Bernstein coefficients, and time. On random affine models the exact polynomial
+was 3 to 30 times as quick as Taylor models, and far within these. After them, those take over."""
 QUOTIENT_SPARE_ROUNDS = 4
 """Rounds spent, once a quotient's end is within the tolerance, on showing that it is exact."""
 

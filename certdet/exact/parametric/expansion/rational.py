@@ -8,7 +8,7 @@ from functools import reduce
 
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
-from certdet.core.budget import OutOfBudget
+from certdet.core.budget import Budget, OutOfBudget
 from certdet.core.errors import NotApplicable
 from certdet.core.models.matrix import ParametricMatrix
 from certdet.exact import thresholds
@@ -37,10 +37,8 @@ def polynomial_hull(model: ParametricMatrix, request: Request, always: bool = Tr
     a ridge. A node costs a pass over those coefficients. Unless `always` is set, a search that
     outlasts its trial gives way to the later methods. See docs/theory/expansion.md.
     """
-    most = thresholds.POLYNOMIAL_COEFFICIENTS if always else thresholds.MODEL_COEFFICIENTS
-    function = _RationalFunction(model, most)
-    nodes = None if always else thresholds.POLYNOMIAL_TRIAL_NODES
-    trial = replace(request, budget=request.budget.part(nodes=nodes))
+    function = _RationalFunction(model)
+    trial = request if always else replace(request, budget=_trial(request.budget, function.size))
     try:
         found = function.brackets(trial)
     except OutOfBudget:
@@ -50,6 +48,13 @@ def polynomial_hull(model: ParametricMatrix, request: Request, always: bool = Tr
         return found, NAME
     later, name = replace(request, skipped=request.skipped | {NAME}).solve(model)
     return later | {s: later.get(s, end).tightened(end) for s, end in found.items()}, name
+
+
+def _trial(budget: Budget, coefficients: int) -> Budget:
+    nodes = min(thresholds.POLYNOMIAL_TRIAL_NODES, thresholds.POLYNOMIAL_TRIAL_WORK // coefficients)
+    return budget.part(
+        math.inf if budget.repeatable else thresholds.POLYNOMIAL_TRIAL_SECONDS, nodes
+    )
 
 
 def _settled(found: Brackets, request: Request) -> bool:
@@ -66,7 +71,7 @@ def _largest(found: Brackets) -> Fraction:
 class _RationalFunction:
     """det = top / bottom in the `parameters`, where bottom is 1 at the lower ends."""
 
-    def __init__(self, model: ParametricMatrix, most_coefficients: int) -> None:
+    def __init__(self, model: ParametricMatrix) -> None:
         if not model.expressions.graph.is_rational:
             raise NotApplicable("an entry is not a rational function")
         if not (found := expansions(model, bool(held_parameters(model)))):
@@ -74,10 +79,10 @@ class _RationalFunction:
         expanded, algebra = found[0], found[0].algebra
         algebra.work = fresh_work()
         det = reduce(algebra.mul, expanded.determinants, algebra.number(Fraction(expanded.sign)))
-        if (
-            math.prod(max(*pair, 0) + 1 for pair in zip(*(p.degrees() for p in det), strict=True))
-            > most_coefficients
-        ):
+        degrees = zip(det.top.degrees(), det.bottom.degrees(), strict=True)
+        self.size = math.prod(int(max(pair)) + 1 for pair in degrees)
+        """The number of Bernstein coefficients."""
+        if self.size > thresholds.POLYNOMIAL_COEFFICIENTS:
             raise NotApplicable("the determinant has too many Bernstein coefficients")
         places = {algebra.meanings[k].value: k for p in det for k in variables_of(p)}
         self.model, self.blocks, self.parameters = model, expanded.blocks, sorted(places)
