@@ -133,10 +133,12 @@ EXPANSION_WORK = 10**7
 EXPANDED_TERMS = 100_000
 """Products of two terms, and terms of one polynomial. An expansion that fails takes some tenths of
 a second. Vandermonde's determinant of order 8 has 40,320 terms."""
+EXPANDED_STEPS = 20_000
+"""Each step of the entries takes some tens of microseconds, however small its polynomial."""
 EXPANDED_VARIABLES = 100
 EXPANDED_DEGREE = 200
-FACTORED_BITS = 20_000
-"""Beyond these, one call of FLINT to factor, which cannot be interrupted, may take seconds."""
+EXPANDED_BITS = 20_000
+"""Beyond these, one call of FLINT, which cannot be interrupted, may take seconds."""
 CANCELLATION_ORDER = 8
 """Up to this order, a model of rank one is expanded first, in case irrational entries cancel."""
 EXPANDED_MINORS = 300

@@ -70,7 +70,8 @@ def _expansions(model: ParametricMatrix, held: dict[int, Fraction]) -> Iterator[
     cells = cells_by_block(model, blocks)
     graph, new = extract(model.expressions.graph.nodes, [x for own in cells for _, _, x in own])
     cells = [[(i, j, new[x]) for i, j, x in own] for own in cells]
-    if (size := variables_needed(graph)) > thresholds.EXPANDED_VARIABLES:
+    size = variables_needed(graph)
+    if size > thresholds.EXPANDED_VARIABLES or len(graph.nodes) > thresholds.EXPANDED_STEPS:
         return
     angles: list[fmpq_mpoly] = []
     while True:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property, lru_cache
 
 from flint import fmpq, fmpq_mpoly
@@ -83,19 +83,24 @@ def _forms(model: ParametricMatrix) -> Iterator["Factored"]:
                 yield Factored(model, expanded)
 
 
-@dataclass
 class Factored:
     """An expansion's factors, in groups: those of all blocks together, or of each apart."""
 
-    model: ParametricMatrix
-    expanded: Expanded
-
-    def __post_init__(self) -> None:
-        self.expanded.algebra.work = fresh_work()
-        self._groups = [_factors(self.expanded.algebra.cancelled(x)) for x in self._determinants()]
+    def __init__(self, model: ParametricMatrix, expanded: Expanded) -> None:
+        self.model, self.expanded, algebra = model, expanded, expanded.algebra
+        algebra.work = fresh_work()
+        self._groups = [_factors(algebra.cancelled(x)) for x in self._determinants()]
         self.terms = sum(len(p) for _, powers in self._groups for p, _ in powers)
         if self.terms > thresholds.WRITTEN_TERMS:
             raise TooLarge
+        writer = Writer(expanded, model.parameters)
+        self._nodes = writer.builder.nodes
+        self._places = [_written(writer, *group) for group in self._groups]
+        self._angles = [writer.polynomial(angle) for angle in algebra.angles]
+        self._all = [x for group in self._places for x in group]
+        cells = ((i, i, x) for i, x in enumerate(self._all))
+        self.diagonal = model_of(model, len(self._all), self._nodes, cells)
+        """The model that has the factors on its diagonal, and so the same determinant."""
 
     def _determinants(self) -> list[Quotient]:
         algebra, (first, *rest) = self.expanded.algebra, self.expanded.determinants
@@ -109,35 +114,13 @@ class Factored:
                 return [whole]
         return [first, *rest]
 
-    @cached_property
-    def _writer(self) -> Writer:
-        return Writer(self.expanded, self.model.parameters)
-
-    @cached_property
-    def _places(self) -> list[list[int]]:
-        """Each group's factors as expressions. The first of them takes the constant."""
-        writer, builder, groups = self._writer, self._writer.builder, []
-        for constant, powers in self._groups:
-            first, *rest = [writer.power(writer.polynomial(p), k) for p, k in powers] or [
-                builder.one
-            ]
-            groups.append([builder.step("mul", builder.number(from_flint(constant)), first), *rest])
-        return groups
-
-    @cached_property
-    def diagonal(self) -> ParametricMatrix:
-        """The model that has the factors on its diagonal, and so the same determinant."""
-        places = [x for group in self._places for x in group]
-        cells = ((i, i, x) for i, x in enumerate(places))
-        return model_of(self.model, len(places), self._writer.builder.nodes, cells)
-
     def confirm(self) -> None:
         """Expand what was written again. The builder may have folded a constant on the way."""
-        algebra, places = self.expanded.algebra, self._places
+        algebra = self.expanded.algebra
         algebra.work = fresh_work()
-        graph, new = extract(self._writer.builder.nodes, [x for group in places for x in group])
+        graph, new = extract(self._nodes, self._all)
         values = algebra.values(graph, self.model.parameters, self.expanded.held)
-        for group, (constant, powers) in zip(places, self._groups, strict=True):
+        for group, (constant, powers) in zip(self._places, self._groups, strict=True):
             for k, (x, (p, count)) in enumerate(zip(group, powers, strict=False)):
                 base = algebra.quotient(*(p, algebra.one)[:: 1 if count > 0 else -1])
                 top, bottom = algebra.power(base, abs(count))
@@ -146,9 +129,8 @@ class Factored:
 
     def step(self, then: Step) -> Step:
         """The step that passes from the model to `diagonal`."""
-        angles = [self._writer.polynomial(angle) for angle in self.expanded.algebra.angles]
-        roots = [*angles, *(x for group in self._places for x in group)]
-        graphs = [extract(self._writer.builder.nodes, [x])[0] for x in roots]
+        roots = self._angles + self._all
+        graphs = [extract(self._nodes, [x])[0] for x in roots]
         let, written = expression_texts(replace(self.model.expressions, lets=()), graphs)
         texts = dict(zip(roots, written, strict=True))
         apart = len(self._groups) > 1
@@ -156,7 +138,7 @@ class Factored:
             [replace(block, group=k * apart) for k, block in enumerate(self.expanded.blocks)],
             bool(self.expanded.held),
             let,
-            [texts[x] for x in angles],
+            [texts[x] for x in self._angles],
             [[texts[x] for x in group] for group in self._places],
             then,
         )
@@ -193,13 +175,20 @@ class Factored:
         return self.model.order > 1 and bool(after) and new <= thresholds.WRITTEN_GROWTH * old
 
 
+def _written(writer: Writer, constant: fmpq, powers: Powers) -> list[int]:
+    """One group's factors as expressions. The first of them takes the constant."""
+    builder = writer.builder
+    first, *rest = [writer.power(writer.polynomial(p), k) for p, k in powers] or [builder.one]
+    return [builder.step("mul", builder.number(from_flint(constant)), first), *rest]
+
+
 def _moving(model: ParametricMatrix) -> set[int]:
     return set(model.expressions.graph.parameters()) - set(held_parameters(model))
 
 
 def _factors(x: Quotient) -> tuple[fmpq, Powers]:
     """A constant, and the powers that it multiplies."""
-    if max(height(x.top), height(x.bottom)) > thresholds.FACTORED_BITS:
+    if max(height(x.top), height(x.bottom)) > thresholds.EXPANDED_BITS:
         raise TooLarge
     (above, top), (below, bottom) = x.top.factor(), x.bottom.factor()
     return above / below, [(p, int(k)) for p, k in top] + [(p, -int(k)) for p, k in bottom]

@@ -106,7 +106,8 @@ class Quotients(Arithmetic):
             return q if p.is_one() else p
         self.work.spend(10 * (len(p) + len(q)))
         bits = height(p) + height(q)
-        if p.total_degree() + q.total_degree() > thresholds.EXPANDED_DEGREE:
+        degree = p.total_degree() + q.total_degree()
+        if degree > thresholds.EXPANDED_DEGREE or bits > thresholds.EXPANDED_BITS:
             raise TooLarge
         return self.work.product(p, q, bits)
 

@@ -94,7 +94,7 @@ def test_a_claim_about_a_product():
         [["a^3 - 3*a", "sin(a*b)"], [0, "b^2 - b"]], {"a": (-2, 2), "b": (0, 1)}
     )
     assert check(model, ("-0.5", "0.5"))
-    assert check(model, ("-0.5", "0.49999999999999999999")).verdict == "unsound"
+    assert check(model, (-1, Fraction(1, 2) - Fraction(1, 10**30))).verdict == "unsound"
 
 
 def test_a_pattern_that_is_singular(tmp_path):
