@@ -14,9 +14,10 @@ if TYPE_CHECKING:
     from certdet.core.interval import Interval
     from certdet.core.matrix import IntervalMatrix
     from certdet.core.models.matrix import ParametricMatrix
-    from certdet.core.range_results import InverseHull, SolutionHull
+    from certdet.core.range_results import EigenvalueHull, InverseHull, SolutionHull
     from certdet.core.results import CheckResult, End, HullResult, RegularityResult
     from certdet.core.tridiagonal import Tridiagonal
+    from certdet.eigenvalues import eigenvalue_hull
     from certdet.enclosures import enclose
     from certdet.exact.hull import hull
     from certdet.formats import load
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "CertdetError": "core.errors",
     "CheckResult": "core.results",
+    "EigenvalueHull": "core.range_results",
     "End": "core.results",
     "HullResult": "core.results",
     "InputError": "core.errors",
@@ -43,6 +45,7 @@ _HOMES = {
     "VerifyResult": "verification",
     "audit": "auditing",
     "check": "verdicts",
+    "eigenvalue_hull": "eigenvalues",
     "enclose": "enclosures",
     "generate": "reductions",
     "hull": "exact.hull",
@@ -56,6 +59,7 @@ _HOMES = {
 __all__ = [
     "CertdetError",
     "CheckResult",
+    "EigenvalueHull",
     "End",
     "HullResult",
     "InputError",
@@ -71,6 +75,7 @@ __all__ = [
     "VerifyResult",
     "audit",
     "check",
+    "eigenvalue_hull",
     "enclose",
     "generate",
     "hull",

@@ -42,6 +42,7 @@ class Quantity(NamedTuple):
 QUANTITIES = {
     "solution": Quantity(1, "certdet.exact.systems.checking", "check_solution"),
     "inverse": Quantity(2, "certdet.exact.systems.checking", "check_inverse"),
+    "eigenvalues": Quantity(1, "certdet.exact.eigenvalues.questions", "check_eigenvalues"),
 }
 
 
@@ -77,6 +78,10 @@ def check_ranges(
     if rhs is not None and of != "solution":
         raise InputError(f"a right-hand side is for a claim about a solution, not the {of}")
     A, right = posed(A, rhs, options) if of == "solution" else (A, None)
+    if of == "eigenvalues":
+        from certdet.exact.eigenvalues.questions import symmetric_box
+
+        A = symmetric_box(A)
     quantity = QUANTITIES[of]
     claimed = read_claims(claim, (A.order,) * quantity.dimensions, options)
     check: Check = getattr(import_module(quantity.module), quantity.function)

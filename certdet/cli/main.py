@@ -22,6 +22,7 @@ _COMMANDS = (
     "regular",
     "solve",
     "inverse",
+    "eigenvalues",
     "enclose",
     "compare",
     "audit",

@@ -234,6 +234,13 @@ def without_symmetry(matrix: IntervalMatrix) -> IntervalMatrix:
     return _box(matrix.views, False)
 
 
+def with_symmetry(matrix: IntervalMatrix) -> IntervalMatrix:
+    """The same bounds, declared symmetric. Raises InputError if they are not."""
+    box = _box(matrix.views, True)
+    box._source = matrix._source
+    return box
+
+
 def _box(views: Views, symmetric: bool) -> IntervalMatrix:
     box = IntervalMatrix.__new__(IntervalMatrix)
     box.views, box._symmetric = views, symmetric

@@ -167,6 +167,17 @@ class InverseHull(RangesResult):
         return self._listed()
 
 
+class EigenvalueHull(RangesResult):
+    """The range of each eigenvalue of a symmetric box."""
+
+    key = "eigenvalues"
+
+    @property
+    def eigenvalues(self) -> tuple[Range, ...]:
+        """Smallest first."""
+        return self._listed()
+
+
 @dataclass(frozen=True, repr=False)
 class RangeCheckResult(CheckResult):
     """Whether a list of claims holds every member's numbers.

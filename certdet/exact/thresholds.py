@@ -295,3 +295,14 @@ NORM_FROM = 16
 NORM_BALANCINGS = 20
 NORM_SQUARINGS = 8
 """From so many free terms a norm is tried first. Eight squarings bound it within 2%."""
+
+# Eigenvalues.
+
+HERTZ_ORDER = 16
+"""Up to this order an outermost end tries all of Hertz's vertices, in one step of some seconds."""
+EIGENVALUE_VERTEX_BITS = 10
+"""Any other bound on a region may try 2 to this power of vertices."""
+CLIMB_ENTRIES = 500
+"""With more free entries, one semidefinite program takes seconds."""
+RATIONAL_EIGENVALUE_ORDER = 32
+"""Up to this order an exact elimination is cheap enough to try if an eigenvalue is rational."""
