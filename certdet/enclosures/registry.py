@@ -19,6 +19,7 @@ from certdet.enclosures.eigen import eigen
 from certdet.enclosures.gauss import gauss
 from certdet.enclosures.gerschgorin import gerschgorin
 from certdet.enclosures.hadamard import hadamard
+from certdet.enclosures.moment import moment
 from certdet.enclosures.monotone import monotone
 from certdet.enclosures.preconditioners import Preconditioner
 from certdet.enclosures.rump import rump
@@ -70,6 +71,11 @@ def _mono(matrix: IntervalMatrix) -> Ends:
     return auto(matrix)
 
 
+def _moment(matrix: IntervalMatrix) -> Ends:
+    require_time_for(matrix.order)
+    return moment(matrix).fractions()
+
+
 _BASES = {"GE": gauss, "CRAM": cramer, "HAD": hadamard, "GERSCH": gerschgorin, "RUMP": rump}
 _SUFFIXES = {
     "": preconditioners.plain,
@@ -86,13 +92,16 @@ _FUNCTIONS: dict[str, Callable[[IntervalMatrix], Ends]] = {
     },
     "EIG": lambda matrix: eigen(matrix).fractions(),
     "MONO": _mono,
+    "MOMENT": _moment,
 }
 _SPELLINGS = {name.lower(): name for name in _FUNCTIONS}
 
 METHODS = tuple(_FUNCTIONS)
 """The names that `enclose` takes."""
 
-CHOICES = f"auto, EIG, MONO, or one of {', '.join(_BASES)}, alone or followed by inv, lu or ldl"
+CHOICES = (
+    f"auto, EIG, MONO, MOMENT, or one of {', '.join(_BASES)}, alone or followed by inv, lu or ldl"
+)
 
 
 def method_name(method: Any) -> str:

@@ -4,12 +4,14 @@ import math
 from dataclasses import replace
 from fractions import Fraction
 
+from certdet.core.floating_state import guarded
 from certdet.core.integerbox import determinant
 from certdet.core.interval import Interval
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.proofs import Step
 from certdet.core.results import CheckResult
 from certdet.core.views import Storage
+from certdet.enclosures.auto import auto
 from certdet.exact import thresholds
 from certdet.exact.determinant.quick_bounds import quick_brackets
 from certdet.exact.request import Request, Subject
@@ -53,16 +55,17 @@ def check_claim(matrix: Subject, claim: Interval | None, request: Request) -> Ch
 def _beyond_enclosures(
     matrix: IntervalMatrix, targets: dict[int, Fraction], request: Request, proofs: dict[int, Step]
 ) -> dict[int, Fraction]:
-    """The targets that no polynomial-time bound settles. Proofs of the others go into `proofs`."""
+    """The targets that no polynomial-time bound settles. Proofs of the others go into `proofs`.
+
+    The moment bound is left to the search, which takes it unless it closes sooner.
+    """
     seconds = request.budget.seconds_left
     dense = matrix.views.storage is Storage.DENSE
     affordable = dense or thresholds.worth_writing_out(matrix.order, seconds, exactly=False)
     if affordable and not request.prove and seconds > thresholds.ENCLOSE_SECONDS:
-        from certdet.enclosures import enclose
-
-        lower, upper = enclose(matrix)
+        lower, upper = guarded(auto)(matrix, moments=False)
         return {s: t for s, t in targets.items() if (upper if s > 0 else -lower) > t}
-    quick = quick_brackets(matrix, request.prove)
+    quick = quick_brackets(matrix, request.prove, seconds=0)
     left = {sign: target for sign, target in targets.items() if quick[sign].outer > target}
     proofs |= {s: proof for s in targets if s not in left and (proof := quick[s].proof)}
     return left

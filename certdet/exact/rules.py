@@ -29,6 +29,14 @@ class Hadamard(Step):
 
 
 @dataclass(eq=False)
+class Moment(Step):
+    rule = "moment"
+    transform: Floats
+    multipliers: Floats
+    centres: Floats | None = None
+
+
+@dataclass(eq=False)
 class Bound(Step):
     """The enclosure of the cofactors bounds the determinant. With no hints, exactly."""
 

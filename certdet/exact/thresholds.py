@@ -100,6 +100,23 @@ KERNEL_CALL_WORK = 40_000_000
 TABU_WORK = 30_000_000
 """Moves of the tabu search times n²: about a tenth of a second."""
 
+# Wide boxes.
+
+MOMENT_SECONDS = 0.25
+MOMENT_LATER_SECONDS = 1.0
+MOMENT_NODES = 2000
+"""A search gets the moment bound and a tabu search once it has outlasted what those cost: the first
+time from the order LONG_ROWS, and the second below it; or under a node limit, so many nodes."""
+MOMENT_LEAST_SECONDS = 0.15
+MOMENT_REPEATABLE_SECONDS = 1.5
+MOMENT_MOST_SECONDS = 30
+MOMENT_SHARE = 0.3
+"""The work for the moment bound, as seconds: after the time is up, under a node limit, and at most.
+Otherwise it has this share of the time that is left."""
+WIDE_TABU_MOVES = 2000
+WIDE_TABU_RUNS = 8
+"""At order 20 and radius 1, these reach a third more than as many climbs alone."""
+
 # Symmetric boxes.
 
 SYMMETRIC_WITNESS_ORDER = 100

@@ -90,6 +90,6 @@ def _turn(name: str) -> int:
     """Those that may be refused go first, and the others by their cost."""
     if name.endswith(("ldl", "EIG")):
         return 0
-    if name in ("CRAM", "CRAMlu"):
+    if name in ("CRAM", "CRAMlu", "MOMENT"):
         return 3
     return 2 if name in ("GE", "GEinv", "GElu", "MONO") else 1

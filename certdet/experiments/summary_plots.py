@@ -8,7 +8,7 @@ from certdet.experiments.figures import new_figure
 from certdet.experiments.summary import Record, by_table
 from certdet.experiments.trials import KINDS
 
-_MARKERS = "osv^xD*P"
+_MARKERS = "osv^xD*PX"
 
 
 def width_figure(records: Sequence[Record]) -> Any:

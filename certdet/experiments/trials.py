@@ -15,7 +15,7 @@ from certdet.enclosures import Enclosure, enclose
 from certdet.experiments.judging import Verdict, attained_width, hull_width, judge, width_ratio
 
 REFERENCE = "GEinv"
-GENERAL_METHODS = (REFERENCE, "GERSCHinv", "HADinv", "CRAMinv", "RUMPinv", "MONO", "auto")
+GENERAL_METHODS = (REFERENCE, "GERSCHinv", "HADinv", "CRAMinv", "RUMPinv", "MONO", "MOMENT", "auto")
 KINDS = {"general": GENERAL_METHODS, "symmetric": (*GENERAL_METHODS, "EIG")}
 
 _BLAS = ThreadpoolController()

@@ -8,6 +8,7 @@
 | `inverses` | The error of an approximate inverse, and the determinant of a point matrix |
 | `factors`, `preconditioning` | The determinant and inverse of a regular box |
 | `spectra` | Eigenvalues of symmetric boxes, and the Perron root |
+| `moments` | The moment bound on the determinant of a wide box |
 | `faces` | The parts of a box in which some entries are held at an end |
 | `cofactors`, `float_cofactors`, `exact_cofactors` | The cofactors over a part of a box |
 

@@ -20,6 +20,10 @@ class FloatFaces:
                 sum_down(self._centre, -box.upper), sum_down(box.lower, -self._centre)
             )
 
+    def covering(self) -> tuple[np.ndarray, np.ndarray]:
+        """The whole box. The centre is within the slack and one rounding of the exact midpoint."""
+        return self._centre, self._radius
+
     def midrad(self, state: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The part in which entries are held as a node's `state` says."""
         free, ends = state == 0, self.vertex(state > 0)

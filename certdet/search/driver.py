@@ -3,6 +3,7 @@
 import math
 import pickle
 import time
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any
@@ -29,7 +30,21 @@ Gaps = Callable[[Sequence[Standing]], Sequence[Fraction | None]]
 _MOST_DESCRIBED = 2
 
 
-def maximise(problems: Problems, run: Run, gaps: Gaps | None = None) -> list[Maximum[Any]]:
+class Assistance(ABC):
+    """Work that is too costly for a search that closes quickly. It is done at most once."""
+
+    @abstractmethod
+    def is_due(self, seconds: float, nodes: int) -> bool:
+        """Whether a search that has spent so much should get it now, and not only if it stops."""
+
+    @abstractmethod
+    def give(self, unsettled: Sequence[Standing]) -> None:
+        """Offer better points to these searches, and `cap` their bounds."""
+
+
+def maximise(
+    problems: Problems, run: Run, gaps: Gaps | None = None, assistance: Assistance | None = None
+) -> list[Maximum[Any]]:
     """Bracket the maximum of each problem by branch and bound. The brackets always hold.
 
     The problems take turns, so a stopped run has worked on all. It ends when each has closed or
@@ -37,18 +52,26 @@ def maximise(problems: Problems, run: Run, gaps: Gaps | None = None) -> list[Max
     A problem with a target is searched until that is decided, whatever its gap.
     """
     with one_thread():
-        driver = Driver(problems, run, gaps)
+        driver = Driver(problems, run, gaps, assistance)
         driver.finish()
+        driver.assist()
         return [standing.maximum() for standing in driver.standings]
 
 
 class Driver:
     """Gives out jobs and takes in their outcomes."""
 
-    def __init__(self, problems: Problems, run: Run, gaps: Gaps | None = None) -> None:
+    def __init__(
+        self,
+        problems: Problems,
+        run: Run,
+        gaps: Gaps | None = None,
+        assistance: Assistance | None = None,
+    ) -> None:
         self.problems, self.run, self.budget, self._gaps = problems, run, run.budget, gaps
         self.standings = [Standing(k, problem, run) for k, problem in enumerate(problems)]
         self._turn, self._cut_off = 0, False
+        self._assistance, self._seconds, self._nodes = assistance, 0.0, 0
         self._update_gaps()
 
     @property
@@ -128,6 +151,10 @@ class Driver:
         standing.settle(job, outcome)
         self._cut_off = outcome.cut_off
         self._update_gaps()
+        self._seconds += outcome.seconds - outcome.compiling
+        self._nodes += outcome.nodes
+        if self._assistance is not None and self._assistance.is_due(self._seconds, self._nodes):
+            self.assist()
         if outcome.left and workers > 1 and self.waiting < 2 * workers:
             frontier = standing.frontiers[job.root]
             frontier.spread(2 * workers - len(frontier.open) // 2)
@@ -135,6 +162,14 @@ class Driver:
             self.run.checkpoint.save_if_due()
         if outcome.left:
             self.budget.watcher.progress(f"{self._described()}; {self.budget.nodes:,} nodes")
+
+    def assist(self) -> None:
+        """Give the assistance, if it has not been given and some search still needs it."""
+        unsettled = [standing for standing in self.standings if not standing.settled]
+        if self._assistance and unsettled and not any(x.best.refuted for x in self.standings):
+            assistance, self._assistance = self._assistance, None
+            assistance.give(unsettled)
+            self._update_gaps()
 
     def _update_gaps(self) -> None:
         if self._gaps is not None:

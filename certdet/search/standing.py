@@ -37,6 +37,7 @@ class Standing:
         prove = run.prove or (run.checkpoint is not None and run.checkpoint.proving)
         self.frontiers = [Frontier(problem, x, self.best, prove) for x in problem.roots(prove)]
         self._last_node = math.inf
+        self._cap: tuple[Fraction, Step | None] | None = None
         if run.checkpoint is not None:
             for frontier in self.frontiers:
                 run.checkpoint.attach(frontier)
@@ -52,7 +53,22 @@ class Standing:
 
     @property
     def outer(self) -> Fraction:
-        return min(frontier.progress.outer for frontier in self.frontiers)
+        outer = min(frontier.progress.outer for frontier in self.frontiers)
+        return outer if self._cap is None else min(outer, self._capped(self._cap[0]))
+
+    def _capped(self, bound: Fraction) -> Fraction:
+        threshold = self.best.threshold
+        return threshold if threshold is not None and self.best.closes(bound) else bound
+
+    def cap(self, bound: Fraction, proof: Step | None) -> None:
+        """Take in a bound over the whole problem that was found outside the search."""
+        self._cap = bound, proof
+
+    def offer(self, point: Any) -> None:
+        """Take in a point that was found outside the search."""
+        if self.best.offer(point):
+            for frontier in self.frontiers:
+                frontier.review()
 
     @property
     def methods(self) -> set[str]:
@@ -108,7 +124,9 @@ class Standing:
         """What is known now, with its proof if one is wanted."""
         leader = min(self.frontiers, key=lambda frontier: frontier.progress.outer)
         outer, proof = leader.progress.outer, None
-        if self._run.prove:
+        if self._run.prove and self.outer == outer:
             outer, proof = leader.proved(stopped=not self.settled)
+        if self._cap is not None and self._capped(self._cap[0]) < outer:
+            outer, proof = self._capped(self._cap[0]), self._cap[1]
         methods = frozenset(self.methods)
         return Maximum(outer, self.value, self.best.point, proof, methods, self.settled)

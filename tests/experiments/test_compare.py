@@ -58,7 +58,8 @@ def test_verdicts_are_exact():
     assert judge(EXAMPLE, claims, Budget())[1] == ["sound", "unsound", "unsound"]
 
 
-def test_out_of_reach_it_gives_the_verdicts_that_it_can_prove():
+def test_out_of_reach_it_gives_the_verdicts_that_it_can_prove(monkeypatch):
+    monkeypatch.setattr("certdet.exact.thresholds.MOMENT_REPEATABLE_SECONDS", 0)
     result = compare(IntervalMatrix.from_midrad(uniform(30), 0.5), node_limit=3)
     entries = by_name(result)
     assert result.hull.status == "stopped" and {e.ratio for e in result.methods} == {None}

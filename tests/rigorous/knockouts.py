@@ -33,6 +33,7 @@ TESTS = {
     "rigorous/cofactors.py": [_COFACTORS],
     "rigorous/float_cofactors.py": [_COFACTORS],
     "rigorous/exact_cofactors.py": [_COFACTORS],
+    "rigorous/moments.py": ["rigorous/test_moments.py"],
     "rigorous/faces.py": [_COFACTORS],
     "enclosures/scaling.py": ["enclosures/test_terms.py"],
     "enclosures/gerschgorin.py": ["enclosures/test_terms.py"],
@@ -81,6 +82,12 @@ _OTHERS = {
         ("float(error.trace()) + square", "square"),
         ("float(error.trace()) + square", "float(error.trace())"),
         ("2 * norm", "norm"),
+    ],
+    "rigorous/moments.py": [
+        ("(slack + ", "("),
+        ("np.abs(offsets) + error", "np.abs(offsets)"),
+        ("((error + product_error(n)", "((product_error(n)"),
+        ("(error + product_error(2)", "(product_error(2)"),
     ],
     "rigorous/cofactors.py": [
         ("UNIT) + tiny), high", "UNIT)), high"),

@@ -54,7 +54,7 @@ def outside_ball(
 
     def enough(loss: fmpq) -> bool:
         spend(10 * m, 2 * m * bits + limit.height_bits())
-        return _below(m, centre, reach - loss, limit)
+        return ball_stays_below(m, centre, reach - loss, limit)
 
     ladder = [fmpq(0)] if enough(fmpq(0)) else sorted(x for row in losses.values() for x in row)
     place = bisect.bisect_left(ladder, True, key=enough)
@@ -68,7 +68,7 @@ def outside_ball(
     ]
 
 
-def _below(m: int, centre: fmpq, q: fmpq, limit: fmpq) -> bool:
+def ball_stays_below(m: int, centre: fmpq, q: fmpq, limit: fmpq) -> bool:
     """Whether −m^m det X < limit for each X of order m with |X − centre · I|² ≤ q."""
     v, p = m * q - (m - 1) * centre**2, m * centre
     one_apart = v < 0 or _product_below([-centre] + [p - centre] * (m - 1), 1, v, limit)

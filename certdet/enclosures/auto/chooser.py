@@ -2,11 +2,13 @@
 
 from contextlib import suppress
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
 from certdet.core.budget import OutOfBudget
 from certdet.core.matrix import IntervalMatrix
+from certdet.enclosures import moment
 from certdet.enclosures.auto import exact_midpoint
 from certdet.enclosures.auto.floating import floating
 from certdet.enclosures.auto.tridiagonal import is_tridiagonal, tridiagonal
@@ -23,13 +25,17 @@ _CHEAP_POINT, _DEAR_POINT = 4e7, 2e11  # a determinant costs far less than an in
 _ENOUGH_BITS = 30
 _NOTICEABLE = 1 / 128
 _DENSE_ORDER = 32
+_MOMENT_WORK = 1.5 * moment.WORK_PER_SECOND
 
 
-def auto(matrix: IntervalMatrix, work: float = _DEAR) -> tuple[Fraction, Fraction]:
+def auto(
+    matrix: IntervalMatrix, work: float = _DEAR, moments: bool = True
+) -> tuple[Fraction, Fraction]:
     """Finite bounds on every member's determinant.
 
     Cost: O(n³) time and O(n²) memory, or O(n) for a box in the tridiagonal form. Exact arithmetic
-    is used only up to a fixed amount of `work`, which its recursion shares. If the budget in force
+    is used only up to a fixed amount of `work`, which its recursion shares. With `moments`, a wide
+    box also gets the moment bound, if a second or two will pay for it. If the budget in force
     ends, the result is the best bound so far, and at worst Hadamard's.
     """
     if matrix.order == 1:
@@ -52,12 +58,16 @@ def auto(matrix: IntervalMatrix, work: float = _DEAR) -> tuple[Fraction, Fractio
             return _exactly(matrix)
     elif noise > _NOTICEABLE:
         with suppress(OutOfBudget):
-            for other in exact_midpoint.bounds(matrix, work if poor else min(work, _CHEAP), auto):
+            allowed, inner = work if poor else min(work, _CHEAP), partial(auto, moments=False)
+            for other in exact_midpoint.bounds(matrix, allowed, inner):
                 bound &= other
     if matrix.symmetric and not bound.is_narrow(0):
         with suppress(Breakdown, OutOfBudget):
             bound &= eigen(matrix)
-    return bound.fractions()
+    ends = bound.fractions()
+    if moments and moment.may_help(*ends) and moment.affordable(matrix, _MOMENT_WORK):
+        return (bound & moment.moment(matrix, _MOMENT_WORK)).fractions()
+    return ends
 
 
 def _exactly(point: IntervalMatrix) -> tuple[Fraction, Fraction]:

@@ -2,18 +2,26 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, partial
 from typing import Any
 
+from certdet.core.budget import Budget, OutOfBudget
 from certdet.core.fingerprint import fingerprint
 from certdet.core.matrix import IntervalMatrix, bare
 from certdet.core.printing import decimal_down, decimal_up
 from certdet.core.tridiagonal import Rows
-from certdet.exact.determinant.quick_bounds import hadamard_bracket, quick_brackets
+from certdet.exact import thresholds
+from certdet.exact.determinant.quick_bounds import (
+    affords_moments,
+    hadamard_bracket,
+    is_wide,
+    quick_brackets,
+)
 from certdet.exact.request import Bracket, Brackets, Request
-from certdet.search.driver import Gaps, maximise
+from certdet.search.driver import Assistance, Gaps, maximise
 from certdet.search.problem import Point, Problem, Region, Root
 from certdet.search.standing import Standing
 
@@ -32,6 +40,10 @@ class EndProblem(Problem[Region, Point]):
     @cached_property
     def key(self) -> str:
         return f"{fingerprint(self.matrix)} {'max' if self.sign > 0 else 'min'}"
+
+    def good_point(self, budget: Budget) -> Point | None:
+        """The best point of a longer local search than the nodes get, for a wide box."""
+        return None
 
     def root(self, region: Region, name: str = "") -> Root[Region]:
         """A region that is the whole box, under Hadamard's bound."""
@@ -65,17 +77,48 @@ def relative_gaps(tolerance: Fraction) -> Gaps:
     return gaps
 
 
+class _WideBoxAssistance(Assistance):
+    """The quick bounds, with time for the moment bound, and a longer look for good members."""
+
+    def __init__(self, matrix: IntervalMatrix, request: Request) -> None:
+        self._matrix, self._request, self._budget = matrix, request, request.budget
+
+    @property
+    def _seconds(self) -> float:
+        if self._budget.repeatable:
+            return thresholds.MOMENT_REPEATABLE_SECONDS
+        share = 0 if self._budget.exhausted else thresholds.MOMENT_SHARE * self._budget.seconds_left
+        return min(max(share, thresholds.MOMENT_LEAST_SECONDS), thresholds.MOMENT_MOST_SECONDS)
+
+    def is_due(self, seconds: float, nodes: int) -> bool:
+        if self._budget.repeatable:
+            late = nodes >= thresholds.MOMENT_NODES
+        elif self._matrix.order >= thresholds.LONG_ROWS:
+            late = seconds >= thresholds.MOMENT_SECONDS
+        else:
+            late = seconds >= thresholds.MOMENT_LATER_SECONDS
+        return late and affords_moments(self._matrix, self._seconds)
+
+    def give(self, unsettled: Sequence[Standing]) -> None:
+        quick = quick_brackets(self._matrix, self._request.prove, self._seconds)
+        searching = is_wide(quick) and affords_moments(self._matrix, self._seconds)
+        for standing in unsettled:
+            problem = standing.problem
+            assert isinstance(problem, EndProblem)
+            standing.cap(quick[problem.sign].outer, quick[problem.sign].proof)
+            if searching and not (standing.settled or self._budget.exhausted):
+                with suppress(OutOfBudget):
+                    if (point := problem.good_point(self._budget)) is not None:
+                        standing.offer(point)
+
+
 def search_ends(
     problems: Sequence[EndProblem[Any, Any]], request: Request, gaps: Gaps | None = None
 ) -> tuple[Brackets, set[str]]:
     """The ends' brackets, and the methods that ran. An open end gets the best quick bound too."""
-    found = maximise(problems, request, gaps)
+    found = maximise(problems, request, gaps, _WideBoxAssistance(problems[0].matrix, request))
     brackets = {}
     for problem, best in zip(problems, found, strict=True):
         member = None if best.point is None else partial(problem.member, best.point)
         brackets[problem.sign] = Bracket(best.outer, best.value, member, best.proof)
-    unsettled = [x.sign for x, best in zip(problems, found, strict=True) if not best.settled]
-    if unsettled and not request.refuted(brackets):
-        quick = quick_brackets(problems[0].matrix, request.prove)
-        brackets |= {sign: brackets[sign].tightened(quick[sign]) for sign in unsettled}
     return brackets, set().union(*(best.methods for best in found))

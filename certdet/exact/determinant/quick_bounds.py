@@ -13,6 +13,7 @@ from certdet.core.matrix import IntervalMatrix
 from certdet.core.proofs import Floats
 from certdet.core.rationals import times_power_of_two
 from certdet.core.views import Storage
+from certdet.enclosures import moment
 from certdet.exact import rules, thresholds
 from certdet.exact.request import Bracket, Brackets
 from certdet.rigorous.faces import FloatFaces, root_state
@@ -28,8 +29,10 @@ def quick_bracket(matrix: IntervalMatrix, sign: int, prove: bool) -> Bracket:
     return quick_brackets(matrix, prove)[sign]
 
 
-def quick_brackets(matrix: IntervalMatrix, prove: bool) -> Brackets:
-    """`quick_bracket` for both ends, at the cost of one.
+def quick_brackets(
+    matrix: IntervalMatrix, prove: bool, seconds: float = thresholds.MOMENT_LEAST_SECONDS
+) -> Brackets:
+    """`quick_bracket` for both ends. A wide box's moment bound gets the work of so many seconds.
 
     It never raises OutOfBudget: what cannot be done in time is left to Hadamard's inequality.
     """
@@ -39,8 +42,35 @@ def quick_brackets(matrix: IntervalMatrix, prove: bool) -> Brackets:
     if affordable and not (views.compact and n > _LARGEST_WRITTEN_OUT):
         with suppress(OutOfBudget):
             work = partial(_floating_brackets, matrix, prove)
-            return work() if n < thresholds.KILLABLE_BOUNDS_ORDER else killable(work)
+            best = work() if n < thresholds.KILLABLE_BOUNDS_ORDER else killable(work)
+            if is_wide(best) and affords_moments(matrix, seconds):
+                for sign, found in _moment_brackets(matrix, prove, seconds).items():
+                    best[sign] = best[sign].tightened(found)
+            return best
     return dict.fromkeys((-1, 1), hadamard_bracket(matrix))
+
+
+def is_wide(brackets: Brackets) -> bool:
+    """Whether the outer bounds are so far apart that the moment bound may improve on them."""
+    return moment.may_help(-brackets[-1].outer, brackets[1].outer)
+
+
+def affords_moments(matrix: IntervalMatrix, seconds: float) -> bool:
+    """Whether the work of so many seconds gives this box a moment bound."""
+    return moment.affordable(matrix, seconds * moment.WORK_PER_SECOND)
+
+
+def _moment_brackets(matrix: IntervalMatrix, prove: bool, seconds: float) -> Brackets:
+    box, brackets = matrix.views.scaled, {}
+    for sign, found in moment.moment_bounds(matrix, seconds * moment.WORK_PER_SECOND).items():
+        transform, centres, _ = found.proposal
+        proof = rules.Moment(
+            Floats(transform, -box.columns),
+            Floats(found.multipliers, 2 * box.rows),
+            None if centres is None else Floats(centres, columns=box.rows),
+        )
+        brackets[sign] = Bracket(found.bound, proof=proof if prove else None)
+    return brackets
 
 
 def _floating_brackets(matrix: IntervalMatrix, prove: bool) -> Brackets:

@@ -23,6 +23,7 @@ from certdet.exact.determinant.sign_search.local_search import Climber
 from certdet.exact.determinant.sign_search.nearer_end import attaining_vertex
 from certdet.exact.determinant.sign_search.steps import Face, FaceSteps
 from certdet.exact.determinant.sign_search.windows import Window
+from certdet.exact.determinant.tabu import best_vertex
 from certdet.rigorous.cofactors import Cofactors
 from certdet.rigorous.exact_cofactors import precise_cofactors, rounding_matters
 from certdet.rigorous.faces import FloatFaces, faint_count, root_state
@@ -60,6 +61,9 @@ class VertexProblem(EndProblem[Face | RowRegion, np.ndarray]):
 
     def member(self, point: np.ndarray) -> Rows:
         return self.matrix.views.integers.member(point)
+
+    def good_point(self, budget: Budget) -> np.ndarray:
+        return best_vertex(self.faces, self.matrix.views.free, self.sign, budget)
 
     @property
     def denominator(self) -> int:

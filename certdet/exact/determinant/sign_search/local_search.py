@@ -9,7 +9,7 @@ from certdet.rigorous.faces import FloatFaces
 from certdet.search.problem import Incumbent
 
 
-def _score(faces: FloatFaces, vertex: np.ndarray, sign: int) -> tuple[float, float]:
+def score(faces: FloatFaces, vertex: np.ndarray, sign: int) -> tuple[float, float]:
     """A key that orders vertices roughly by s · det."""
     with np.errstate(all="ignore"):
         side, size = np.linalg.slogdet(faces.vertex(vertex))
@@ -85,7 +85,7 @@ class Climber:
         start = np.where(state == 0, leaning, state > 0)
         vertex = climb(self._faces, start, self._sign, budget) & self._free
         if best.point is not None:
-            new, old = (_score(self._faces, x, self._sign) for x in (vertex, best.point))
+            new, old = (score(self._faces, x, self._sign) for x in (vertex, best.point))
             if new <= old:
                 return False
         return best.offer(vertex)
