@@ -276,3 +276,18 @@ class Halves(Step):
 @dataclass(eq=False)
 class Ends(Halves):
     rule = "ends"
+
+
+# An unknown of a linear system. These steps prove s · x ≤ t.
+
+
+@dataclass(eq=False)
+class SignAccord(Step):
+    rule = "sign-accord"
+    narrow: bool | None = None
+
+
+@dataclass(eq=False)
+class Cramer(Step):
+    rule = "cramer"
+    then: Step

@@ -214,6 +214,11 @@ SYSTEM_LEAF_WORK = 100_000
 """The same where bounds can prune: such a sieve costs about as much as a few nodes."""
 SYSTEM_ENDS_AT_ONCE = 1000
 """The driver looks at every problem after each job, which would tell on a large inverse."""
+CHECKED_SIGNS = 13
+CHECKED_SIGNS_WORK = 1 << 28
+"""The most signs that a checker is asked to try for one end, and their count times n³: seconds."""
+CRAMER_TRIAL_NODES = 300
+"""For a search that only offers a better member, or may make a converged end exact."""
 
 # Large boxes.
 

@@ -9,6 +9,7 @@ from certdet.exact.ranges import Claims, Reach, RightHandSide, targets_of
 from certdet.exact.request import Request, Subject
 from certdet.exact.systems.hulls import decide
 from certdet.exact.systems.members import Bounds, solution, solution_at
+from certdet.exact.systems.proofs import proofs_of, searching
 from certdet.exact.systems.refuting import missed, refutation
 from certdet.exact.systems.routes import regular_ends
 from certdet.exact.systems.system import System, column_of
@@ -52,7 +53,7 @@ def check_system(system: System, claims: Claims, request: Request) -> RangeCheck
                 return result
             reason = share.reason if regularity is None else regularity.reason or _SINGULAR
             return RangeCheckResult("undecided", reason=reason)
-        found, _ = regular_ends(system, request, targets)
+        found, _ = regular_ends(system, searching(request), targets)
         for (index, sign), target in targets.items():
             reach = found.get((index, sign), Reach())
             if reach.witness is not None and reach.inner is not None and reach.inner > target:
@@ -63,7 +64,7 @@ def check_system(system: System, claims: Claims, request: Request) -> RangeCheck
     except OutOfBudget as stop:
         return RangeCheckResult("undecided", reason=str(stop))
     if all(found.get(name, Reach()).outer <= target for name, target in targets.items()):
-        proofs = {name: proof for name in targets if (proof := found[name].proof) is not None}
+        proofs = proofs_of(system, targets, found, request) if request.prove else {}
         return RangeCheckResult("sound", _regularity=regularity, _end_proofs=proofs)
     near = "the search could not separate the claim from the hull"
     return RangeCheckResult(

@@ -1,6 +1,8 @@
 """The hull of a system's solutions, or of the inverses."""
 
 from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
 
 from certdet.core.budget import OutOfBudget
 from certdet.core.matrix import IntervalMatrix
@@ -9,6 +11,7 @@ from certdet.core.results import RegularityResult
 from certdet.exact.ranges import Reach, Reaches, Wanted, assembled, indices, wanted_ends
 from certdet.exact.request import QUICK_BOUNDS, Request
 from certdet.exact.systems.boxes.method import crude_bounds, quick_bounds
+from certdet.exact.systems.proofs import proofs_of, searching
 from certdet.exact.systems.routes import regular_ends
 from certdet.exact.systems.system import System
 
@@ -41,7 +44,7 @@ def system_hull(
     found: Reaches = {}
     method, reason = QUICK_BOUNDS, f"regularity is undecided: {regularity.reason}"
     if regularity.verdict == "regular":
-        (found, method), reason = regular_ends(system, request, wanted), ""
+        (found, method), reason = regular_ends(system, searching(request), wanted), ""
     names = [(index, sign) for index in indices(system.shape) for sign in (-1, 1)]
     is_open = any(
         found.get(name, Reach()).outer != found.get(name, Reach()).inner for name in names
@@ -53,6 +56,11 @@ def system_hull(
                 quick = crude_bounds(system, system.box)
             for name, reach in quick.items():
                 found[name] = found.get(name, Reach()).tightened(reach)
+    if request.prove and regularity.verdict == "regular":
+        outers = ((name, found.get(name, Reach()).outer) for name in wanted)
+        bounds = {name: outer for name, outer in outers if isinstance(outer, Fraction)}
+        proofs = proofs_of(system, bounds, found, request)
+        found = {name: replace(reach, proof=proofs.get(name)) for name, reach in found.items()}
     tolerance = None if system.box else request.tolerance
     parts = {"method": method, "reason": reason or None, "regularity": regularity}
     return assembled(kind, system.shape, found, wanted, tolerance, **parts)

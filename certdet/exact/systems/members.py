@@ -8,6 +8,7 @@ from functools import partial
 from flint import arb_mat, fmpq, fmpq_mat
 
 from certdet.core import linear_algebra
+from certdet.core.budget import OutOfBudget
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.models.arithmetic import ball_ends
 from certdet.core.models.exact import Exact, as_ball
@@ -18,6 +19,7 @@ from certdet.core.rationals import ratio
 from certdet.core.tridiagonal import Rows
 from certdet.exact.models.members import member_at, named
 from certdet.exact.parametric.points import LEAST_BITS
+from certdet.exact.parametric.rank_one.family import flint_matrix
 from certdet.exact.request import ParameterPoint
 from certdet.exact.systems.system import System
 
@@ -26,15 +28,19 @@ Bounds = list[tuple[Fraction, Fraction]]
 _DOUBLINGS = 4
 
 
-def flint_matrix(rows: Sequence[Sequence[Fraction]]) -> fmpq_mat:
+def flint_rows(rows: Sequence[Sequence[Fraction]]) -> fmpq_mat:
     """Rows of Fractions as FLINT's matrix."""
     return fmpq_mat([[fmpq(x.numerator, x.denominator) for x in row] for row in rows])
 
 
 def solution(rows: Rows, rhs: Sequence[Fraction]) -> Column | None:
     """The one solution; None if the matrix is singular."""
+    return _solved(flint_rows(rows), rhs)
+
+
+def _solved(matrix: fmpq_mat, rhs: Sequence[Fraction]) -> Column | None:
     try:
-        x = linear_algebra.solve(flint_matrix(rows), flint_matrix([[b] for b in rhs]))
+        x = linear_algebra.solve(matrix, flint_rows([[b] for b in rhs]))
     except ZeroDivisionError:
         return None
     return tuple(ratio(entry.p, entry.q) for entry in x.entries())
@@ -49,13 +55,16 @@ def solution_at(
     for doubling in range(_DOUBLINGS):
         with ball_precision((bits + 32) << doubling):
             steps = parts.graph.evaluate(Exact(), point)
-            rows, rhs = [[Fraction(0)] * n for _ in range(n)], [steps[x] for x in parts.rhs]
-            for i, j, x in parts.entries:
-                rows[i][j] = steps[x]
-            if all(isinstance(x, Fraction) for row in (*rows, rhs) for x in row):
-                exact = solution(tuple(map(tuple, rows)), rhs)
+            entries, rhs = (
+                {(i, j): steps[x] for i, j, x in parts.entries},
+                [steps[x] for x in parts.rhs],
+            )
+            if all(isinstance(x, Fraction) for x in (*entries.values(), *rhs)):
+                exact = _solved(flint_matrix(n, n, entries), rhs)
                 return None if exact is None else [(x, x) for x in exact]
-            a = arb_mat([list(map(as_ball, row)) for row in rows])
+            a = arb_mat(n, n)
+            for at, x in entries.items():
+                a[at] = as_ball(x)
             balls = a.solve(arb_mat([[as_ball(b)] for b in rhs]), nonstop=True).entries()
             if all(x.is_finite() for x in balls):
                 bounds = [ball_ends(x) for x in balls]
@@ -63,6 +72,15 @@ def solution_at(
                 if doubling == _DOUBLINGS - 1 or all(b - a <= size / 2**bits for a, b in bounds):
                     return bounds
     return None
+
+
+def reached(
+    model: ParametricMatrix, point: ParameterPoint, row: int, sign: int, bits: int = LEAST_BITS
+) -> Fraction:
+    """sign · x[row] at a point of a regular model; a lower bound on it if it is irrational."""
+    if (bounds := solution_at(model, point, bits)) is None:
+        raise OutOfBudget("the matrix is too near a singular one to be solved")
+    return min(sign * x for x in bounds[row])
 
 
 def witness_at(system: System, column: int, point: ParameterPoint) -> Witness:

@@ -20,7 +20,7 @@ from certdet.core.tridiagonal import Rows
 from certdet.exact.parametric.points import determinant_at
 from certdet.exact.ranges import Claims
 from certdet.exact.request import ParameterPoint, Request
-from certdet.exact.systems.members import Bounds, flint_matrix, solution, solution_at, witness_at
+from certdet.exact.systems.members import Bounds, flint_rows, solution, solution_at, witness_at
 from certdet.exact.systems.system import System, column_of
 
 _SAMPLES = 40
@@ -156,7 +156,7 @@ def _far_solutions(rows: Rows, rhs: Column, reach: Fraction) -> Iterator[Column]
     """One solution of a singular system, if it has any, and those beyond ±reach along each line."""
     n = len(rhs)
     echelon, rank = linear_algebra.echelon_form(
-        flint_matrix([[*row, b] for row, b in zip(rows, rhs, strict=True)])
+        flint_rows([[*row, b] for row, b in zip(rows, rhs, strict=True)])
     )
     lines = [[ratio(x.p, x.q) for x in row] for row in echelon.tolist()[:rank]]
     pivots = {next(j for j, x in enumerate(row) if x): row for row in lines}

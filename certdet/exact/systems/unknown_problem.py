@@ -19,7 +19,7 @@ NO_PROOF = Hole(0)
 """These searches keep no proof. `proofs` finds one afterwards, for the bounds that they give."""
 
 
-class _ShortTurns(Schedule):
+class ShortTurns(Schedule):
     """There are many ends, and a stopped run should have worked on all."""
 
     def job_seconds(self, root: int, progress: Progress) -> float:
@@ -44,7 +44,7 @@ class UnknownProblem(Problem[Region, Point]):
 
     @property
     def schedule(self) -> Schedule:
-        return _ShortTurns()
+        return ShortTurns()
 
     def describe(self, value: Fraction | None, outer: Fraction, left: Iterator[Region]) -> str:
         return (
@@ -66,12 +66,12 @@ def search_unknowns(
         for problem, best in zip(batch, maximise(batch, run, gaps and gaps(batch)), strict=True):
             member = None if best.value is None else witness(problem, best.point)
             found[problem.index, problem.sign] = Reach(best.outer, best.value, member)
-        if request.budget.exhausted or refuted(found, batch):
+        if request.budget.exhausted or _refuted(found, batch):
             break
     return found
 
 
-def refuted(found: Reaches, problems: Sequence[UnknownProblem[Any, Any]]) -> bool:
+def _refuted(found: Reaches, problems: Sequence[UnknownProblem[Any, Any]]) -> bool:
     """Whether a member has passed the target of one of these."""
     reached = ((found[x.index, x.sign].inner, x.target) for x in problems)
     return any(None not in pair and pair[0] > pair[1] for pair in reached)  # type: ignore[operator]

@@ -3,7 +3,7 @@
 import itertools
 from fractions import Fraction as F
 
-from certdet import IntervalMatrix
+from certdet import IntervalMatrix, ParametricMatrix
 from tests.support import oracle_det
 
 BARTH_NUDING = IntervalMatrix([[2, -2], [-1, 2]], [[4, 1], [2, 4]]), [(-2, 2)] * 2
@@ -66,3 +66,24 @@ def random_system(rng, n):
 
 def intervals(result):
     return [tuple(x.interval) for x in result.unknowns]
+
+
+def network(n, edges, rhs):
+    """The model of resistors between nodes, each with its range. Node -1 is the ground."""
+    entries = [["0"] * n for _ in range(n)]
+    for k, (a, b, _) in enumerate(edges):
+        for i, j, sign in ((a, a, "+"), (b, b, "+"), (a, b, "-"), (b, a, "-")):
+            if min(i, j) >= 0:
+                entries[i][j] += f" {sign} 1/R{k}"
+    return ParametricMatrix(entries, {f"R{k}": x[2] for k, x in enumerate(edges)}, rhs=rhs)
+
+
+def network_ranges(n, edges, rhs):
+    solutions = []
+    for resistances in itertools.product(*(x[2] for x in edges)):
+        rows = [[F(0)] * (n + 1) for _ in range(n + 1)]
+        for (a, b, _), r in zip(edges, resistances, strict=True):
+            for i, j, sign in ((a, a, 1), (b, b, 1), (a, b, -1), (b, a, -1)):
+                rows[i][j] += sign / r
+        solutions.append(solved([row[:n] for row in rows[:n]], rhs))
+    return ranges(solutions)

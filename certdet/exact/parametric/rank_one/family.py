@@ -100,7 +100,7 @@ class Family:
         """The greatest sign · det on a face of a small family, by going through its vertices."""
         free, n = np.flatnonzero(face == 0).tolist(), self.order
         vertex = np.where(face == 0, -1, face).astype(np.int8)
-        matrix = _matrix(n, n, self.centre(vertex))
+        matrix = flint_matrix(n, n, self.centre(vertex))
         best = sign * matrix.det(), vertex.copy()
         for count in range(1, 1 << len(free)):  # In a Gray code, one term changes at a time.
             k = free[(count & -count).bit_length() - 1]
@@ -113,19 +113,19 @@ class Family:
     @cached_property
     def _steps(self) -> list[fmpq_mat]:
         steps = (self._add(defaultdict(Fraction), k, 2 * r) for k, r in enumerate(self.radii))
-        return [_matrix(self.order, self.order, step) for step in steps]
+        return [flint_matrix(self.order, self.order, step) for step in steps]
 
     def couplings(self, face: Face) -> fmpq_mat:
         """VᵀC⁻¹U for the free terms, at the face's centre C, which must be nonsingular."""
         free, n = np.flatnonzero(face == 0).tolist(), self.order
         solved = linear_algebra.solve(
-            _matrix(n, n, self.centre(face)), self._side(self.lefts, free)
+            flint_matrix(n, n, self.centre(face)), self._side(self.lefts, free)
         )
         return self._side(self.rights, free).transpose() * solved
 
     def _side(self, vectors: list[Vector], terms: list[int]) -> fmpq_mat:
         entries = {(i, j): x for j, k in enumerate(terms) for i, x in vectors[k].items()}
-        return _matrix(self.order, len(terms), entries)
+        return flint_matrix(self.order, len(terms), entries)
 
     def rank_cover(self, face: Face) -> list[int] | None:
         """Free terms S for which [[C, U_S], [V_restᵀ, 0]] has rank below n; or None.
@@ -138,13 +138,13 @@ class Family:
         centre = self.centre(face)
         while True:
             beside = {(i, n + j): x for j, k in enumerate(chosen) for i, x in self.lefts[k].items()}
-            wide = _matrix(n, n + len(chosen), centre | beside).numer_denom()[0]
+            wide = flint_matrix(n, n + len(chosen), centre | beside).numer_denom()[0]
             basis, nullity = wide.nullspace()
             if nullity <= len(chosen):  # [C, U_S] has full rank.
                 return None
             rest = [k for k in free if k not in chosen]
             rows = {(j, i): x for j, k in enumerate(rest) for i, x in self.rights[k].items()}
-            images = (_matrix(len(rest), n + len(chosen), rows) * basis).tolist()
+            images = (flint_matrix(len(rest), n + len(chosen), rows) * basis).tolist()
             if not (met := [k for k, image in zip(rest, images, strict=True) if any(image)]):
                 return chosen
             chosen += paced(met)
@@ -185,7 +185,8 @@ class Family:
         return 2 * ball_ends(bound)[1]
 
 
-def _matrix(rows: int, columns: int, entries: Entries) -> fmpq_mat:
+def flint_matrix(rows: int, columns: int, entries: Entries) -> fmpq_mat:
+    """FLINT's matrix with these entries."""
     matrix = fmpq_mat(rows, columns)
     for at, x in entries.items():
         matrix[at] = fmpq(x.numerator, x.denominator)
