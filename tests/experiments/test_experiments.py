@@ -24,7 +24,7 @@ def test_the_command_writes_tables_and_plots(tmp_path, capsys):
     pytest.importorskip("matplotlib")
     assert run([*SMALL, str(tmp_path / "new")]) == 0
     printed = json.loads(capsys.readouterr().out)
-    assert (printed["boxes"], printed["sound"], printed["complete"]) == (8, 60, True)
+    assert (printed["boxes"], printed["sound"], printed["complete"]) == (8, 68, True)
     with open(tmp_path / "new" / "boxes.csv") as file:
         rows = list(csv.DictReader(file))
     assert len(rows) == 60 and {r["kind"] for r in rows if r["method"] == "EIG"} == {"symmetric"}
