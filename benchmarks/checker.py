@@ -1,4 +1,4 @@
-"""The checker's long trials: 10,000 mutants, and 50,000 damaged files."""
+"""The checker's long trials: 13,000 mutants about boxes and models, and 50,000 damaged files."""
 
 import json
 import random
@@ -10,11 +10,12 @@ from report import publish, table
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 from certdet.checker.rules import DETERMINANT_RULES
+from tests.checker import model_mutants
 from tests.checker.fuzzing import fuzz
 from tests.checker.mutants import campaign
 from tests.checker.originals import originals
 
-MUTANTS, FILES = 10_000, 50_000
+MUTANTS, MODEL_MUTANTS, FILES = 10_000, 3_000, 50_000
 
 
 def mutation_section():
@@ -38,6 +39,19 @@ def mutation_section():
     ]
 
 
+def model_section():
+    models, judge = model_mutants.originals(), model_mutants.is_not_refuted
+    tally = campaign(random.Random(1), models, MODEL_MUTANTS, model_mutants.OF_THE_STATEMENT, judge)
+    header = ["Refuted, rejected", "Refuted, accepted", "Others, rejected", "Others, accepted"]
+    counts = [tally["all", true, accepted] for true in (False, True) for accepted in (False, True)]
+    return [
+        "## Mutants about models",
+        f"Each is one of {len(models)} certificates, with up to three changes. It is refuted if "
+        "mpmath finds it false at a point that is sampled, or that a local search reaches.",
+        table(header, [counts]),
+    ]
+
+
 def fuzzing_section():
     seeds = [json.dumps(certificate).encode() for certificate in originals()]
     outcomes, slowest = fuzz(random.Random(1), seeds, FILES)
@@ -54,4 +68,4 @@ def fuzzing_section():
 
 
 if __name__ == "__main__":
-    publish("Trials of the checker", *mutation_section(), *fuzzing_section())
+    publish("Trials of the checker", *mutation_section(), *model_section(), *fuzzing_section())

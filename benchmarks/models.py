@@ -2,7 +2,7 @@
 
 `python benchmarks/models.py [ROW ...]` runs the rows whose names start with one of these words, and
 saves the page only if all were run. CERTDET_CASES names the folder of reference cases, and the rows
-that need it are left out without it. SCIP needs `pip install pyscipopt`.
+that need it are left out without it. SCIP comes with the extra `peers`.
 """
 
 import json

@@ -52,7 +52,7 @@ def test_the_specification_has_the_example_the_limits_and_every_rule():
 
 
 def test_each_side_condition_has_a_test_that_fails_without_it():
-    others = set(HERE.glob("test_*.py")) - {Path(__file__), HERE / "test_mutants.py"}
+    others = set(HERE.glob("test_*.py")) - {Path(__file__), *HERE.glob("test_*mutants.py")}
     options = ["-q", "-p", "tests.checker.knockouts", "-p", "no:cacheprovider"]
     command = [sys.executable, "-m", "pytest", *options, *sorted(others)]
     done = subprocess.run(command, cwd=HERE.parents[1], capture_output=True, text=True)

@@ -145,8 +145,9 @@ def test_a_pole_is_bad_input_and_a_narrow_dip_is_singular(tmp_path):
     assert_verifies(path, dip)
 
 
-QUICK = ["springs-10", "resistors-6x6", "resonance-6x6", "planar", "planar-crossing", "arm"]
-SLOW = ["truss-10", "hurwitz-6", "incircle", "vandermonde-8", "affine-6", "platform-15"]
+QUICK = ["springs-10", "truss-10", "resistors-6x6", "resonance-6x6", "planar", "planar-crossing"]
+QUICK += ["arm", "hurwitz-6", "incircle", "vandermonde-8"]
+SLOW = ["affine-6", "platform-15"]
 
 
 @pytest.mark.parametrize("name", [*QUICK, *(pytest.param(x, marks=pytest.mark.long) for x in SLOW)])
