@@ -10,6 +10,8 @@ from certdet.rigorous.spectra import eigenvalues
 def eigen(matrix: IntervalMatrix) -> MpfrInterval:
     """The k-th eigenvalue of a symmetric member is within ρ(R) of the midpoint's (Weyl).
 
+    One that stands apart from its neighbours has a tighter bound, exact to the first order.
+
     Only for a box declared symmetric: the bound can fail for other members of the same bounds.
     Cost: O(n³). Source: Horáček, Hladík and Matějka, section 6.1.
     """

@@ -58,7 +58,7 @@ def solve(A: Any, b: Sequence[Any]) -> tuple[Interval, ...]:
 
 @guarded
 def symmetric_eigenvalues(A: Any) -> tuple[Interval, ...]:
-    """Enclose the k-th smallest eigenvalue of every member, for each k, by Weyl's inequality.
+    """Enclose the k-th smallest eigenvalue of every member, for each k, by perturbation bounds.
 
     A is a box declared symmetric, or a symmetric point matrix. Cost: O(n³).
     """

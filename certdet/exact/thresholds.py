@@ -321,7 +321,7 @@ NORM_SQUARINGS = 8
 # Eigenvalues.
 
 HERTZ_ORDER = 16
-"""Up to this order an outermost end tries all of Hertz's vertices, in one step of some seconds."""
+"""Up to this order an outermost end tries all of Hertz's vertices, in one step of a few seconds."""
 EIGENVALUE_VERTEX_BITS = 10
 """Any other bound on a region may try 2 to this power of vertices."""
 CLIMB_ENTRIES = 500

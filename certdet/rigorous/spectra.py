@@ -1,9 +1,11 @@
 """Verified eigenvalues of symmetric matrices, and the Perron root."""
 
+from typing import Any
+
 import numpy as np
 
 from certdet.rigorous.arrays import Ball, IntervalArray, times
-from certdet.rigorous.rounding import TINY, Breakdown, down, inflate, up, upper_product
+from certdet.rigorous.rounding import TINY, Breakdown, down, inflate, padded, up, upper_product
 
 
 def perron_bounds(lower: np.ndarray, upper: np.ndarray) -> tuple[float, float]:
@@ -44,7 +46,8 @@ def eigenvalues(box: Ball) -> IntervalArray:
 
     `box.mid` must be symmetric. Let Q and a sorted Λ be computed, with ‖QᵀQ - I‖₂ ≤ α < 1 and
     ‖mid - QΛQᵀ‖₂ ≤ β. By Ostrowski's theorem the k-th eigenvalue of QΛQᵀ is within α|Λₖ| of Λₖ.
-    By Weyl's, that of a member is within β + ρ(rad) of this.
+    By Weyl's, that of a member is within β + ρ(rad) of this. On a side where the next eigenvalue
+    is farther than ρ(rad), `_second_order` is mostly tighter. Cost: O(n³).
     """
     try:
         values, vectors = np.linalg.eigh(box.mid)
@@ -60,4 +63,29 @@ def eigenvalues(box: Ball) -> IntervalArray:
         raise Breakdown("the eigenvectors of the midpoint are not orthogonal")
     # TINY is no error term here: for a point matrix the cheaper bound will do.
     spread = perron_bounds(box.rad, box.rad)[1] if box.rad.max() > TINY else _norm_bound(box.rad)
-    return Ball(values, inflate(alpha * np.abs(values) + beta + spread, 3)).ends()
+    below = above = inflate(alpha * np.abs(values) + beta + spread, 3)
+    if spread > beta:
+        slack = beta + 3 * alpha * (np.abs(values).max() + spread)
+        below, above = np.minimum(below, _second_order(values, vectors, box.rad, spread, slack))
+    return IntervalArray(Ball(values, below).ends().lower, Ball(values, above).ends().upper)
+
+
+@np.errstate(all="ignore")
+def _second_order(
+    values: np.ndarray, vectors: np.ndarray, rad: np.ndarray, spread: Any, slack: Any
+) -> np.ndarray:
+    """How far each eigenvalue can fall, and how far it can rise; infinite where this cannot tell.
+
+    In an orthogonal basis within α of Q, a member is Λ + E up to `slack`, where ‖E‖₂ ≤ `spread`.
+    Up to `slack` too, |Eₖₖ| ≤ |q|ᵀ rad |q| and ‖Eeₖ‖ ≤ ‖rad |q|‖ = η, for column q of Q. By
+    interlacing, eigenvalue k is at most the greatest of the first k rows, and so at most
+    Λₖ + |Eₖₖ| + η²/(Λₖ - Λₖ₋₁ - spread). The last rows bound its fall in the same way.
+    """
+    pushes = rad @ np.abs(vectors)
+    first = (np.abs(vectors) * pushes).sum(axis=0) + 2 * slack
+    coupling = np.sqrt((pushes * pushes).sum(axis=0)) + slack
+    gaps = np.concatenate([[np.inf], np.diff(values), [np.inf]])
+    # The slack is at least TINY, which covers underflow. With this much room, the difference loses
+    # under 2^12 roundings, and `padded` covers those. What overflows is above Weyl's bound.
+    room = np.where(gaps > spread * (1 + 2.0**-10), gaps - spread, 0)
+    return padded(first + coupling * coupling / np.stack([room[1:], room[:-1]]))

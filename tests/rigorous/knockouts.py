@@ -77,7 +77,14 @@ _UNWRAPPED = {
 # Terms that have no name of their own: a statement's text, and the same without the term.
 _OTHERS = {
     "rigorous/rounding.py": [("size.shape[axis] + 2", "size.shape[axis] - 2")],
-    "rigorous/spectra.py": [("alpha * np.abs(values)", "0"), (" + beta", "")],
+    "rigorous/spectra.py": [
+        ("alpha * np.abs(values)", "0"),
+        (" + beta", ""),
+        ("slack = beta + ", "slack = "),
+        ("3 * alpha", "0"),
+        (" + coupling * coupling / ", " + 0 / "),
+        ("gaps - spread", "gaps"),
+    ],
     "rigorous/inverses.py": [
         ("float(error.trace()) + square", "square"),
         ("float(error.trace()) + square", "float(error.trace())"),

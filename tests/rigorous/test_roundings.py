@@ -142,4 +142,19 @@ def test_eigenvalues_from_a_poor_decomposition(monkeypatch, stretch, shift):
 def test_the_radius_of_an_eigenvalue(coarse, monkeypatch):
     calls = spy(monkeypatch, spectra, "perron_bounds")
     found = spectra.eigenvalues(Ball(ZERO, ZERO + 1))
-    assert survives(found.upper, exact(calls[0][-1][1]), 2 + 2)
+    assert survives(found.upper[1:], exact(calls[0][-1][1]), 2 + 2)
+
+
+@pytest.mark.parametrize(("stretch", "shift"), [(1.01, 0), (1, 0.01)])
+def test_second_order_bounds_from_a_poor_decomposition(monkeypatch, stretch, shift):
+    """The radius is off the diagonal, so the least eigenvalue is greatest at the midpoint."""
+    truth = np.array([1.0, 3])
+    proposed = truth / stretch**2 - shift, stretch * np.eye(2)
+    monkeypatch.setattr(np.linalg, "eigh", lambda _: proposed)
+    assert 1 <= spectra.eigenvalues(Ball(np.diag(truth), 1 - np.eye(2))).upper[0] < 1.9
+
+
+def test_second_order_bounds_hold_where_a_neighbour_closes_in(rounding_mode):
+    """The member [[3, 1], [1, 10]] has the eigenvalue (13 + √53)/2, and Weyl's bound is 13.3."""
+    found = spectra.eigenvalues(Ball(np.diag([0.0, 10]), np.array([[3.0, 1], [1, 0]])))
+    assert (2 * Fraction(found.upper[1]) - 13) ** 2 >= 53 and found.upper[1] < 10.15

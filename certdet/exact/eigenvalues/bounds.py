@@ -12,11 +12,13 @@ from flint import fmpz_mat
 
 from certdet.core.budget import check_deadline
 from certdet.core.proofs import Floats, Step
+from certdet.exact import thresholds
 from certdet.exact.eigenvalues.boxes import SymmetricBox, integers, on_grid
-from certdet.exact.eigenvalues.spectrum import Spectrum, inertia
+from certdet.exact.eigenvalues.spectrum import Spectrum, inertia, plainly_definite
 
 _SPARE_BITS = 64
 _VERTICES_AT_ONCE = 1024
+_SIFTED_FROM = 32
 
 
 @dataclass(eq=False)
@@ -87,6 +89,11 @@ class Subspaces:
         self._highest = 0
 
     @property
+    def is_cheap(self) -> bool:
+        """Whether the vertices are few enough to try in each region."""
+        return self.vertex_bits <= thresholds.EIGENVALUE_VERTEX_BITS
+
+    @property
     def step(self) -> Step:
         blocks = self._blocks
         return Subspace(None if blocks is None else Floats(np.concatenate(blocks)))
@@ -141,7 +148,11 @@ class Subspaces:
         centre[np.diag_indices(len(box))] -= t.numerator * box.denominator
         lower, upper = centre - radius, centre + radius
         for numbers in [np.array([self._highest]), *self._batches()]:
-            for number, shares in zip(numbers, self._vertices(numbers), strict=True):
+            vertices = self._vertices(numbers)
+            if not blocks and len(numbers) >= _SIFTED_FROM:
+                doubtful = ~plainly_definite(-upper, -lower, vertices > 0)
+                numbers, vertices = numbers[doubtful], vertices[doubtful]
+            for number, shares in zip(numbers, vertices, strict=True):
                 form = fmpz_mat(np.where(shares > 0, upper, lower).tolist())
                 terms = [block.transpose() * form * block for block in blocks] or [form]
                 if inertia(sum(terms[1:], terms[0]))[1]:

@@ -6,6 +6,7 @@ not 0 (Hladík, Daney and Tsigaridas, 2011). A *pattern* of -1, 0 and 1 names su
 """
 
 import itertools
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -15,7 +16,8 @@ from certdet.core.budget import check_deadline
 from certdet.exact.eigenvalues.bounds import Dominating
 from certdet.exact.eigenvalues.semidefinite import raise_least
 
-_SIGN_STEPS = 4
+_SIGN_STEPS = 8
+_SMALL_ORDER = 40
 _DOUBTFUL_SIGNS = 4
 _MOST_CLIMBS = 12
 _LEAST_WEIGHT = 2.0**-30
@@ -32,11 +34,15 @@ class Peak:
 
 @dataclass(frozen=True)
 class Face:
-    """Some rows, with the best vertex on them: its eigenvalue, and its eigenvectors up to that."""
+    """A pattern, with its vertex's eigenvalue, and the eigenvectors up to that one."""
 
-    rows: np.ndarray
+    pattern: np.ndarray
     value: float
     vectors: np.ndarray
+
+    @property
+    def rows(self) -> np.ndarray:
+        return self.pattern != 0
 
     def dominating(self, floor: float = _LEAST_WEIGHT) -> Dominating:
         """The bound whose weights are the sizes of the eigenvector's entries, or this floor."""
@@ -55,55 +61,85 @@ class Scout:
         """The member with these shares."""
         return Peak(float(np.linalg.eigvalsh(self.centre + self.radius * shares)[self.k]), shares)
 
-    @cached_property
-    def vertex(self) -> tuple[Peak, Face]:
-        """The best vertex met while following the signs of the eigenvector, from the centre."""
-        n, k, found = len(self.centre), self.k, []
-        shares, vectors = np.zeros((n, n)), np.linalg.eigh(self.centre)[1]
-        for _ in range(_SIGN_STEPS):
-            check_deadline()
-            z = np.where(vectors[:, k] < 0, -1.0, 1.0)
-            if (np.outer(z, z) == shares).all():
-                break
-            shares = np.outer(z, z)
-            values, vectors = np.linalg.eigh(self.centre + self.radius * shares)
-            face = Face(np.ones(n, bool), values[k], vectors[:, : k + 1])
-            found.append((Peak(values[k], shares), face))
-        return max(found, key=lambda pair: pair[0].value)
-
-    def faces(self) -> tuple[Peak, list[Face]]:
-        """Try every pattern in the eigenvector's least certain entries. Fewest rows come first.
+    def _tried(self, patterns: np.ndarray) -> tuple[Peak, list[Face]]:
+        """The face of each pattern, and the best member that they suggest.
 
         A row that a pattern leaves out is set, as nearly as it can be, to keep the eigenvector.
         """
-        centre, radius, k, (peak, whole) = self.centre, self.radius, self.k, self.vertex
-        x = np.abs(whole.vectors[:, k])
-        doubtful = np.argsort(x / (radius @ x + _FAINT))[:_DOUBTFUL_SIGNS]
-        choices = np.array(list(itertools.product((1, -1, 0), repeat=len(doubtful))))
-        patterns = np.tile(peak.shares[0], (len(choices), 1))
-        patterns[:, doubtful] = choices
-        if len(doubtful) == len(x):  # A pattern and its negative name the same vertex.
-            patterns = patterns[choices[range(len(choices)), (choices != 0).argmax(axis=1)] > 0]
-        patterns = patterns[np.count_nonzero(patterns, axis=1) > k]
+        check_deadline()
+        centre, radius, k = self.centre, self.radius, self.k
         signs, kept = patterns[:, :, None] * patterns[:, None, :], patterns != 0
         above = 2 * (np.abs(centre) + radius).sum(axis=1).max() + _FAINT
-        vertices = centre * (signs != 0) + radius * signs + above * ~kept[:, None] * np.eye(len(x))
-        check_deadline()
-        values, vectors = np.linalg.eigh(vertices)
+        aside = above * ~kept[:, None] * np.eye(len(centre))
+        values, vectors = np.linalg.eigh(centre * (signs != 0) + radius * signs + aside)
         vectors = vectors[:, :, : k + 1] * kept[:, :, None]
-        found = vectors[:, :, k]
-        balance = np.clip(-(found @ centre) / (np.abs(found) @ radius + _FAINT), -1, 1)
-        z = np.where(kept, np.where(found < 0, -1, 1), balance)
-        members = np.concatenate([signs[kept.all(axis=1)], z[:, :, None] * z[:, None, :]])
-        reached = np.linalg.eigvalsh(centre + radius * members)[:, k]
-        faces = {kept[p].tobytes(): p for p in np.argsort(values[:, k])}
-        ordered = sorted(faces.values(), key=lambda p: (kept[p].sum(), values[p, k]))
-        best = Peak(reached.max(), members[reached.argmax()])
-        return best, [Face(kept[p], values[p, k], vectors[p]) for p in ordered]
+        vectors[:, :, k] *= np.where((vectors[:, :, k] * patterns).sum(axis=1) < 0, -1, 1)[:, None]
+        z = np.where(kept, patterns, np.clip(self._balance(vectors[:, :, k]), -1, 1))
+        members = z[:, :, None] * z[:, None, :]
+        reached = (
+            values[:, k] if kept.all() else np.linalg.eigvalsh(centre + radius * members)[:, k]
+        )
+        faces = [Face(*parts) for parts in zip(patterns, values[:, k], vectors, strict=True)]
+        return Peak(reached.max(), members[reached.argmax()]), faces
 
-    def eigen(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The centre's eigenvalues on these rows, and its eigenvectors with zeros elsewhere."""
-        values, found = np.linalg.eigh(self.centre[rows][:, rows])
+    def _balance(self, x: np.ndarray) -> np.ndarray:
+        """For each row, the share of its radius at which it is orthogonal to x."""
+        return -(x @ self.centre) / (np.abs(x) @ self.radius + _FAINT)
+
+    @cached_property
+    def followed(self) -> tuple[Peak, Face]:
+        """Follow the eigenvector's signs from the centre: the best member met, and the last face.
+
+        A row whose sign turns a second time is left out, until it cannot be balanced.
+        """
+        z, peaks = np.where(np.linalg.eigh(self.centre)[1][:, self.k] < 0, -1.0, 1.0), []
+        turned = np.zeros(len(z), bool)
+        for _ in range(_SIGN_STEPS):
+            peak, (face,) = self._tried(z[None])
+            peaks.append(peak)
+            x = face.vectors[:, -1]
+            back = np.trunc(np.clip(self._balance(x), -1, 1))
+            turns = x * z < -_LEAST_WEIGHT
+            z, turned = np.where(face.rows, np.where(turns, -z * ~turned, z), back), turned | turns
+            if (z == face.pattern).all() or np.count_nonzero(z) <= self.k:
+                break
+        return max(peaks, key=lambda peak: peak.value), face
+
+    def faces(self) -> tuple[Peak, list[Face]]:
+        """Try every pattern in the eigenvector's least certain entries.
+
+        Returns the best member, and the best face for each set of rows, the smallest sets first.
+        """
+        last = self.followed[1]
+        x, n = np.abs(last.vectors[:, -1]), len(self.centre)
+        certainty = np.where(last.rows, x / (self.radius @ x + _FAINT), np.inf)
+        doubtful = np.argsort(certainty)[: _DOUBTFUL_SIGNS if n <= _SMALL_ORDER else 1]
+        choices = np.array(list(itertools.product((1, -1, 0), repeat=len(doubtful))))
+        patterns = np.tile(last.pattern, (len(choices), 1))
+        patterns[:, doubtful] = choices
+        if len(doubtful) == n:  # A pattern and its negative name the same vertex.
+            patterns = patterns[choices[range(len(choices)), (choices != 0).argmax(axis=1)] > 0]
+        peak, faces = self._tried(patterns[np.count_nonzero(patterns, axis=1) > self.k])
+        best = {face.rows.tobytes(): face for face in sorted(faces, key=lambda face: face.value)}
+        return peak, sorted(best.values(), key=lambda face: (face.rows.sum(), face.value))
+
+    def bases(self, face: Face) -> Iterator[np.ndarray]:
+        """Subspaces on which the members may all stay below the face's value, on its rows.
+
+        Any that holds the eigenvector and is negative for the shifted vertex is tight there. The
+        second weighs the rows by how cheaply their signs turn, to be tight at nearby vertices too.
+        """
+        yield face.vectors
+        x, z = np.abs(face.vectors[:, -1]), face.pattern
+        scales = np.sqrt((x + _LEAST_WEIGHT) / (self.radius @ x + _LEAST_WEIGHT))
+        shifted = self.centre + self.radius * np.outer(z, z) - face.value * np.eye(len(z))
+        vectors = self.eigen(face.rows, shifted * np.outer(scales, scales))[1][:, : self.k + 1]
+        yield np.linalg.qr(scales[:, None] * vectors)[0] * face.rows[:, None]
+        yield self.eigen(face.rows)[1][:, : self.k + 1]
+
+    def eigen(self, rows: np.ndarray, a: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
+        """The eigenpairs of a, or of the centre, on these rows. The vectors are 0 elsewhere."""
+        values, found = np.linalg.eigh((self.centre if a is None else a)[rows][:, rows])
         vectors = np.zeros((len(rows), len(values)))
         vectors[rows] = found
         return values, vectors
@@ -111,7 +147,7 @@ class Scout:
     def may_meet(self, rows: np.ndarray) -> bool:
         """Whether the eigenvalue may meet the next one, on these rows."""
         values, reach = self.eigen(rows)[0][self.k :], self.radius[rows][:, rows].sum(axis=1).max()
-        return len(values) > 1 and bool(values[1] - values[0] < 2 * reach > _FAINT)
+        return len(values) > 1 and bool(values[1] - values[0] < 2 * reach)
 
     def mixture(self, rows: np.ndarray, accuracy: float) -> tuple[Peak, np.ndarray]:
         """A member, and blocks for `Subspaces`, good to the second order where eigenvalues meet.

@@ -11,7 +11,8 @@ from certdet.core.errors import InputError
 from certdet.core.matrix import IntervalMatrix, with_symmetry
 from certdet.core.range_results import EigenvalueHull, RangeCheckResult, Witness
 from certdet.exact.eigenvalues.boxes import SymmetricBox
-from certdet.exact.eigenvalues.problem import EigenvalueProblem, Point, Side
+from certdet.exact.eigenvalues.problem import EigenvalueProblem, Side
+from certdet.exact.eigenvalues.visit import UNRESOLVED, Point
 from certdet.exact.ranges import (
     Claims,
     EndName,
@@ -30,7 +31,6 @@ from certdet.search.standing import Standing
 METHOD = "subspaces"
 _SEARCHED_SHARE = Fraction(7, 8)
 """Of the allowed gap. The rest is for rounding the brackets to short decimals."""
-_UNRESOLVED = "floating point cannot narrow the search further"
 
 
 def symmetric_box(matrix: Subject) -> IntervalMatrix:
@@ -50,7 +50,9 @@ def symmetric_box(matrix: Subject) -> IntervalMatrix:
 def hull_of(box: IntervalMatrix, request: Request, wanted: Wanted) -> EigenvalueHull:
     """Bracket the wanted ends to the request's tolerance, and the others quickly."""
     problems = _problems(box, request, wanted)
-    found = {name: _quick(problem) for name, problem in problems.items() if name not in wanted}
+    found = {
+        name: _quick(problem, request) for name, problem in problems.items() if name not in wanted
+    }
     fixed = {name: reach.inner for name, reach in found.items()}
 
     def gaps(standings: Sequence[Standing]) -> list[Fraction]:
@@ -116,15 +118,15 @@ def _problems(
 
 
 def _reason(request: Request) -> str:
-    return request.budget.reason if request.budget.exhausted else _UNRESOLVED
+    return request.budget.reason if request.budget.exhausted else UNRESOLVED
 
 
 def _witness(problem: EigenvalueProblem, point: Point) -> Witness:
     return Witness(partial(problem.side.box.member, point.shares, problem.side.sign))
 
 
-def _quick(problem: EigenvalueProblem) -> Reach:
-    (root,), point = problem.roots(True), problem.centre()
+def _quick(problem: EigenvalueProblem, request: Request) -> Reach:
+    (root,), point = problem.roots(request.prove), problem.centre()
     return Reach(root.bound, point.value, _witness(problem, point), root.proof)
 
 

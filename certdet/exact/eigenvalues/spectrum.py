@@ -17,6 +17,9 @@ from certdet.rigorous.arrays import Ball, IntervalArray
 from certdet.rigorous.rounding import UNIT, inflate
 from certdet.rigorous.spectra import eigenvalues
 
+_FACTOR_BITS = 24
+"""So that a row of the product of two factors sums to less than 2^61."""
+
 
 def inertia(a: fmpz_mat) -> tuple[int, int]:
     """How many eigenvalues of a symmetric matrix are negative, and how many are positive.
@@ -39,9 +42,36 @@ def _sign_changes(values: Iterable[int]) -> int:
     return sum(a != b for a, b in itertools.pairwise(x > 0 for x in values if x))
 
 
+def plainly_definite(first: np.ndarray, second: np.ndarray, choices: np.ndarray) -> np.ndarray:
+    """For each Boolean array in a stack, whether `where(it, first, second)` is proved positive.
+
+    The two are symmetric arrays of Python integers, of order at most 64. Floats propose a Cholesky
+    factor L, and machine integers show that A - LLᵀ is diagonally dominant. That fails if the least
+    eigenvalue is under about 2^-14 of the largest entry.
+    """
+    n, bits = len(first), max(longest_bits(first), longest_bits(second))
+    first, second = ((x << 2 * _FACTOR_BITS >> bits).astype(np.int64) for x in (first, second))
+    whole = np.where(choices, first, second)
+    rest, factor = whole - 2.0 ** (2 * _FACTOR_BITS - 15) * np.eye(n), np.zeros(whole.shape)
+    for j in range(n):
+        column = rest[:, j:, j] - (factor[:, j:, :j] @ factor[:, j, :j, None])[:, :, 0]
+        column /= np.sqrt(np.maximum(column[:, :1], 1))
+        factor[:, j:, j] = np.clip(column, -(2**_FACTOR_BITS), 2**_FACTOR_BITS)
+    rounded = factor.astype(np.int64)
+    residual = whole - rounded @ rounded.transpose(0, 2, 1)
+    # The shift to machine integers took less than 1 from each of a row's n entries.
+    return (2 * residual[:, range(n), range(n)] > np.abs(residual).sum(axis=2) + n).all(axis=1)
+
+
 def scaled_floats(whole: np.ndarray, denominator: int, exponent: int) -> np.ndarray:
     """whole / (denominator · 2^exponent), with one rounding for each entry."""
     return ((whole << max(-exponent, 0)) / (denominator << max(exponent, 0))).astype(float)
+
+
+def enclosures(mid: np.ndarray, rad: np.ndarray | float = 0.0) -> IntervalArray:
+    """Enclose the eigenvalues of a symmetric box, whose midpoint and radius are `scaled_floats`."""
+    # The UNIT covers the one rounding of the midpoint, and `inflate` covers that of the radius.
+    return eigenvalues(Ball(mid, inflate(UNIT * np.abs(mid) + rad, 3)))
 
 
 class Spectrum:
@@ -53,8 +83,7 @@ class Spectrum:
 
     @cached_property
     def _enclosures(self) -> IntervalArray:
-        mid = scaled_floats(self._whole, self._denominator, self._exponent)
-        return eigenvalues(Ball(mid, inflate(UNIT * np.abs(mid), 1)))
+        return enclosures(scaled_floats(self._whole, self._denominator, self._exponent))
 
     def bracket(
         self, k: int, width: Fraction | None = None, target: Fraction | None = None
