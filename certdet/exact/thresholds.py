@@ -298,11 +298,9 @@ FAMILY_ROUNDINGS = 4
 """Doublings of the precision. A bracket that is still wide after these is most likely around 0."""
 FAMILY_WITNESS_ORDER = 60
 """Up to this order a climb and its exact determinant are quick enough after the time is up."""
-FAMILY_ENUMERATED_ORDER = 12
-FAMILY_ENUMERATED_AT_ONCE = 4
-FAMILY_ENUMERATED = 8
-"""Up to this order, so many free terms are enumerated at once, and so many if no slope is proved.
-An enclosure of the slopes costs about as much as 100 small exact determinants."""
+FAMILY_ENUMERATED = ((8, 5, 10), (16, 4, 8), (40, 2, 5))
+"""Up to each order: the free terms that are enumerated at once, and those that are if no slope is
+proved. An enclosure of the slopes costs about as much as 100 exact determinants of order 8."""
 FAMILY_STOPPED_PROOF = 100_000_000
 """Over (n + K + 30)², the numbers in the proof of a stopped end: some seconds of checking."""
 FAMILY_CLIMB_STEPS = 20

@@ -189,7 +189,7 @@ def test_norm():
 
 
 def test_no_mutant_proves_a_false_bound(monkeypatch):
-    monkeypatch.setattr(thresholds, "FAMILY_ENUMERATED_ORDER", 0)
+    monkeypatch.setattr(thresholds, "FAMILY_ENUMERATED", ())
     rng = random.Random(1)
     for count in range(effort(12)):
         known, sign = random_known(rng, KINDS[count % 6], 4), rng.choice([-1, 1])

@@ -5,14 +5,15 @@ one that is free. With δₖ for that mark, xₖ is its range's midpoint plus δ
 """
 
 import hashlib
+import math
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from flint import arb, fmpq, fmpq_mat
+from flint import arb, fmpq, fmpq_mat, fmpz_mat
 
 from certdet.core import linear_algebra
 from certdet.core.budget import paced
@@ -40,6 +41,10 @@ class Family:
     lefts: list[Vector]
     rights: list[Vector]
     ranges: list[tuple[Fraction, Fraction]]
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A worker gets the fields alone, since FLINT's matrices do not pickle."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
 
     @cached_property
     def fingerprint(self) -> str:
@@ -98,22 +103,31 @@ class Family:
 
     def best_vertex(self, face: Face, sign: int) -> tuple[Fraction, Face]:
         """The greatest sign · det on a face of a small family, by going through its vertices."""
-        free, n = np.flatnonzero(face == 0).tolist(), self.order
-        vertex = np.where(face == 0, -1, face).astype(np.int8)
-        matrix = flint_matrix(n, n, self.centre(vertex))
+        denominator, matrix, steps = self._in_integers
+        for k in np.flatnonzero(face > 0).tolist():
+            matrix = matrix + steps[k]
+        free, vertex = np.flatnonzero(face == 0).tolist(), np.where(face > 0, 1, -1).tolist()
         best = sign * matrix.det(), vertex.copy()
-        for count in range(1, 1 << len(free)):  # In a Gray code, one term changes at a time.
+        for count in paced(range(1, 1 << len(free))):  # A Gray code changes one term at a time.
             k = free[(count & -count).bit_length() - 1]
             vertex[k] = -vertex[k]
-            matrix = matrix + self._steps[k] if vertex[k] > 0 else matrix - self._steps[k]
+            matrix = matrix + steps[k] if vertex[k] > 0 else matrix - steps[k]
             if (value := sign * matrix.det()) > best[0]:
                 best = value, vertex.copy()
-        return ratio(best[0].p, best[0].q), best[1]
+        return ratio(best[0], denominator), np.array(best[1], dtype=np.int8)
 
     @cached_property
-    def _steps(self) -> list[fmpq_mat]:
-        steps = (self._add(defaultdict(Fraction), k, 2 * r) for k, r in enumerate(self.radii))
-        return [flint_matrix(self.order, self.order, step) for step in steps]
+    def _in_integers(self) -> tuple[int, fmpz_mat, list[fmpz_mat]]:
+        """With each row's denominators cleared: their product, the lowest vertex, and each step."""
+        n, scales = self.order, [1] * self.order
+        parts = [self.centre(np.full(len(self.radii), -1))]
+        parts += [self._add(defaultdict(Fraction), k, 2 * r) for k, r in enumerate(self.radii)]
+        for part in paced(parts):
+            for (i, _), x in part.items():
+                scales[i] = math.lcm(scales[i], x.denominator)
+        cleared = ({at: x * scales[at[0]] for at, x in part.items()} for part in paced(parts))
+        lowest, *steps = (flint_matrix(n, n, part).numer_denom()[0] for part in cleared)
+        return math.prod(scales), lowest, steps
 
     def couplings(self, face: Face) -> fmpq_mat:
         """VᵀC⁻¹U for the free terms, at the face's centre C, which must be nonsingular."""

@@ -127,12 +127,15 @@ class _Visit:
         """Unless binary64 fails, how much each free term matters."""
 
     def explored(self) -> Explored[Face]:
-        found = self._enumerated(thresholds.FAMILY_ENUMERATED_AT_ONCE) or self._by_floats()
+        order = self._family.order
+        limits = (x for largest, *x in thresholds.FAMILY_ENUMERATED if order <= largest)
+        at_once, at_last = next(limits, (0, 0))
+        found = self._enumerated(at_once) or self._by_floats()
         if found is None or found.left:
             self._climb_if_due()
         found = (
             found
-            or self._enumerated(thresholds.FAMILY_ENUMERATED)
+            or self._enumerated(at_last)
             or (None if self._best.refuted else self._exactly())
             or self._branched()
         )
@@ -148,7 +151,7 @@ class _Visit:
     def _enumerated(self, most: int) -> Explored[Face] | None:
         if not len(self._free):
             self._best.offer(self._face)
-        elif len(self._free) <= most and self._family.order <= thresholds.FAMILY_ENUMERATED_ORDER:
+        elif len(self._free) <= most:
             self._best.accept(*self._family.best_vertex(self._face, self._problem.sign))
         else:
             return None

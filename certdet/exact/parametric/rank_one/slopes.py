@@ -3,6 +3,9 @@
 With M = VᵀA⁻¹U, the slope of det A in δₖ is Mₖₖ·det A, and does not depend on δₖ. Each function
 returns None if its hypothesis is not proved, and raises Breakdown if binary64 cannot invert a
 matrix. docs/theory/rank-one.md has the proofs.
+
+The balls around M and det carry the rounding errors that matter. Each `padded` is room for the
+checker, and its margin also covers the single roundings that `up` and `down` make good.
 """
 
 from dataclasses import dataclass

@@ -1,6 +1,7 @@
 """Hulls and verdicts for models of rank one, against enumeration, and with their certificates."""
 
 import json
+import pickle
 import random
 from fractions import Fraction
 
@@ -11,6 +12,9 @@ import sympy
 from certdet import ParametricMatrix, check, hull, regularity, verify
 from certdet.core.errors import NotApplicable
 from certdet.exact import thresholds
+from certdet.exact.parametric.rank_one.method import Reduction
+from certdet.exact.request import Request
+from certdet.search import schedule
 from tests.checker.mutants import places
 from tests.exact.parametric.rank_one.support import KINDS, Known, grid, random_known
 from tests.support import ROUNDING_MODES, effort, oracle_det, rounding
@@ -19,7 +23,7 @@ from tests.support import ROUNDING_MODES, effort, oracle_det, rounding
 @pytest.fixture
 def no_enumeration(monkeypatch):
     """So that small models exercise the enclosures."""
-    monkeypatch.setattr(thresholds, "FAMILY_ENUMERATED_ORDER", 0)
+    monkeypatch.setattr(thresholds, "FAMILY_ENUMERATED", ())
     monkeypatch.setattr(thresholds, "NORM_FROM", 1)
 
 
@@ -216,3 +220,13 @@ def test_a_factor_whose_range_needs_a_search(path):
     assert result.min.lower <= Fraction(7, 8) <= result.min.upper
     assert result.max.lower == result.max.upper == 2
     assert result.status != "stopped"
+
+
+def test_workers_get_a_search_that_has_begun(monkeypatch, path):
+    monkeypatch.setattr(schedule, "ALONE_SECONDS", 0)
+    known = grid(2, "0.9", "1.1", "1/2")
+    result = hull(known.model(), jobs=2, certificate=path)
+    assert (result.min.lower, result.max.upper) == known.hull() and verify(path)
+    family = Reduction(known.model(), 64, Request()).family
+    best = family.best_vertex(family.whole(), 1)[0]
+    assert pickle.loads(pickle.dumps(family)).best_vertex(family.whole(), 1)[0] == best

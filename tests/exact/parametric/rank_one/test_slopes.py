@@ -93,3 +93,12 @@ def test_each_argument_holds_at_every_vertex(mode):
                     raised = values[(*ends[:k], 1, *ends[k + 1 :])]
                     assert int(found.signs[k]) * (raised - values[ends]) >= 0, (name, known)
     assert proved == set(ARGUMENTS)
+
+
+def test_the_radius_of_the_couplings_counts():
+    """The midpoint alone has a small norm and no walks; the ball holds a singular face."""
+    family = Family(1, {(0, 0): Fraction(1)}, [{0: 1}], [{0: 1}], [(Fraction(0), Fraction(1))])
+    centre = slopes.Centre(FloatFamily(family), family.whole())
+    assert slopes.by_norm(centre, 1) and slopes.by_series(centre).signs[0] == 1
+    centre.couplings = centre.couplings.widened(np.ones((1, 1)))
+    assert slopes.by_norm(centre, 1) is None and slopes.by_series(centre) is None
