@@ -1,4 +1,6 @@
-"""Enclosures of the determinant of a family, and of its slopes. See docs/rules/rank-one.md.
+"""Enclosures of the determinant of a family, and of its slopes.
+
+See docs/reference/rules/rank-one.md.
 
 With M = VᵀA⁻¹U, the slope of det A in δₖ is Mₖₖ·det A, whatever δₖ is. Each argument is tried at
 rising precision, the last time from an exact M.

@@ -1,4 +1,7 @@
-"""The rule `terms`, which takes a model to a family of rank one. See docs/rules/rank-one.md."""
+"""The rule `terms`, which takes a model to a family of rank one.
+
+See docs/reference/rules/rank-one.md.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator

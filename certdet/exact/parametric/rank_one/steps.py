@@ -1,4 +1,7 @@
-"""The steps of a proof for a model of rank one. docs/rules/rank-one.md says what each requires."""
+"""The steps of a proof for a model of rank one.
+
+docs/reference/rules/rank-one.md says what each requires.
+"""
 
 from dataclasses import dataclass
 from fractions import Fraction

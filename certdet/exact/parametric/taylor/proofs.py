@@ -1,4 +1,4 @@
-"""The search's steps of proof. docs/rules/taylor.md specifies the rules.
+"""The search's steps of proof. docs/reference/rules/taylor.md specifies the rules.
 
 The driver knows only batches of boxes. So its tree has a note for each box, which says where in
 the later batches that box's parts went, and `BoxTree` turns it into a tree of boxes.
