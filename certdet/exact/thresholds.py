@@ -173,6 +173,8 @@ CENTRED_TERMS = 50_000
 smaller, and the shift forms at most so many terms. Otherwise the form about 0 is the shorter."""
 PRODUCT_FIRST_TOLERANCE = Fraction(1, 8)
 """So rough a hull of each factor is quick, and as a rule shows its sign."""
+POLYNOMIAL_SHIFT_WORK = 10**7
+"""Beyond this, one node of the polynomial search, which cannot be interrupted, takes seconds."""
 POLYNOMIAL_TRIAL_NODES = 2000
 POLYNOMIAL_TRIAL_WORK = 4 * 10**7
 POLYNOMIAL_TRIAL_SECONDS = 5

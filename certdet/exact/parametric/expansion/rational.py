@@ -13,12 +13,14 @@ from certdet.core.errors import NotApplicable
 from certdet.core.models.matrix import ParametricMatrix
 from certdet.exact import thresholds
 from certdet.exact.parametric.expansion.determinant import expansions, fresh_work, held_parameters
+from certdet.exact.parametric.expansion.quotients import Quotient
 from certdet.exact.parametric.expansion.steps import AsPolynomial
 from certdet.exact.parametric.model_problem import search_model
 from certdet.exact.parametric.points import central_point, simplest_between
 from certdet.exact.parametric.polynomials.algebra import (
     TooLarge,
     from_flint,
+    height,
     to_flint,
     variables_of,
 )
@@ -57,6 +59,14 @@ def _trial(budget: Budget, coefficients: int) -> Budget:
     )
 
 
+def _shift_work(det: Quotient, coefficients: int) -> int:
+    """About the cost of moving the origin: the terms after it, times their degree and length."""
+    degree = int(max(p.total_degree() for p in det))
+    count = len({k for p in det for k in variables_of(p)})
+    terms = min(coefficients, math.comb(count + degree, count))
+    return terms * degree * (degree + max(map(height, det)) // 64)
+
+
 def _settled(found: Brackets, request: Request) -> bool:
     if request.targets:
         return request.decided(found)
@@ -84,6 +94,8 @@ class _RationalFunction:
         """The number of Bernstein coefficients."""
         if self.size > thresholds.POLYNOMIAL_COEFFICIENTS:
             raise NotApplicable("the determinant has too many Bernstein coefficients")
+        if _shift_work(det, self.size) > thresholds.POLYNOMIAL_SHIFT_WORK:
+            raise NotApplicable("the determinant's degree is too high for its number of terms")
         places = {algebra.meanings[k].value: k for p in det for k in variables_of(p)}
         self.model, self.blocks, self.parameters = model, expanded.blocks, sorted(places)
         if not places:

@@ -131,11 +131,18 @@ class NewtonSearch:
 
     def guesses(self, point: Point) -> Iterator[Point]:
         """Points close by that would be the optimum if it were rational for a simple reason."""
+        if max(self.p.degrees()) <= 2:
+            yield from self._steps(point)
+            return
+        # At a higher degree a step is seldom exact, and a long one is slow to evaluate.
+        most = 256 + 2 * max(x.height_bits() for x in point)
+        yield from (y for y in self._steps(point) if all(x.height_bits() <= most for x in y))
+        yield reduce(self._to_rational_root, self.axes, point)
+
+    def _steps(self, point: Point) -> Iterator[Point]:
         yield from (self._along(point, k) for k in self.axes if abs(point[k]) < 1)
         if (step := self._newton(point)) is not None:
             yield step
-        if max(self.p.degrees()) > 2:
-            yield reduce(self._to_rational_root, self.axes, point)
 
     def _to_rational_root(self, point: Point, k: int) -> Point:
         """Newton's method is slow to reach a flat optimum, as that of -(x - 1/3)⁴ is."""
