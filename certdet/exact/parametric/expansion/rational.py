@@ -147,7 +147,7 @@ class _RationalFunction:
                 found[sign] = end = found.get(sign, end).tightened(end)
                 assert end.point is not None and end.inner is not None
                 points[sign] = self._simplified(sign, end.point)
-                near = end.outer - end.inner <= gap
+                near = end.outer - end.inner <= request.tolerance * _largest(found)
                 spare[sign] -= near
                 hopeless = points[sign] == start or isinstance(points[sign], Rounded)
                 if (
