@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from certdet.core.results import CheckResult, End, HullResult, RegularityResult
     from certdet.core.tridiagonal import Tridiagonal
     from certdet.eigenvalues import eigenvalue_hull
-    from certdet.enclosures import enclose
+    from certdet.enclosing import enclose
     from certdet.exact.hull import hull
     from certdet.formats import load
     from certdet.reductions import generate
@@ -46,7 +46,7 @@ _HOMES = {
     "audit": "auditing",
     "check": "verdicts",
     "eigenvalue_hull": "eigenvalues",
-    "enclose": "enclosures",
+    "enclose": "enclosing",
     "generate": "reductions",
     "hull": "exact.hull",
     "inverse_hull": "systems",

@@ -7,7 +7,7 @@ import click
 from certdet.cli.options import json_option
 from certdet.cli.output import print_json
 from certdet.cli.reading import matrix_options
-from certdet.enclosures import enclose
+from certdet.enclosing import enclose
 from certdet.enclosures.registry import CHOICES, method_name
 
 
@@ -19,11 +19,12 @@ from certdet.enclosures.registry import CHOICES, method_name
 def command(path: str, method: str, reading: Any, as_json: bool) -> int:
     """A rigorous floating enclosure, at once.
 
-    MATRIX is a file, or - for standard input. The default method, auto, is always finite.
-    Another may break down; it then gives an unbounded interval, and says why.
+    MATRIX is the file of a box or a model, or - for standard input. The default method, auto, is
+    always finite for a box. Another may break down; it then gives an unbounded interval, and says
+    why. A model takes only auto.
     """
     name = method_name(method)
-    enclosure = enclose(reading.matrix(path), name)
+    enclosure = enclose(reading.box_or_model(path), name)
     if as_json:
         print_json(enclosure.to_json())
     else:

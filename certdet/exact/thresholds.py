@@ -285,7 +285,9 @@ EXACT_BOUND_STEPS = 400
 EXACT_BOUND_BOXES = 4
 """The search tries exact intervals on a model up to these sizes, on so many boxes of a batch."""
 QUICK_PIECES = 500
-"""Boxes into which a model may be cut, to find a finite bound near a pole."""
+ROOT_PIECES = 20_000
+"""Boxes into which a model may be cut to find a finite bound near a pole: with no search, and
+before one, which cannot start without it."""
 
 # Models of rank one.
 

@@ -47,8 +47,9 @@ def test_the_specification_has_the_example_the_limits_and_every_rule():
     for name, value in vars(Limits()).items():
         assert f"| `--{name.replace('_', '-')}` | {value:,} |" in page
     for name in RULES:
-        (link,) = re.findall(rf"^\| \[.*\]\((rules/.*)\) \|.*`{name}`", page, re.M)
-        assert f'"{name}"' in (DOCS / link).read_text(encoding="utf-8")
+        links = re.findall(rf"^\| \[.*\]\((rules/.*)\) \|.*`{name}`", page, re.M)
+        assert links, name
+        assert all(f'"{name}"' in (DOCS / x).read_text(encoding="utf-8") for x in links)
 
 
 def test_each_side_condition_has_a_test_that_fails_without_it():

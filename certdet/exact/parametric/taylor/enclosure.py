@@ -10,6 +10,7 @@ import numpy as np
 
 from certdet.core.budget import OutOfBudget, check_deadline
 from certdet.core.errors import NotApplicable
+from certdet.core.models.graph import extract
 from certdet.core.models.matrix import ParametricMatrix
 from certdet.core.proofs import Step
 from certdet.exact import thresholds
@@ -34,8 +35,10 @@ class Proved(NamedTuple):
 class Prepared:
     """A model on rational `spans`, which enclose its ranges to so many bits."""
 
-    def __init__(self, model: ParametricMatrix, bits: int) -> None:
-        self.model, self._bits = model, bits
+    def __init__(
+        self, model: ParametricMatrix, bits: int, most_pieces: int = thresholds.QUICK_PIECES
+    ) -> None:
+        self.model, self._bits, self._most_pieces = model, bits, most_pieces
         self.spans = [parameter.outer(bits) for parameter in model.parameters]
         self.exact = ExactBounds(model.expressions)
 
@@ -95,23 +98,17 @@ class Prepared:
         for spans in pieces:  # The list grows.
             check_deadline()
             bounds = self._bounds(spans)
-            widths = {
-                k: (spans[k][1] - spans[k][0]) / (high - low)
-                for k in self.model.expressions.graph.parameters()
-                for low, high in [self.spans[k]]
-                if low < high
-            }
             if all(x.bound < math.inf for x in bounds.values()):
                 found.append(bounds)
-            elif not widths or len(pieces) > thresholds.QUICK_PIECES:
-                return bounds | {sign: Proved(math.inf, bounds[sign].proof) for sign in bounds}
-            else:
-                k = max(widths, key=widths.__getitem__)
-                (low, high), middle = spans[k], sum(spans[k], Fraction(0)) / 2
-                found.append((k, middle, len(pieces)))
-                pieces += [
-                    [*spans[:k], x, *spans[k + 1 :]] for x in ((low, middle), (middle, high))
-                ]
+                continue
+            middles = [(low + high) / 2 for low, high in spans]
+            k = self._widest(spans)
+            hopeless = math.inf in self.exact.range([(x, x) for x in middles]).values()
+            if k is None or hopeless or len(pieces) > self._most_pieces:
+                return {sign: x._replace(bound=math.inf) for sign, x in bounds.items()}
+            found.append((k, middles[k], len(pieces)))
+            for half in ((spans[k][0], middles[k]), (middles[k], spans[k][1])):
+                pieces.append([*spans[:k], half, *spans[k + 1 :]])
         joined: dict[int, dict[int, Proved]] = {}
         for place, result in reversed(list(enumerate(found))):
             if isinstance(result, tuple):
@@ -123,6 +120,19 @@ class Prepared:
                 }
             joined[place] = result
         return joined[0]
+
+    def _widest(self, spans: Spans) -> int | None:
+        """Of the parameters that a divisor or another step with a pole depends on."""
+        shares = {k: (spans[k][1] - spans[k][0]) / width for k, width in self._near_poles.items()}
+        return max(shares, key=shares.__getitem__, default=None)
+
+    @cached_property
+    def _near_poles(self) -> dict[int, Fraction]:
+        """The width of each such parameter's range; of every range if there is none."""
+        graph = self.model.expressions.graph
+        operands = [node.operands[-1] for node in graph.nodes if node.op in ("div", "log", "tan")]
+        chosen = extract(graph.nodes, operands)[0].parameters() or graph.parameters()
+        return {k: width for k in chosen if (width := self.spans[k][1] - self.spans[k][0])}
 
     def _bounds(self, spans: Spans) -> dict[int, Proved]:
         step = Intervals(self.exact.by_minors)

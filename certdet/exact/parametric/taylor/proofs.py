@@ -1,4 +1,4 @@
-"""The search's steps of proof. docs/reference/rules/taylor.md specifies the rules.
+"""The search's steps of proof. docs/reference/rules/taylor-models.md specifies the rules.
 
 The driver knows only batches of boxes. So its tree has a note for each box, which says where in
 the later batches that box's parts went, and `BoxTree` turns it into a tree of boxes.
@@ -92,7 +92,7 @@ class Note(Record):
     bound: Any = None
     """What the step alone proves, if that is finite."""
     keep: tuple[np.ndarray, np.ndarray] | None = None
-    """The ends, in SHARES, of what the rule `taylor` keeps of each range that is not a point."""
+    """The ends, in SHARES, of what the step keeps of each range that is not a point."""
     convex: int | None = None
     cut: tuple[int, Any] | None = None
     parts: tuple[tuple[int, int], ...] = ()

@@ -63,7 +63,7 @@ class TaylorProblem(ModelProblem[Region]):
     @cached_property
     def prepared(self) -> Prepared:
         # A root at an irrational end turns an error in that end into its own root.
-        return Prepared(self.model, 2 * self.bits)
+        return Prepared(self.model, 2 * self.bits, thresholds.ROOT_PIECES)
 
     @cached_property
     def schedule(self) -> Schedule:
