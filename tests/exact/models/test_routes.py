@@ -69,6 +69,8 @@ def test_verdicts(style, mode, tmp_path):
             for claim in claims:
                 checks.append(certdet.check(model, claim, certificate=path))
                 assert_verifies(path, model, claim=claim)
+            enclosure = certdet.enclose(model)
+        assert real(enclosure.lower) - ERROR <= least and most <= real(enclosure.upper) + ERROR
         if regularity:
             assert least * most > 0
         else:
