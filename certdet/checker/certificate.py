@@ -7,7 +7,7 @@ from certdet.checker.parsing.fields import Field
 from certdet.checker.parsing.models import is_model
 from certdet.checker.precision import working_precision
 from certdet.checker.proofs import prove
-from certdet.checker.statements import MODEL_STATEMENTS, STATEMENTS
+from certdet.checker.statements import MODEL_STATEMENTS, QUANTITIES, RANGE_STATEMENTS, STATEMENTS
 from certdet.checker.statements.base import Statement
 
 FORMAT, VERSION = "certdet-certificate", 1
@@ -31,6 +31,13 @@ def read_certificate(content: Any) -> Certificate:
     try:
         name = root["statement"].text()
         root["statement"].need(name in STATEMENTS, f"must be one of {', '.join(STATEMENTS)}")
+        if "of" in root:
+            known = root["of"].text() in QUANTITIES and name in RANGE_STATEMENTS
+            root["of"].need(
+                known, f"must be one of {', '.join(QUANTITIES)}, in a hull or a verdict on a claim"
+            )
+            quantity = QUANTITIES[root["of"].text()](root)
+            return Certificate(name, RANGE_STATEMENTS[name](root, quantity), root)
         statements = MODEL_STATEMENTS if is_model(root["matrix"]) else STATEMENTS
         return Certificate(name, statements[name](root), root)
     except Invalid as error:

@@ -1,6 +1,7 @@
 """`certdet verify`."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import click
@@ -10,6 +11,7 @@ from certdet.cli.options import json_option
 from certdet.cli.output import EXIT_CODES, print_json
 from certdet.cli.reading import Reading, matrix_options
 from certdet.core.errors import InputError
+from certdet.formats.interval_lists import Deferred, Shape, read_claims, read_right_hand_side
 from certdet.verification import verify
 
 
@@ -28,6 +30,7 @@ def _limit(name: str, metavar: str, what: str) -> Callable[..., Any]:
 @click.argument("certificate")
 @click.option("--matrix", metavar="FILE", help="Also check that it is about this box or model.")
 @click.option("--claim", metavar="CLAIM", help="Also check that it is about this claim.")
+@click.option("--rhs", metavar="VECTOR", help="Also check that it is about this right-hand side.")
 @matrix_options
 @_limit("max-size", "BYTES", "a larger certificate, once decompressed")
 @_limit("max-depth", "N", "deeper nesting")
@@ -39,6 +42,7 @@ def command(
     certificate: str,
     matrix: str | None,
     claim: str | None,
+    rhs: str | None,
     reading: Reading,
     as_json: bool,
     **limits: float,
@@ -46,14 +50,15 @@ def command(
     """Check a proof without the solver.
 
     Prints what CERTIFICATE proves, or the step and the rule that fail. The options on reading
-    apply to --matrix and --claim; a certificate's own numbers are always exact.
+    apply to --matrix, --claim and --rhs; a certificate's own numbers are always exact.
     """
     if certificate == matrix == "-":
         raise InputError("the certificate and the matrix cannot both be standard input")
     result = verify(
         certificate,
         matrix=None if matrix is None else reading.box_or_model(matrix),
-        claim=None if claim is None else reading.claim(claim),
+        claim=None if claim is None else Deferred(partial(_claim, reading, claim)),
+        rhs=None if rhs is None else Deferred(partial(_right_hand_side, reading, rhs)),
         **limits,
     )
     if as_json:
@@ -61,3 +66,13 @@ def command(
     else:
         click.echo(f"{result.verdict}\n{result}")
     return EXIT_CODES[result.verdict]
+
+
+def _claim(reading: Reading, text: str, shape: Shape) -> Any:
+    return (
+        read_claims(reading.listed(text), shape, reading.options) if shape else reading.claim(text)
+    )
+
+
+def _right_hand_side(reading: Reading, text: str, shape: Shape) -> Any:
+    return read_right_hand_side(reading.listed(text), shape[0], reading.options)

@@ -106,13 +106,13 @@ def certificate(
         "statement": name,
         "matrix": box or matrix.to_json(),
         **stated,
-        **_defined(matrix),
+        **defined(matrix),
         "proof": {_NAMES[sign]: result._proofs[sign].to_json() for sign in signs}
         | {f"{_NAMES[sign]}_inner": proof.to_json() for sign, proof in inner.items()},
     }
 
 
-def _defined(matrix: Subject) -> dict[str, Any]:
+def defined(matrix: Subject) -> dict[str, Any]:
     """For a model, the hint that shows it to be defined, if it needs one."""
     if not isinstance(matrix, ParametricMatrix):
         return {}

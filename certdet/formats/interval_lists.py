@@ -1,7 +1,7 @@
 """A vector or a matrix of intervals that is not the box: a right-hand side, or a list of claims."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
@@ -62,6 +62,16 @@ class IntervalList:
         ]
 
 
+@dataclass(frozen=True)
+class Deferred:
+    """An input that is read once its shape is known. That of one interval is ()."""
+
+    read: Callable[[Shape], Any]
+
+    def __call__(self, shape: Shape) -> Any:
+        return self.read(shape)
+
+
 def read_claims(value: Any, shape: Shape, options: Options) -> IntervalList:
     """A claim for each place of a vector or a matrix. One may be empty or unbounded."""
     return _read(value, shape, options, "the claim")
@@ -79,6 +89,7 @@ def read_right_hand_side(value: Any, order: int, options: Options) -> IntervalLi
 
 def _read(value: Any, shape: Shape, options: Options, what: str) -> IntervalList:
     """`value` is text, a reader's matrix, lists, an object of ends, or a library's array."""
+    value = value(shape) if isinstance(value, Deferred) else value
     try:
         if isinstance(value, IntervalList):
             _require_shape(value.shape, shape)

@@ -11,14 +11,16 @@ from certdet.checker.errors import Invalid, Malformed, OverLimit
 from certdet.checker.limits import Limits, limited
 from certdet.checker.statements.base import Statement
 from certdet.checker.statements.models import ModelStatement
+from certdet.checker.statements.ranges import RangeStatement
 from certdet.core.errors import InputError, excerpt
 from certdet.core.files import StrPath
 from certdet.core.interval import Interval
 from certdet.core.matrix import IntervalMatrix, require_matrix
 from certdet.core.models.matrix import ParametricMatrix
 from certdet.formats import as_claim
+from certdet.formats.interval_lists import Deferred
 from certdet.verification.boxes import match_box, stated_about_box
-from certdet.verification.models import match_model, stated_about_model
+from certdet.verification.models import match_model, require_same_kind, stated_about_model
 from certdet.verification.result import VerifyResult as VerifyResult
 from certdet.verification.result import claim_text
 
@@ -28,6 +30,7 @@ def verify(
     *,
     matrix: IntervalMatrix | ParametricMatrix | None = None,
     claim: Any = None,
+    rhs: Any = None,
     max_size: float = Limits.max_size,
     max_depth: float = Limits.max_depth,
     max_digits: float = Limits.max_digits,
@@ -36,8 +39,8 @@ def verify(
 ) -> VerifyResult:
     """Check a certificate, given by its path or as parsed JSON, without the solver.
 
-    With `matrix` or `claim`, it is valid only if it is about them. Raises InputError if it cannot
-    be read, has an unknown version, or passes one of the limits, which may be math.inf.
+    With `matrix`, `claim` or `rhs`, it is valid only if it is about them. Raises InputError if it
+    cannot be read, has an unknown version, or passes one of the limits, which may be math.inf.
     """
     limits = Limits(max_size, max_depth, max_digits, max_work, time_limit)
     for name, value in vars(limits).items():
@@ -45,13 +48,26 @@ def verify(
             raise InputError(f"{name} must be 0 or more, not {excerpt(value)}")
     if matrix is not None and not isinstance(matrix, ParametricMatrix):
         matrix = require_matrix(matrix)
-    wanted = None if claim is None else as_claim(claim)
     source = f"{certificate}: " if isinstance(certificate, str | os.PathLike) else ""
     source = "standard input: " if certificate == "-" else source
     try:
         with limited(limits):
             content = _content(certificate)
             found = checker.read_certificate(content)
+            if isinstance(found.statement, RangeStatement):
+                from certdet.verification.ranges import stated_about_ranges
+
+                result = stated_about_ranges(found, content, matrix, rhs, claim)
+                return replace(result, steps=checker.check(found))
+            if rhs is not None:
+                raise Invalid(
+                    "the certificate is about a determinant, which has no right-hand side"
+                )
+            wanted = (
+                None
+                if claim is None
+                else as_claim(claim(()) if isinstance(claim, Deferred) else claim)
+            )
             if matrix is not None:
                 _match_matrix(found.statement, matrix)
             if isinstance(found.statement, ModelStatement):
@@ -86,10 +102,7 @@ def _content(certificate: Any) -> Any:
 
 
 def _match_matrix(statement: Statement, matrix: IntervalMatrix | ParametricMatrix) -> None:
-    about_model = isinstance(statement, ModelStatement)
-    if about_model != isinstance(matrix, ParametricMatrix):
-        kinds = "a model, and not a box" if about_model else "a box, and not a model"
-        raise Invalid(f"the certificate is about another matrix: {kinds}")
+    require_same_kind(isinstance(statement, ModelStatement), matrix)
     if isinstance(matrix, ParametricMatrix):
         match_model(statement.subject, matrix)
     else:

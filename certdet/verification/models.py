@@ -28,10 +28,17 @@ from certdet.core.tridiagonal import Rows
 from certdet.verification.result import VerifyResult, claimed_interval, fraction
 
 
-def match_model(model: Model, matrix: ParametricMatrix) -> None:
+def require_same_kind(about_model: bool, matrix: object) -> None:
+    """Raise Invalid unless both the certificate and the matrix are of a model, or neither is."""
+    if about_model != isinstance(matrix, ParametricMatrix):
+        kinds = "a model, and not a box" if about_model else "a box, and not a model"
+        raise Invalid(f"the certificate is about another matrix: {kinds}")
+
+
+def match_model(model: Model, matrix: ParametricMatrix, with_rhs: bool = False) -> None:
     """Raise Invalid unless the certificate's model has these ranges and these expressions.
 
-    The order of the parameters, the names under `let` and a right-hand side do not matter.
+    The order of the parameters and the names under `let` do not matter, nor as a rule does `rhs`.
     """
     other = "the certificate is about another model"
     if model.n != matrix.order:
@@ -48,6 +55,8 @@ def match_model(model: Model, matrix: ParametricMatrix) -> None:
             raise Invalid(f"{other}: they differ in the range of {excerpt(p.name)}")
     if differing := model.entries.items() ^ wanted.entries.items():
         raise Invalid(f"{other}: they differ in {entry_name(*min(differing)[0])}")
+    if with_rhs and model.rhs != wanted.rhs:
+        raise Invalid("the certificate is about another right-hand side")
 
 
 def stated_about_model(found: Certificate, content: dict[str, Any]) -> VerifyResult:

@@ -104,13 +104,13 @@ def _words(result: VerifyResult) -> str:
     """The statement as a sentence that is true as it stands: what is rounded says so."""
     over, claim = f"Over {result._subject},", claim_text(result.claim)
     if result.min is not None and result.max is not None:
-        least, most = (_extremum(end.lower, end.upper) for end in (result.min, result.max))
+        least, most = (extremum(end.lower, end.upper) for end in (result.min, result.max))
         sound = "" if result.claim is None else f" So the claim {claim} is sound."
         return f"{over} the least determinant {least} and the greatest {most}.{sound}"
     if result.statement == "sound":
         return f"{over} every determinant lies in {claim}, so that claim is sound."
     if result.determinant is not None:
-        value = _extremum(result.determinant, result.determinant)
+        value = extremum(result.determinant, result.determinant)
         return f"{over} the claim {claim} is unsound: one has a determinant that {value}."
     if result.statement == "unsound":
         return f"{over} the claim {claim} is unsound: one has a determinant outside it."
@@ -120,7 +120,8 @@ def _words(result: VerifyResult) -> str:
     return f"{over} some determinant is zero, so it is singular."
 
 
-def _extremum(lower: Fraction, upper: Fraction) -> str:
+def extremum(lower: Fraction, upper: Fraction) -> str:
+    """Where an extremum lies, as the rest of a sentence."""
     if lower != upper:
         return f"lies in {Interval(lower, upper)}"
     if len(text := exact_text(lower)) <= _LONGEST_SHOWN:

@@ -7,6 +7,7 @@ from fractions import Fraction
 from certdet import InputError, verify
 from certdet.checker.goals import Goal
 from certdet.checker.rules import RULES_BY_GOAL
+from certdet.checker.systems import UnknownGoal
 from tests.checker.model_mutants import OF_THE_STATEMENT, is_not_refuted, originals
 from tests.checker.model_samples import STATEMENTS
 from tests.checker.mutants import OF_THE_PROOF, campaign, rules, spoil_a_hint, steps
@@ -19,7 +20,7 @@ def test_the_originals_are_true_and_valid_and_use_every_rule():
         result = verify(certificate)
         assert result and is_not_refuted(certificate), (result, certificate)
     assert {certificate["statement"] for certificate in originals()} == set(STATEMENTS)
-    tables = [table for goal, table in RULES_BY_GOAL.items() if goal is not Goal]
+    tables = [table for goal, table in RULES_BY_GOAL.items() if goal not in (Goal, UnknownGoal)]
     assert set().union(*map(rules, originals())) >= set().union(*tables)
 
 

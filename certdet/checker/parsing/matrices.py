@@ -6,10 +6,10 @@ from certdet.checker.parsing.fields import Field
 from certdet.checker.rational_box import ZERO, RationalBox
 
 
-def read_box(matrix: Field) -> RationalBox:
-    """A box, given by its `lower` and `upper` matrices."""
+def read_box(matrix: Field, with_rhs: bool = False) -> RationalBox:
+    """A box, given by its `lower` and `upper` matrices. The caller reads any `rhs`."""
     # Another key, such as rad, could make a reader think of a different box.
-    allowed = {"lower", "upper", "symmetric", "numbers", "known"}
+    allowed = {"lower", "upper", "symmetric", "numbers", "known", *["rhs"] * with_rhs}
     matrix.need(set(matrix.keys()) <= allowed, "must be given by lower and upper alone")
     if "numbers" in matrix:
         matrix["numbers"].need(matrix["numbers"].text() == "exact", 'must be "exact"')

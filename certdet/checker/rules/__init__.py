@@ -13,6 +13,7 @@ from certdet.checker.rules import (
     structure,
     symmetric,
     symmetric_polynomials,
+    systems,
     tridiagonal,
     vertices,
     windows,
@@ -20,6 +21,7 @@ from certdet.checker.rules import (
 from certdet.checker.rules.models import MODEL_RULES
 from certdet.checker.rules.models.faces import FAMILY_RULES
 from certdet.checker.rules.polynomials import POLYNOMIAL_RULES, PolynomialGoal
+from certdet.checker.systems import UnknownGoal
 
 DETERMINANT_RULES: dict[str, Rule] = {
     "branch": vertices.branch,
@@ -50,6 +52,7 @@ DETERMINANT_RULES: dict[str, Rule] = {
 RULES_BY_GOAL: dict[type, dict[str, Rule]] = {
     Goal: DETERMINANT_RULES,
     ModelGoal: MODEL_RULES,
+    UnknownGoal: {"cramer": systems.cramer, "sign-accord": systems.sign_accord},
     FamilyGoal: FAMILY_RULES,
     PolynomialGoal: POLYNOMIAL_RULES,
 }

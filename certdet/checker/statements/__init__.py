@@ -1,6 +1,6 @@
 """Every statement of the format, by name. docs/reference/certificates.md specifies them."""
 
-from certdet.checker.statements import claims, hull, models, regularity
+from certdet.checker.statements import claims, hull, models, ranges, regularity, systems
 from certdet.checker.statements.base import Statement
 
 STATEMENTS: dict[str, type[Statement]] = {
@@ -18,3 +18,15 @@ MODEL_STATEMENTS: dict[str, type[Statement]] = {
     "regular": models.ModelRegular,
     "singular": models.ModelSingular,
 }
+
+RANGE_STATEMENTS: dict[str, type[ranges.RangeStatement]] = {
+    "hull": ranges.RangeHull,
+    "sound": ranges.RangeSound,
+    "unsound": ranges.RangeUnsound,
+}
+
+QUANTITIES: dict[str, type[ranges.Quantity]] = {
+    "solution": systems.Unknowns,
+    "inverse": systems.InverseEntries,
+}
+"""What the key `of` may name. Without it, a statement is about the determinant."""

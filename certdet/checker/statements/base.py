@@ -45,10 +45,15 @@ def bound_on(box: RationalBox, goal: Goal) -> Obligation:
 
 def member_determinant(box: RationalBox, point: RationalBox, name: str) -> fmpq:
     """The determinant of a point matrix, which must be a member. `name` is for messages."""
+    require_member(box, point, name)
+    return point.lower_determinant()
+
+
+def require_member(box: RationalBox, point: RationalBox, name: str) -> None:
+    """Raise Invalid unless a point matrix is a member."""
     new_step()
     need(point.n == box.n, f"{name} has the wrong order")
     for i, j, _, _ in (*box.entries(), *point.entries()):
         x = point[i, j][0]
         need(box[i, j][0] <= x <= box[i, j][1], f"{name} is outside the box at entry [{i}, {j}]")
         need(not box.symmetric or x == point[j, i][0], f"{name} is not symmetric")
-    return point.lower_determinant()

@@ -9,12 +9,21 @@ from certdet.checker.arithmetic import signed
 from certdet.checker.errors import need
 from certdet.checker.limits import new_step
 from certdet.checker.models.definedness import prove_defined
-from certdet.checker.models.model import Point
+from certdet.checker.models.model import Model, Point
 from certdet.checker.models.regions import ModelGoal, point_region, stated_region
 from certdet.checker.parsing.claims import read_claim
 from certdet.checker.parsing.fields import Field
 from certdet.checker.parsing.models import read_model, read_parameters
 from certdet.checker.statements.base import END_NAMES, Obligation, Statement
+
+
+def admit(model: Model, point: Point) -> None:
+    """Require a point to lie in the stated ranges."""
+    new_step()
+    for p, x in zip(model.parameters, point, strict=True):
+        above, below = model.compare(x, p.lower), model.compare(x, p.upper)
+        inside = above in (0, 1) and below in (-1, 0)
+        need(inside, f"the value of {p.name[:40]!r} is not proved to lie in its range")
 
 
 class ModelStatement(Statement):
@@ -35,17 +44,9 @@ class ModelStatement(Statement):
         goal = ModelGoal(sign, cutoff, strict)
         return Obligation(END_NAMES[sign], stated_region(self.subject), goal)
 
-    def _admit(self, point: Point) -> None:
-        """Require a point to lie in the stated ranges."""
-        new_step()
-        for p, x in zip(self.subject.parameters, point, strict=True):
-            above, below = self.subject.compare(x, p.lower), self.subject.compare(x, p.upper)
-            inside = above in (0, 1) and below in (-1, 0)
-            need(inside, f"the value of {p.name[:40]!r} is not proved to lie in its range")
-
     def _compare(self, point: Point, t: fmpq) -> int | None:
         """The sign of det - t at a point of the ranges, if it is found."""
-        self._admit(point)
+        admit(self.subject, point)
         return self.subject.compare_determinant(point, t)
 
     def _has_proof(self, key: str) -> bool:
@@ -53,7 +54,7 @@ class ModelStatement(Statement):
 
     def _at_point(self, key: str, point: Point, sign: int, cutoff: fmpq) -> Obligation:
         """The obligation that sign · det ≤ cutoff at a point of the ranges."""
-        self._admit(point)
+        admit(self.subject, point)
         return Obligation(key, point_region(self.subject, point), ModelGoal(sign, cutoff, False))
 
 
@@ -117,7 +118,7 @@ class ModelUnsound(ModelStatement):
         self.determinant = root["determinant"].number() if "determinant" in root else None
 
     def _once_defined(self) -> list[Obligation]:
-        self._admit(self.point)
+        admit(self.subject, self.point)
         if self.determinant is not None:
             stated = self._compare(self.point, self.determinant) == 0
             need(stated, "the determinant at the parameters is not proved to be the stated one")
