@@ -35,6 +35,11 @@ from certdet.exact.strategy.dispatch import method_names
     metavar="NUMBER",
     help="The relative width of the brackets: 1e-12 for a symmetric box, 1e-9 for a model.",
 )
+@click.option(
+    "--gap",
+    metavar="NUMBER",
+    help="Stop once each end is known to this share of its magnitude, such as 1e-3.",
+)
 @limit_options
 @certificate_option
 @worker_options
@@ -77,6 +82,8 @@ def _end_lines(name: str, end: End) -> list[str]:
         return [f"{name} in {Interval(end.lower, end.upper)}; there was no time for a witness"]
     if end.lower == end.upper:
         title = f"{name} = {number_text(end.lower, up=name == 'max')}, at"
+    elif not end.attained:
+        title = f"{name} in {Interval(end.lower, end.upper)}, as is the determinant of"
     else:
         side = "upper" if name == "min" else "lower"
         title = f"{name} in {Interval(end.lower, end.upper)}, with the {side} end at"

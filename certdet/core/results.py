@@ -26,12 +26,19 @@ class End:
     parameters: "Parameters | None" = None
     """Only a model's end has them."""
 
-    def __init__(self, lower: Fraction, upper: Fraction, witness: Member | None) -> None:
+    def __init__(
+        self, lower: Fraction, upper: Fraction, witness: Member | None, attained: bool = True
+    ) -> None:
         self.lower, self.upper, self._witness = lower, upper, witness
+        self.attained = attained
+        """False if a search that stopped at a gap only bounded the witness's determinant."""
 
     @property
     def witness(self) -> Rows | None:
-        """A member whose determinant is the minimum's `upper` or the maximum's `lower`."""
+        """A member whose determinant is the minimum's `upper` or the maximum's `lower`.
+
+        Unless that is `attained`, the determinant is only known to lie between the two bounds.
+        """
         if callable(self._witness):
             self._witness = self._witness()
         return self._witness
@@ -67,7 +74,8 @@ class End:
     def to_json(self) -> dict[str, Any]:
         """The object that `certdet hull --json` prints for this end."""
         rows = None if self.witness is None else rows_to_json(self.witness)
-        return Interval(self.lower, self.upper).to_json() | {"witness": rows}
+        bounded = {} if self.attained else {"attained": False}
+        return Interval(self.lower, self.upper).to_json() | {"witness": rows} | bounded
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, End):

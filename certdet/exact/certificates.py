@@ -156,4 +156,5 @@ def _end(end: End) -> dict[str, Any]:
         point = end.parameters
         written = None if point is None else {name: exact_text(x) for name, x in point.items()}
         return _ends(end) | {"parameters": written}
-    return _ends(end) | {"witness": end.witness and rows_to_json(end.witness)}
+    bounded = {} if end.attained else {"attained": False}
+    return _ends(end) | {"witness": end.witness and rows_to_json(end.witness)} | bounded

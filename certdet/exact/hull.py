@@ -13,6 +13,7 @@ from certdet.core.matrix import IntervalMatrix
 from certdet.core.models.matrix import ParametricMatrix
 from certdet.core.results import End, HullResult
 from certdet.exact.certificates import certificate_writer
+from certdet.exact.closeness import Closeness
 from certdet.exact.determinant.quick_bounds import hadamard_bracket, quick_bracket
 from certdet.exact.ranges import signs_asked
 from certdet.exact.request import (
@@ -26,7 +27,7 @@ from certdet.exact.request import (
     Subject,
 )
 from certdet.exact.requesting import positive_tolerance, requested, require_subject, save_files
-from certdet.exact.strategy.dispatch import require_known, solve
+from certdet.exact.strategy.dispatch import require_known, solve_closely
 from certdet.exact.strategy.large_boxes import supervised
 from certdet.exact.witnesses import as_given
 
@@ -40,6 +41,7 @@ def hull(
     time_limit: float = DEFAULT_TIME_LIMIT,
     node_limit: int | None = None,
     tolerance: Any = None,
+    gap: Any = None,
     certificate: StrPath | None = None,
     jobs: int = 1,
     checkpoint: StrPath | None = None,
@@ -56,6 +58,8 @@ def hull(
         node_limit: A limit on the search that, unlike time, gives the same result on every run.
         tolerance: For a symmetric box or a model, the bracket's width over the hull's largest
             magnitude. By default 1e-12 for the first, and 1e-9 for the second.
+        gap: Stop once each bracket's width is at most this share of its end's magnitude, or of the
+            hull's width if the bracket holds 0. It takes the place of the default tolerance.
         certificate: Where to write a proof for `verify`.
         jobs: The number of processes to search with.
         checkpoint: A file that the search is saved to as it goes, and resumed from if it exists.
@@ -75,53 +79,69 @@ def hull(
         jobs=jobs,
         scheduler=scheduler,
     ) as request:
-        if tolerance is None:
-            tolerance = (
-                MODEL_TOLERANCE if isinstance(matrix, ParametricMatrix) else DEFAULT_TOLERANCE
-            )
-        request = replace(request, signs=signs, tolerance=positive_tolerance(tolerance))
+        request, wanted = _with_stops(matrix, replace(request, signs=signs), tolerance, gap)
         write = certificate_writer(certificate, matrix)
         require_known(method)
         if isinstance(matrix, ParametricMatrix):
             from certdet.exact.models.hull import model_hull
 
-            result = model_hull(matrix, request, method)
+            result = model_hull(matrix, request, method, wanted)
         else:
-            result = _box_hull(matrix, request, method)
+            result = _box_hull(matrix, request, method, wanted)
         save_files(result, request, partial(write, result))
     return result
 
 
-def _box_hull(matrix: IntervalMatrix, request: Request, method: str) -> HullResult:
+def _with_stops(
+    matrix: Subject, request: Request, tolerance: Any, gap: Any
+) -> tuple[Request, Closeness]:
+    """The request with these two options in it, and what the status `converged` then means."""
+    model = isinstance(matrix, ParametricMatrix)
+    share = MODEL_TOLERANCE if model else DEFAULT_TOLERANCE
+    if tolerance is not None:
+        share = positive_tolerance(tolerance)
+    counts = not isinstance(matrix, IntervalMatrix) or matrix.symmetric
+    if tolerance is not None and not counts:
+        request.budget.watcher.note(
+            "--tolerance has no effect on a box with independent entries; "
+            "to stop once the ends are known closely enough, give --gap"
+        )
+    if gap is None:
+        return replace(request, tolerance=share), Closeness(tolerance=share if counts else None)
+    closeness = Closeness(positive_tolerance(gap, "gap"))
+    request = replace(request, tolerance=share, closeness=closeness, patient=False)
+    return request, request.within(share if counts and tolerance is not None else None)
+
+
+def _box_hull(
+    matrix: IntervalMatrix, request: Request, method: str, wanted: Closeness
+) -> HullResult:
     try:
-        found, name = supervised(matrix, request, partial(_both_ends, matrix, request, method))
+        found, name = supervised(
+            matrix, request, partial(_both_ends, matrix, request, method, wanted)
+        )
     except OutOfBudget:
         found, name = dict.fromkeys((-1, 1), hadamard_bracket(matrix)), QUICK_BOUNDS
-    return _result(matrix, request, found, name)
+    return _result(matrix, request, found, name, wanted)
 
 
-def _both_ends(matrix: IntervalMatrix, request: Request, method: str) -> Answer:
-    found, name = solve(matrix, request, method)
+def _both_ends(matrix: IntervalMatrix, request: Request, method: str, wanted: Closeness) -> Answer:
+    found, name = solve_closely(matrix, request, method, wanted)
     return {s: found.get(s) or quick_bracket(matrix, s, request.prove) for s in (-1, 1)}, name
 
 
-def _result(matrix: IntervalMatrix, request: Request, found: Brackets, method: str) -> HullResult:
+def _result(
+    matrix: IntervalMatrix, request: Request, found: Brackets, method: str, wanted: Closeness
+) -> HullResult:
     ends = {sign: _with_best_member(found[sign], found[-sign]) for sign in (-1, 1)}
     # With no member known, each extremum is still within the other end's outer bound.
     inner = {s: -ends[-s].outer if b.inner is None else b.inner for s, b in ends.items()}
-    gap = max(ends[sign].outer - inner[sign] for sign in request.signs)
     witnessed = all(ends[sign].inner is not None for sign in request.signs)
-    status: Literal["exact", "converged", "stopped"] = "stopped"
-    if witnessed and gap == 0:
-        status = "exact"
-    elif (
-        witnessed and matrix.symmetric and gap <= request.tolerance * max(map(abs, inner.values()))
-    ):
-        status = "converged"
+    attained = {s: not b.excess or b.inner == b.outer for s, b in ends.items()}
     return HullResult(
-        status,
-        End(-ends[-1].outer, -inner[-1], as_given(matrix, ends[-1].member)),
-        End(inner[1], ends[1].outer, as_given(matrix, ends[1].member)),
+        request.status(ends, wanted),
+        End(-ends[-1].outer, -inner[-1], as_given(matrix, ends[-1].member), attained[-1]),
+        End(inner[1], ends[1].outer, as_given(matrix, ends[1].member), attained[1]),
         method,
         {s: b.proof for s, b in ends.items() if request.prove and b.proof is not None},
         None if witnessed else partial(_some_determinant, matrix),
@@ -130,9 +150,9 @@ def _result(matrix: IntervalMatrix, request: Request, found: Brackets, method: s
 
 def _with_best_member(own: Bracket, other: Bracket) -> Bracket:
     """The other end's member may serve this end too, if a search stopped early."""
-    if other.inner is not None and (own.inner is None or -other.inner > own.inner):
-        return replace(own, inner=-other.inner, member=other.member)
-    return own
+    if other.inner is None:
+        return own
+    return own.tightened(replace(other, outer=own.outer, inner=-other.inner - other.excess))
 
 
 def _some_determinant(matrix: IntervalMatrix) -> Fraction:

@@ -9,11 +9,13 @@ end that it cannot treat, and add one that costs nothing.
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from typing import Literal
 
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.models.matrix import ParametricMatrix
 from certdet.core.proofs import Step
 from certdet.core.results import Member
+from certdet.exact.closeness import Closeness, Ends
 from certdet.search.run import Run
 
 DEFAULT_TOLERANCE = Fraction(1, 10**12)
@@ -21,6 +23,7 @@ MODEL_TOLERANCE = Fraction(1, 10**9)
 QUICK_BOUNDS = "quick-bounds"
 """The name of the method, if the budget ended before any other had run."""
 
+Status = Literal["exact", "converged", "stopped"]
 Subject = IntervalMatrix | ParametricMatrix
 """What a question is about: a box, or a model."""
 ParameterPoint = tuple[Fraction, ...]
@@ -41,6 +44,8 @@ class Bracket:
     proof: Step | None = None
     """If asked for, a proof of s · det ≤ t that holds for every t ≥ outer."""
     point: ParameterPoint | None = None
+    excess: Fraction = Fraction(0)
+    """By how much the member's s · det may exceed `inner`. Only the user's gap allows any."""
 
     def tightened(self, other: "Bracket") -> "Bracket":
         """The better of the two on each side."""
@@ -48,7 +53,7 @@ class Bracket:
         if other.outer < self.outer:
             best = replace(best, outer=other.outer, proof=other.proof)
         if other.inner is not None and (self.inner is None or other.inner > self.inner):
-            best = replace(best, inner=other.inner, member=other.member, point=other.point)
+            best = replace(other, outer=best.outer, proof=best.proof)
         return best
 
 
@@ -56,6 +61,11 @@ Brackets = dict[int, Bracket]
 Answer = tuple[Brackets, str]
 """Brackets, and the names of the methods that gave them."""
 Solver = Callable[[Subject, "Request"], Answer]
+
+
+def bounds_of(brackets: Brackets) -> Ends:
+    """The brackets as a `Closeness` judges them."""
+    return {sign: (found.inner, found.outer) for sign, found in brackets.items()}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,6 +77,9 @@ class Request(Run):
     """With a target t for s, the question is only whether s · det ≤ t. The method may stop once
     every outer bound is within its target, or as soon as one member passes a target."""
     tolerance: Fraction = DEFAULT_TOLERANCE
+    """Where the methods whose ends may be irrational stop."""
+    closeness: Closeness = field(default_factory=Closeness)
+    """Where any method may stop, even one that could be exact. By default, nowhere."""
     solver: Solver | None = None
     """The automatic choice of method, for one that reduces its box to others. The strategy sets
     this, so that no method has to import it."""
@@ -82,6 +95,17 @@ class Request(Run):
         """The same for these ends alone."""
         targets = {sign: target for sign, target in self.targets.items() if sign in signs}
         return replace(self, signs=signs, targets=targets)
+
+    def within(self, tolerance: Fraction | None) -> Closeness:
+        """The closeness for a method that also stops at this tolerance."""
+        return replace(self.closeness, tolerance=tolerance)
+
+    def status(self, ends: Brackets, wanted: Closeness) -> Status:
+        """How the ends that were asked for stand."""
+        bounds = bounds_of(ends)
+        if Closeness().is_met(bounds, self.signs):
+            return "exact"
+        return "converged" if wanted.is_met(bounds, self.signs) else "stopped"
 
     def refuted(self, brackets: Brackets) -> bool:
         """Whether a member has passed its target."""

@@ -22,14 +22,14 @@ def require_subject(value: Any) -> Subject:
     return value if isinstance(value, ParametricMatrix) else require_matrix(value)
 
 
-def positive_tolerance(tolerance: Any) -> Fraction:
+def positive_tolerance(tolerance: Any, name: str = "tolerance") -> Fraction:
     """The option as a rational above 0."""
     try:
         value = to_rational(tolerance)
     except InputError as error:
-        raise InputError(f"the tolerance: {error}") from None
+        raise InputError(f"the {name}: {error}") from None
     if value <= 0:
-        raise InputError(f"the tolerance must be above 0, not {excerpt(tolerance)}")
+        raise InputError(f"the {name} must be above 0, not {excerpt(tolerance)}")
     return value
 
 

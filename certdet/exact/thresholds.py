@@ -31,6 +31,10 @@ SEARCH_WRITTEN_OUT = 2000
 """The largest orders at which a dense method writes out a box that is held by its diagonals."""
 BLOCK_TRIAL_NODES = 200
 """Blocks cannot prune against a claim, but their brackets after so many nodes often settle it."""
+FLOATING_ENDS_WORK = 2 * 10**10
+"""From here an exact determinant costs more than a floating enclosure, so a gap does without it."""
+GAP_REFINEMENTS = 6
+"""Rounds with a smaller gap, where an answer's parts were within theirs and the whole is not."""
 ENCLOSE_FIRST_ORDER = 5
 """Below this order, the hull of a box is as quick as an enclosure, so `check` starts with it."""
 ENCLOSE_SECONDS = 2
@@ -241,6 +245,11 @@ ALWAYS_WRITTEN_OUT_ORDER = 1000
 FLOAT_CUBES_PER_SECOND = 2e9
 EXACT_CUBES_PER_SECOND = 2e8
 """At best, floating bounds and an exact determinant take the order cubed over these, in seconds."""
+
+
+def patience(order: int) -> int:
+    """SYMMETRIC_PATIENCE, or at a high order as many nodes as take the time of those at 30."""
+    return min(SYMMETRIC_PATIENCE, max(SYMMETRIC_PATIENCE * 30**3 // order**3, 8))
 
 
 def worth_writing_out(order: int, seconds: float, exactly: bool) -> bool:

@@ -16,6 +16,8 @@ class Run:
     jobs: int = 1
     scheduler: str | None = None
     checkpoint: Checkpoint | None = None
+    patient: bool = True
+    """Whether a search that is within its gap spends some more nodes on closing exactly."""
 
     def __post_init__(self) -> None:
         require_workers(self.jobs, self.scheduler)

@@ -84,7 +84,9 @@ class Standing:
 
     def _patience(self) -> int:
         """The nodes still to be spent on a settled search that may yet close exactly."""
-        if self.best.closes(self.outer) or not self.problem.may_be_exact(self.best.point):
+        if not self._run.patient or self.best.closes(self.outer):
+            return 0
+        if not self.problem.may_be_exact(self.best.point):
             return 0
         nodes = self.frontiers[0].progress.nodes
         self._last_node = min(self._last_node, nodes + self.schedule.patience(nodes))

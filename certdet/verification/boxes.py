@@ -59,9 +59,12 @@ def _parts(statement: Statement, rows: Callable[[RationalBox], Rows]) -> dict[st
         case Hull(ends=ends):
             return {
                 END_NAMES[sign]: End(
-                    fraction(lower), fraction(upper), partial(rows, witness) if witness else None
+                    fraction(lower),
+                    fraction(upper),
+                    partial(rows, witness) if witness else None,
+                    attained,
                 )
-                for sign, (lower, upper, witness) in ends.items()
+                for sign, (lower, upper, witness, attained) in ends.items()
             }
         case Sound(claim=claim):
             return {"claim": claimed_interval(claim)}

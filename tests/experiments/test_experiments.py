@@ -27,7 +27,7 @@ def test_the_command_writes_tables_and_plots(tmp_path, capsys):
     assert (printed["boxes"], printed["sound"], printed["complete"]) == (8, 68, True)
     with open(tmp_path / "new" / "boxes.csv") as file:
         rows = list(csv.DictReader(file))
-    assert len(rows) == 60 and {r["kind"] for r in rows if r["method"] == "EIG"} == {"symmetric"}
+    assert len(rows) == 68 and {r["kind"] for r in rows if r["method"] == "EIG"} == {"symmetric"}
     assert "(8.01)" in (tmp_path / "new" / "summary.md").read_text()
     for name in ("widths.png", "times.png"):
         assert (tmp_path / "new" / name).read_bytes().startswith(b"\x89PNG")

@@ -25,6 +25,8 @@ class StatedEnd(NamedTuple):
     lower: fmpq
     upper: fmpq
     witness: RationalBox | None
+    attained: bool
+    """Whether the inner side is the witness's determinant, and not only a bound on it."""
 
 
 class Hull(Statement):
@@ -38,18 +40,27 @@ class Hull(Statement):
         """For each sign s, inner ≤ max(s · det) ≤ outer."""
         box = self.subject
         brackets = {s: signed(s, (end.lower, end.upper)) for s, end in self.ends.items()}
+        dets = {
+            s: member_determinant(box, end.witness, f"{END_NAMES[s]}.witness")
+            for s, end in self.ends.items()
+            if end.witness is not None
+        }
         for s, (inner, _) in brackets.items():
-            name, witness = END_NAMES[s], self.ends[s].witness
-            if witness is not None:
-                det = member_determinant(box, witness, f"{name}.witness")
-                need(s * det == inner, f"the determinant of {name}.witness is not the stated one")
-            else:
+            name = END_NAMES[s]
+            if s not in dets:
                 # The other end's witness, or failing that its outer bound, is all that is known.
-                known = -brackets[-s][self.ends[-s].witness is None]
+                known = s * dets[-s] if -s in dets else -brackets[-s][1]
                 need(inner <= known, f"{name} has no witness, and its inner side is not proved")
+            elif self.ends[s].attained:
+                need(
+                    s * dets[s] == inner, f"the determinant of {name}.witness is not the stated one"
+                )
+            else:
+                need(s * dets[s] >= inner, f"the determinant of {name}.witness falls short")
         return [bound_on(box, at_most(box, s, outer)) for s, (_, outer) in brackets.items()]
 
 
 def _read_end(end: Field) -> StatedEnd:
     witness = read_point(end["witness"]) if "witness" in end else None
-    return StatedEnd(end["lower"].number(), end["upper"].number(), witness)
+    attained = "attained" not in end or end["attained"].flag()
+    return StatedEnd(end["lower"].number(), end["upper"].number(), witness, attained)

@@ -111,15 +111,27 @@ def blocks_hull(
     outer = extreme_products(turn, [(-ends[-1].outer, ends[1].outer) for ends in solved])
     proof = _proof(blocks, solved) if request.prove else None
     known = [
-        [(s * b.inner, b.member) for s, b in ends.items() if b.inner is not None] for ends in solved
+        [
+            (s * b.inner, s * (b.inner + b.excess), b.member)
+            for s, b in ends.items()
+            if b.inner is not None
+        ]
+        for ends in solved
     ]
     brackets = {s: Bracket(s * outer[s][0], proof=proof) for s in (-1, 1)}
     if all(known):
-        inner = extreme_products(turn, [tuple(value for value, _ in ends) for ends in known])
+        inner = extreme_products(turn, [tuple(value for value, *_ in ends) for ends in known])
         for sign, (value, picks) in inner.items():
-            members = [ends[pick][1] for ends, pick in zip(known, picks, strict=True)]
+            chosen = [ends[pick] for ends, pick in zip(known, picks, strict=True)]
+            least = most = value
+            if any(first != second for first, second, _ in chosen):
+                products = extreme_products(turn, [(first, second) for first, second, _ in chosen])
+                least, most = products[-sign][0], products[sign][0]
+            members = [member for *_, member in chosen]
             member = partial(assembled, matrix.views, list(zip(blocks, members, strict=True)))
-            brackets[sign] = replace(brackets[sign], inner=sign * value, member=member)
+            brackets[sign] = replace(
+                brackets[sign], inner=sign * least, member=member, excess=abs(most - least)
+            )
     return brackets, f"blocks({', '.join(sorted(names))})"
 
 
@@ -145,7 +157,11 @@ def _solve_each(
     with suppress(OutOfBudget):
         for k in paced(smallest_first):
             box = box_of(matrix, blocks[k])
-            solved[k], name = _one_entry(box) if box.order == 1 else solve(box, both)
+            if box.order == 1:
+                solved[k], name = _one_entry(box)
+            else:
+                closeness = request.closeness.of_factor(Fraction(box.order, matrix.order))
+                solved[k], name = solve(box, replace(both, closeness=closeness))
             names.add(name)
     for k in (k for k in smallest_first if not solved[k]):
         solved[k] = dict.fromkeys((-1, 1), hadamard_bracket(box_of(matrix, blocks[k])))

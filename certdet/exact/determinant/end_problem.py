@@ -14,6 +14,7 @@ from certdet.core.matrix import IntervalMatrix, bare
 from certdet.core.printing import decimal_down, decimal_up
 from certdet.core.tridiagonal import Rows
 from certdet.exact import thresholds
+from certdet.exact.closeness import Closeness
 from certdet.exact.determinant.quick_bounds import (
     affords_moments,
     hadamard_bracket,
@@ -67,12 +68,12 @@ def describe_end(sign: int, value: Fraction | None, outer: Fraction) -> str:
     return f"{name} in [{decimal_down(low, 6)}, {decimal_up(high, 6)}] (gap {float(gap):.1%})"
 
 
-def relative_gaps(tolerance: Fraction) -> Gaps:
-    """Each end may stay open by this share of the largest magnitude that any has reached."""
+def end_gaps(closeness: Closeness, signs: Sequence[int]) -> Gaps:
+    """The driver's gaps for the searches of these ends, in this order."""
 
-    def gaps(ends: Sequence[Standing]) -> list[Fraction]:
-        largest = max((abs(end.value) for end in ends if end.value is not None), default=0)
-        return [tolerance * largest] * len(ends)
+    def gaps(standings: Sequence[Standing]) -> list[Fraction | None]:
+        ends = {sign: (x.value, x.outer) for sign, x in zip(signs, standings, strict=True)}
+        return [closeness.allowed(ends, sign) for sign in signs]
 
     return gaps
 
@@ -113,9 +114,10 @@ class _WideBoxAssistance(Assistance):
 
 
 def search_ends(
-    problems: Sequence[EndProblem[Any, Any]], request: Request, gaps: Gaps | None = None
+    problems: Sequence[EndProblem[Any, Any]], request: Request, tolerance: Fraction | None = None
 ) -> tuple[Brackets, set[str]]:
     """The ends' brackets, and the methods that ran. An open end gets the best quick bound too."""
+    gaps = end_gaps(request.within(tolerance), [problem.sign for problem in problems])
     found = maximise(problems, request, gaps, _WideBoxAssistance(problems[0].matrix, request))
     brackets = {}
     for problem, best in zip(problems, found, strict=True):

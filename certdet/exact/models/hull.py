@@ -5,7 +5,6 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from typing import Literal
 
 from certdet.core.budget import OutOfBudget
 from certdet.core.errors import Undecided
@@ -13,20 +12,23 @@ from certdet.core.models.matrix import ParametricMatrix
 from certdet.core.proofs import Step
 from certdet.core.rationals import Extended
 from certdet.core.results import HullResult, ModelEnd
+from certdet.exact.closeness import Closeness
 from certdet.exact.models.cancellation import checkable
 from certdet.exact.models.members import member_at, named
 from certdet.exact.parametric.definedness import prove_defined
 from certdet.exact.parametric.points import bits_for, central_point, signed_value
 from certdet.exact.parametric.quick_bounds import quick_model_brackets
 from certdet.exact.request import QUICK_BOUNDS, Bracket, Brackets, Request
-from certdet.exact.strategy.dispatch import solve
+from certdet.exact.strategy.dispatch import solve_closely
 
 
-def model_hull(model: ParametricMatrix, request: Request, method: str) -> HullResult:
+def model_hull(
+    model: ParametricMatrix, request: Request, method: str, wanted: Closeness
+) -> HullResult:
     """Brackets on both ends. They are unbounded if the model is not proved to be defined."""
     try:
         prove_defined(model, request.budget)
-        found, name = solve(model, request, method)
+        found, name = solve_closely(model, request, method, wanted)
         if missing := [sign for sign in (-1, 1) if sign not in found]:
             quick = quick_model_brackets(model, request.prove)
             found |= {sign: quick[sign] for sign in missing}
@@ -41,7 +43,7 @@ def model_hull(model: ParametricMatrix, request: Request, method: str) -> HullRe
     # With no point known, each extremum is still within the other end's outer bound.
     inner = {s: -ends[-s].outer if b.inner is None else b.inner for s, b in ends.items()}
     return HullResult(
-        _status(ends, request),
+        request.status(ends, wanted),
         _end(model, -ends[-1].outer, -inner[-1], ends[-1]),
         _end(model, inner[1], ends[1].outer, ends[1]),
         name,
@@ -61,16 +63,6 @@ def _with_a_point(model: ParametricMatrix, found: Brackets, sign: int, request: 
         if isinstance(value, Fraction):
             return own.tightened(replace(own, inner=value, point=point))
     return own
-
-
-def _status(ends: Brackets, request: Request) -> Literal["exact", "converged", "stopped"]:
-    known = {sign: end.inner for sign, end in ends.items() if end.inner is not None}
-    if any(sign not in known or ends[sign].outer == math.inf for sign in request.signs):
-        return "stopped"
-    gap = max(ends[sign].outer - known[sign] for sign in request.signs)
-    if gap == 0:
-        return "exact"
-    return "converged" if gap <= request.tolerance * max(map(abs, known.values())) else "stopped"
 
 
 def _end(model: ParametricMatrix, lower: Extended, upper: Extended, found: Bracket) -> ModelEnd:

@@ -11,7 +11,7 @@ from certdet.core.budget import OutOfBudget
 from certdet.core.models.matrix import ParametricMatrix
 from certdet.core.printing import exact_text
 from certdet.core.proofs import Json
-from certdet.exact.determinant.end_problem import describe_end, relative_gaps
+from certdet.exact.determinant.end_problem import describe_end, end_gaps
 from certdet.exact.parametric.points import LEAST_BITS, signed_value
 from certdet.exact.request import Bracket, Brackets, ParameterPoint, Request
 from certdet.search.driver import maximise
@@ -62,7 +62,8 @@ class ModelProblem(Problem[Region, ParameterPoint]):
 
 def search_model(problems: Sequence[ModelProblem[Any]], request: Request) -> Brackets:
     """The ends' brackets, searched until they are within the request's tolerance."""
-    found = maximise(problems, request, relative_gaps(request.tolerance))
+    gaps = end_gaps(request.within(request.tolerance), [problem.sign for problem in problems])
+    found = maximise(problems, request, gaps)
     return {
         problem.sign: Bracket(best.outer, best.value, proof=best.proof, point=best.point)
         for problem, best in zip(problems, found, strict=True)

@@ -2,12 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from fractions import Fraction
 
 from certdet.core.budget import OutOfBudget
 from certdet.core.errors import InputError, NotApplicable, excerpt
 from certdet.core.matrix import IntervalMatrix
+from certdet.exact import thresholds
+from certdet.exact.closeness import Closeness
 from certdet.exact.determinant.quick_bounds import quick_brackets
-from certdet.exact.request import QUICK_BOUNDS, Answer, Brackets, Request, Subject
+from certdet.exact.request import QUICK_BOUNDS, Answer, Brackets, Request, Subject, bounds_of
 from certdet.exact.strategy.large_boxes import (
     TooLarge,
     is_large_and_sparse,
@@ -65,6 +68,27 @@ def solve(matrix: Subject, request: Request, method: str = "auto") -> Answer:
     if any(sign not in brackets for sign in request.signs):
         brackets, names = _quick(matrix, request) | brackets, names or [QUICK_BOUNDS]
     return brackets, "+".join(names)
+
+
+def solve_closely(matrix: Subject, request: Request, method: str, wanted: Closeness) -> Answer:
+    """`solve`, and again more finely for as long as the answer falls short of the user's gap.
+
+    A method that combines parts, or stops at its tolerance, can end before the whole is close.
+    """
+    found, name = solve(matrix, request, method)
+    for _ in range(thresholds.GAP_REFINEMENTS):
+        gap = request.closeness.gap
+        if (
+            gap is None
+            or request.budget.exhausted
+            or wanted.is_met(bounds_of(found), request.signs)
+        ):
+            break
+        finer = Closeness(min(gap, Fraction(1, 16)) * gap / (1 + gap))
+        request = replace(request, closeness=finer, tolerance=request.tolerance / 2**32)
+        later, name = solve(matrix, request, method)
+        found |= {sign: end.tightened(found.get(sign, end)) for sign, end in later.items()}
+    return found, name
 
 
 def _quick(matrix: Subject, request: Request) -> Brackets:

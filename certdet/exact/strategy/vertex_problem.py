@@ -72,7 +72,7 @@ class VertexProblem(EndProblem[Face | RowRegion, np.ndarray]):
     @cached_property
     def schedule(self) -> Schedule:
         heavy = self.matrix.views.integers.work >= thresholds.WORKERS_AT_ONCE_WORK
-        return _RowRace(self.matrix.order >= thresholds.LONG_ROWS, heavy)
+        return _RowRace(self.matrix.order, heavy)
 
     def explore(self, node: Node[Any], best: Best, budget: Budget, prove: bool) -> Explored[Any]:
         if isinstance(node.region, RowRegion):
@@ -267,8 +267,12 @@ class _FaceLook:
 class _RowRace(Schedule):
     """On long rows the first root prefers windows, so the row search runs beside it."""
 
-    def __init__(self, long_rows: bool, heavy: bool) -> None:
-        self._long_rows, self.workers_at_once = long_rows, heavy
+    def __init__(self, order: int, heavy: bool) -> None:
+        self._order, self.workers_at_once = order, heavy
+        self._long_rows = order >= thresholds.LONG_ROWS
+
+    def patience(self, nodes: int) -> int:
+        return thresholds.patience(self._order)
 
     def turn(self, roots: Sequence[Progress], value: Fraction | None, repeatable: bool) -> int:
         main, rival = roots[0], roots[-1]

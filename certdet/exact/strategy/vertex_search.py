@@ -15,9 +15,10 @@ from certdet.exact import thresholds
 from certdet.exact.determinant import row_search
 from certdet.exact.determinant.end_problem import search_ends
 from certdet.exact.determinant.enumeration.fast import extremes
+from certdet.exact.determinant.sign_search.floating_ends import floating_ends
 from certdet.exact.determinant.sign_search.local_search import climb
 from certdet.exact.determinant.sign_search.steps import Face
-from certdet.exact.request import QUICK_BOUNDS, Answer, Bracket, Brackets, Request
+from certdet.exact.request import QUICK_BOUNDS, Answer, Bracket, Brackets, Request, bounds_of
 from certdet.exact.strategy.vertex_problem import Best, Engines, VertexProblem
 from certdet.rigorous.faces import FloatFaces, faint_count, root_state
 from certdet.search.problem import Node
@@ -27,6 +28,10 @@ def search_by(matrix: IntervalMatrix, request: Request, engines: Engines = "sear
     """One search. An end that it leaves with no member gets one, if that is quick."""
     if engines == "volume" and not row_search.applicable(matrix, root_state(matrix)):
         raise NotApplicable("the rows have too many vertices to list")
+    hurried = not request.patient and engines != "volume" and not request.budget.exhausted
+    large = hurried and matrix.views.integers.work >= thresholds.FLOATING_ENDS_WORK
+    if large and (found := floating_ends(matrix, request)):
+        return found, "sign"
     problems = [
         VertexProblem(matrix, sign, engines, target=request.targets.get(sign))
         for sign in request.signs
@@ -52,6 +57,8 @@ def search_or_enumerate(matrix: IntervalMatrix, request: Request) -> Answer:
     trial = whole.part(seconds, thresholds.TIED_TRIAL_NODES)
     brackets, name = search_by(matrix, replace(request, budget=trial))
     if not trial.exhausted or whole.exhausted or request.refuted(brackets):
+        return brackets, name
+    if not request.targets and request.closeness.is_met(bounds_of(brackets), request.signs):
         return brackets, name
     try:
         return _fix_and_enumerate(matrix, request, brackets), "sign+enumeration"

@@ -12,6 +12,7 @@ from certdet.core.budget import Budget, OutOfBudget
 from certdet.core.errors import NotApplicable
 from certdet.core.models.matrix import ParametricMatrix
 from certdet.exact import thresholds
+from certdet.exact.closeness import Closeness
 from certdet.exact.parametric.expansion.determinant import expansions, fresh_work, held_parameters
 from certdet.exact.parametric.expansion.quotients import Quotient
 from certdet.exact.parametric.expansion.steps import AsPolynomial
@@ -25,7 +26,7 @@ from certdet.exact.parametric.polynomials.algebra import (
     variables_of,
 )
 from certdet.exact.parametric.polynomials.search import PolynomialProblem, Rounded, terms_of
-from certdet.exact.request import Answer, Bracket, Brackets, ParameterPoint, Request
+from certdet.exact.request import Answer, Bracket, Brackets, ParameterPoint, Request, bounds_of
 from certdet.search.driver import maximise
 
 NAME = "polynomial"
@@ -70,8 +71,7 @@ def _shift_work(det: Quotient, coefficients: int) -> int:
 def _settled(found: Brackets, request: Request) -> bool:
     if request.targets:
         return request.decided(found)
-    gap = request.tolerance * _largest(found)
-    return all(end.inner is not None and end.outer - end.inner <= gap for end in found.values())
+    return request.within(request.tolerance).is_met(bounds_of(found), found)
 
 
 def _largest(found: Brackets) -> Fraction:
@@ -134,7 +134,8 @@ class _RationalFunction:
         The ends take rounds in turn, so that each has a bracket when the budget ends.
         """
         problem = self._problem(-1, -self.bottom, None)
-        floor = search_model([problem], replace(request, tolerance=Fraction(1, 2)))[-1]
+        rough = replace(request, tolerance=Fraction(1, 2), closeness=Closeness())
+        floor = search_model([problem], rough)[-1]
         if floor.outer >= 0:
             raise OutOfBudget(request.budget.reason)
         found: Brackets = {}
@@ -152,6 +153,7 @@ class _RationalFunction:
                 hopeless = points[sign] == start or isinstance(points[sign], Rounded)
                 if (
                     sign in request.targets
+                    or request.closeness.is_met(bounds_of(found), [sign])
                     or end.outer == end.inner
                     or (near and (hopeless or not spare[sign]))
                 ):

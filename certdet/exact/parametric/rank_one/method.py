@@ -14,7 +14,7 @@ from certdet.core.models.document import expression_texts
 from certdet.core.models.matrix import ParametricMatrix
 from certdet.core.proofs import Step
 from certdet.exact import thresholds
-from certdet.exact.determinant.end_problem import relative_gaps
+from certdet.exact.determinant.end_problem import end_gaps
 from certdet.exact.parametric.points import bits_for, central_point, signed_value
 from certdet.exact.parametric.rank_one.family import Face, Family
 from certdet.exact.parametric.rank_one.floats import FloatFamily, exponent_of
@@ -22,7 +22,7 @@ from certdet.exact.parametric.rank_one.ranges import factor_range
 from certdet.exact.parametric.rank_one.search import FamilyProblem
 from certdet.exact.parametric.rank_one.steps import TermHint, Terms
 from certdet.exact.parametric.rank_one.structure import find_structure, guard_bits
-from certdet.exact.request import Bracket, Brackets, ParameterPoint, Request
+from certdet.exact.request import Bracket, Brackets, ParameterPoint, Request, bounds_of
 from certdet.rigorous.rounding import Breakdown
 from certdet.search.driver import maximise
 from certdet.search.standing import Maximum
@@ -89,11 +89,7 @@ def _refined(model: ParametricMatrix, bits: int, request: Request) -> Brackets:
 def _answers(found: Brackets, request: Request) -> bool:
     if request.targets:
         return request.decided(found)
-    largest = max(abs(x.inner or Fraction(0)) for x in found.values())
-    return all(
-        x.inner is not None and x.outer - x.inner <= request.tolerance * largest
-        for x in found.values()
-    )
+    return request.within(request.tolerance).is_met(bounds_of(found), found)
 
 
 class Reduction:
@@ -152,7 +148,9 @@ class Reduction:
             FamilyProblem(self.family, sign, not self.exact, target=targets.get(sign))
             for sign in request.signs
         ]
-        gaps = None if self.exact else relative_gaps(request.tolerance / 2)
+        gaps = end_gaps(
+            request.within(None if self.exact else request.tolerance / 2), request.signs
+        )
         found = zip(request.signs, maximise(problems, request, gaps), strict=True)
         return {sign: self._bracket(sign, best, request) for sign, best in found}
 

@@ -209,7 +209,9 @@ class DefiniteMaximum:
         outer = times_power_of_two(*map(int, ball.upper().man_exp()))
         inner, member = self._member(self.point)
         if self.target is None:
-            self.settled = outer - inner <= self.request.tolerance * inner
+            self.settled = self.request.within(self.request.tolerance).is_met(
+                {1: (inner, outer)}, [1]
+            )
         else:
             self.settled = not inner <= self.target < outer
         return Bracket(outer, inner, member, self._step(dual=dual * self.squares))

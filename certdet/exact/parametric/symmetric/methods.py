@@ -6,8 +6,9 @@ from fractions import Fraction
 from certdet.core.errors import NotApplicable
 from certdet.core.matrix import IntervalMatrix
 from certdet.exact import thresholds
+from certdet.exact.closeness import Closeness
 from certdet.exact.determinant.blocks import blocks_hull, split_symmetrically
-from certdet.exact.determinant.end_problem import relative_gaps, search_ends
+from certdet.exact.determinant.end_problem import search_ends
 from certdet.exact.parametric.symmetric.concave import DefiniteMaximum
 from certdet.exact.parametric.symmetric.definite import prove_definite
 from certdet.exact.parametric.symmetric.relaxation import relaxed
@@ -27,7 +28,7 @@ def symmetric_search(matrix: IntervalMatrix, request: Request) -> Answer:
         SymmetricProblem(matrix, sign, request.solver, target=request.targets.get(sign))
         for sign in request.signs
     ]
-    brackets, methods = search_ends(problems, request, relative_gaps(request.tolerance))
+    brackets, methods = search_ends(problems, request, request.tolerance)
     return brackets, "symmetric" if methods else QUICK_BOUNDS
 
 
@@ -36,7 +37,7 @@ def positive_definite(matrix: IntervalMatrix, request: Request) -> Brackets | An
 
     That is proved first. Then log |det| is concave, so the end farther from zero is a convex
     program, solved in polynomial time (Horáček, Hladík and Matějka). The nearer end is at a vertex,
-    and the searches for independent entries find it exactly, in exponential time at worst.
+    and the searches for independent entries find it, in exponential time at worst.
     """
     box = prove_definite(matrix, request.budget)
     if box is None:
@@ -52,8 +53,18 @@ def positive_definite(matrix: IntervalMatrix, request: Request) -> Brackets | An
             bracket = searched if bracket is None else searched.tightened(bracket)
         found[far] = bracket
     if -far in request.signs and not request.refuted(found):
-        found[-far] = relaxed(matrix, request, -far)
+        largest = found[far].inner if far in found else None
+        found[-far] = relaxed(matrix, _for_nearer_end(request, largest), -far)
     return found
+
+
+def _for_nearer_end(request: Request, largest: Fraction | None) -> Request:
+    """The tolerance, in the terms of the searches for independent entries, which have none."""
+    if request.targets:
+        return request
+    # This end is the smaller, so a share of its own magnitude is within the tolerance too.
+    gap = max(request.tolerance / 2, request.closeness.gap or Fraction(0))
+    return replace(request, closeness=Closeness(gap, width=largest and request.tolerance * largest))
 
 
 def symmetric_blocks(matrix: IntervalMatrix, request: Request) -> Brackets:

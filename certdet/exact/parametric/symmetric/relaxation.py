@@ -7,6 +7,7 @@ from certdet.core.integerbox import determinant
 from certdet.core.matrix import IntervalMatrix, without_symmetry
 from certdet.core.proofs import Json
 from certdet.exact import rules, thresholds
+from certdet.exact.closeness import Closeness
 from certdet.exact.parametric.symmetric.regions import Context, Region, SymmetricMember
 from certdet.exact.parametric.symmetric.subbox import Entry, SubBox
 from certdet.exact.request import Bracket, Request
@@ -36,7 +37,7 @@ def relaxed(matrix: IntervalMatrix, request: Request, sign: int) -> Bracket:
         tuple((x + y) * half for x, y in zip(*pair, strict=True))
         for pair in zip(rows, columns, strict=True)
     )
-    return replace(found, inner=sign * determinant(member), member=member)
+    return replace(found, inner=sign * determinant(member), member=member, excess=Fraction(0))
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,8 @@ class Relaxation:
 
     def explore(self, context: Context) -> Explored[Region]:
         budget = context.budget.enclosing.part(nodes=self.nodes)
-        request = Request(budget=budget, prove=context.prove, solver=context.solver)
+        near = Closeness(width=context.best.gap and context.best.gap / 2)
+        request = Request(budget=budget, prove=context.prove, solver=context.solver, closeness=near)
         found = relaxed(self.box.as_matrix(), request, context.sign)
         apart = []
         if isinstance(rows := found.member, tuple) and found.inner is not None:

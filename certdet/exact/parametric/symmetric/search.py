@@ -136,4 +136,4 @@ class _RelaxationRace(Schedule):
         return 0 if root else super().job_seconds(root, progress)
 
     def patience(self, nodes: int) -> int:
-        return nodes + thresholds.SYMMETRIC_PATIENCE
+        return nodes + thresholds.patience(self._order)
