@@ -194,6 +194,13 @@ ALL_SIGNS_ORDER = 14
 HULL_TRIAL_NODES = 100
 SIGN_TRIAL_ENTRIES = 3_000_000
 """A first try of each search. Each takes a fraction of a second at order 30."""
+FLIPS_PER_ROW = 10
+FLIP_RUNS = 8
+FLIP_LONGER_RUNS = 200
+"""Moves of one tabu search on the signs, and its runs before the exact tests and after their trial.
+At order 60 a run takes about 30 ms."""
+SEMIDEFINITE_STEPS = 600
+"""At most. It ends sooner once its bound and its vectors agree."""
 RANK_ONE_SIGNS = 30
 """The 2^29 sign vectors of so many uncertain rows take about a minute."""
 RANK_ONE_SOLVED = 250_000

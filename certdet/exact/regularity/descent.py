@@ -38,9 +38,9 @@ def descent(matrix: IntervalMatrix, request: Request, starts: int) -> Regularity
             break
         point = np.choose(state + 1, (box.lower, middle, box.upper))
         if (inverse := approximate_inverse(point)) is None:
-            found = _from_floats(matrix, np.linalg.svd(point)[2][-1])
+            found = singular_along(matrix, np.linalg.svd(point)[2][-1])
         elif (row := _descend(matrix, state, point, inverse, request.budget)) is not None:
-            found, tried = _from_floats(matrix, inverse[:, row]), tried + 1
+            found, tried = singular_along(matrix, inverse[:, row]), tried + 1
             if found is None:
                 found = _from_exact(matrix, state, row)
         else:
@@ -91,8 +91,10 @@ def _descend(
     return None
 
 
-def _from_floats(matrix: IntervalMatrix, x: np.ndarray) -> RegularityResult | None:
-    """A member that maps a short vector near x to zero."""
+def singular_along(
+    matrix: IntervalMatrix, x: np.ndarray, method: str = "descent"
+) -> RegularityResult | None:
+    """A member that maps a short vector near x to zero. x is for the equilibrated box."""
     box, size = matrix.views.scaled, np.abs(x).max()
     if not 0 < size < math.inf:
         return None
@@ -102,7 +104,7 @@ def _from_floats(matrix: IntervalMatrix, x: np.ndarray) -> RegularityResult | No
         short = np.floor(x / size * 2.0**bits + 0.5)
         if (np.abs(middle @ short) <= product_radius(middle, radius) @ np.abs(short)).all():
             integers = short.astype(np.int64).astype(object) << shifts
-            if (found := annihilating(matrix, integers, "descent")) is not None:
+            if (found := annihilating(matrix, integers, method)) is not None:
                 return found
     return None
 

@@ -15,6 +15,7 @@ from certdet.rigorous.rounding import TINY, matmul, padded, product_error, upper
 
 _LARGEST_RADIUS = 1 - 2.0**-24
 """A spectral radius must be below about this, so that the checker's balls can tell it from 1."""
+_LEAST_WEIGHT = 2.0**-30
 
 
 @np.errstate(all="ignore")
@@ -49,24 +50,50 @@ def singular_values(matrix: IntervalMatrix, request: Request) -> RegularityResul
         factors = np.ldexp(1.0, left[:, None] + right)
         # A scaled entry may underflow. The gap of 1/4 in the test covers that, as W is moderate.
         if (hints := _gram_hints(factors * middle, factors * radius)) is not None:
-            proof = _gram_proof(*hints, left - box.rows, right - box.columns)
+            proof = _gram_proof(*hints, np.ones(len(left)), left - box.rows, right - box.columns)
             return regular(matrix, request, "singular-values", proof)
     return None
 
 
+@np.errstate(all="ignore")
+def scaled_gram_proof(matrix: IntervalMatrix, scales: np.ndarray, u: np.ndarray) -> Step | None:
+    """The same test, with these scales of at most 1 for the equilibrated rows, and weights u."""
+    box, (middle, radius) = matrix.views.scaled, midpoint_and_radius(matrix)
+    if not ((scales > 0) & (scales <= 1) & (u >= _LEAST_WEIGHT) & (u <= 1)).all():
+        return None
+    middle = scales[:, None] * middle
+    radius = padded(scales[:, None] * radius + product_error(1) * np.abs(middle))
+    hints = _gram_hints(middle, radius, u)
+    return None if hints is None else _gram_proof(*hints, scales, -box.rows, -box.columns)
+
+
 def _gram_proof(
-    u: np.ndarray, d: np.ndarray, transform: np.ndarray, rows: np.ndarray, columns: np.ndarray
+    u: np.ndarray,
+    d: np.ndarray,
+    transform: np.ndarray,
+    scales: np.ndarray,
+    rows: np.ndarray,
+    columns: np.ndarray,
 ) -> Step:
     return rules.Gram(
-        scales=Floats(np.ones(len(u)), columns=rows),
+        scales=Floats(scales, columns=rows),
         weights=Floats(u, columns=columns),
         diagonal=Floats(d, columns=-2 * columns),
         transform=Floats(transform, columns),
     )
 
 
+def _perron_weights(radius: np.ndarray) -> np.ndarray:
+    u = np.ones(len(radius))
+    for _ in range(12):
+        # TINY is no error term here: it only keeps u from being 0.
+        u = radius.T @ (radius @ u) + TINY
+        u = u / u.max() + _LEAST_WEIGHT
+    return u
+
+
 def _gram_hints(
-    middle: np.ndarray, radius: np.ndarray
+    middle: np.ndarray, radius: np.ndarray, u: np.ndarray | None = None
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray] | None:
     """Weights u, a diagonal d and a transform W that prove ‖C x‖ > ‖R|x|‖ for all x ≠ 0.
 
@@ -74,10 +101,7 @@ def _gram_hints(
     Wᵀ(CᵀC - diag d)W is within 1/2 of I, by rows, which makes it positive definite.
     """
     n = len(middle)
-    u = np.ones(n)
-    for _ in range(12):
-        u = radius.T @ (radius @ u) + TINY  # No error term: it only keeps u from being 0.
-        u = u / u.max() + 2.0**-30
+    u = _perron_weights(radius) if u is None else u
     d = padded(radius.T @ (radius @ u)) / u
     form = matmul(middle.T, middle) - np.diag(d)
     try:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 from certdet.core.budget import OutOfBudget
 from certdet.core.errors import NotApplicable
@@ -14,6 +15,8 @@ from certdet.exact.regularity.descent import descent, singular_midpoint
 from certdet.exact.regularity.hull_search import hull_search
 from certdet.exact.regularity.inertia import inertia
 from certdet.exact.regularity.rank_one import rank_one
+from certdet.exact.regularity.semidefinite import semidefinite
+from certdet.exact.regularity.sign_flips import sign_flips
 from certdet.exact.regularity.sign_vectors import sign_vectors
 from certdet.exact.regularity.sufficient import singular_values, spectral_radius
 from certdet.exact.regularity.tridiagonal import tridiagonal
@@ -101,6 +104,9 @@ def _quick(matrix: IntervalMatrix, request: Request) -> Results:
     if not small:
         yield descent(matrix, request, starts=30)
     yield singular_midpoint(matrix, request)
+    if not small:
+        yield _trial(semidefinite, matrix, request, share=0.25)
+        yield _trial(sign_flips, matrix, request, share=0.25)
     yield rank_one(matrix, request, most_signs=thresholds.ALL_SIGNS_ORDER)
     if small:
         yield sign_vectors(matrix, request)
@@ -109,6 +115,9 @@ def _quick(matrix: IntervalMatrix, request: Request) -> Results:
 
 
 def _thorough(matrix: IntervalMatrix, request: Request) -> Results:
+    if matrix.order > thresholds.RANK_ONE_SIGNS:
+        longer = partial(sign_flips, runs=thresholds.FLIP_LONGER_RUNS)
+        yield _trial(longer, matrix, request, share=0.1)
     yield rank_one(matrix, request)
     yield _trial(sign_vectors, matrix, request, share=0.8)
 

@@ -15,6 +15,8 @@ from certdet.core.integerbox import determinant
 from certdet.exact.regularity.descent import descent
 from certdet.exact.regularity.hull_search import hull_search
 from certdet.exact.regularity.rank_one import rank_one
+from certdet.exact.regularity.semidefinite import semidefinite
+from certdet.exact.regularity.sign_flips import sign_flips
 from certdet.exact.regularity.sign_vectors import sign_vectors
 from certdet.exact.regularity.sufficient import singular_values, spectral_radius
 from certdet.exact.request import Request
@@ -29,6 +31,8 @@ TESTS = {
     "spectral-radius": spectral_radius,
     "singular-values": singular_values,
     "descent": lambda box, request: descent(box, request, starts=5),
+    "sign-flips": lambda box, request: sign_flips(box, request, runs=2),
+    "semidefinite": semidefinite,
     "rank-one": rank_one,
     "sign-vectors": sign_vectors,
     "search": hull_search,

@@ -6,7 +6,7 @@ import pytest
 from certdet import IntervalMatrix
 from certdet.exact.regularity import sufficient
 from certdet.exact.regularity.sign_vectors import _Bounds
-from tests.rigorous.support import COARSE, ROOM, coarsen, exact, random_floats
+from tests.rigorous.support import COARSE, ROOM, coarsen, exact, random_floats, spy
 
 ONE = np.ones((1, 1))
 
@@ -26,6 +26,15 @@ def test_the_diagonal_covers_the_radius_with_room(rounding_mode, scale):
     with np.errstate(all="ignore"):
         u, d, _ = sufficient._gram_hints(np.eye(3), radius)
     assert (exact(d) * exact(u) >= exact(radius).T @ exact(radius) @ exact(u) * ROOM).all()
+
+
+@pytest.mark.parametrize("radius", [0, 0.25])
+def test_scaled_rows_are_covered_by_their_radius(coarse, monkeypatch, radius):
+    calls, scales = spy(monkeypatch, sufficient, "_gram_hints"), np.array([1, 1 / 3])
+    box = IntervalMatrix.from_midrad(np.eye(2) / 2, radius)
+    sufficient.scaled_gram_proof(box, scales, np.ones(2))
+    middle, covering = map(exact, calls[0][:2])
+    assert (covering > (exact(scales)[:, None] * radius + COARSE * abs(middle)) * ROOM).all()
 
 
 def test_a_gram_matrix_within_rounding_of_singular_proves_nothing(monkeypatch):
