@@ -111,7 +111,15 @@ def regularity(
     checkpoint: StrPath | None = None,
     scheduler: str | None = None,
 ) -> RegularityResult:
-    """Whether every member of `A` is nonsingular. It is `undecided` where `check` would be."""
+    """Whether every member of `A` is nonsingular. It is `undecided` where `check` would be.
+
+    The options are those of `hull`. Bad input raises InputError.
+
+    >>> import certdet
+    >>> result = certdet.regularity(certdet.IntervalMatrix([[1, 1], [1, 0]], [[1, 1], [1, 2]]))
+    >>> result.verdict, result.witness[1]
+    ('singular', (Fraction(1, 1), Fraction(1, 1)))
+    """
     A = require_subject(A)
     with requested(
         A,

@@ -25,7 +25,12 @@ _SQUARINGS = 12
 
 @guarded
 def point_determinant(A: Any) -> Interval:
-    """Enclose the determinant of a point matrix: exactly, where that is cheap or floats fail."""
+    """Enclose the determinant of a point matrix: exactly, where that is cheap or floats fail.
+
+    >>> import certdet
+    >>> -2 in certdet.enclosures.point_determinant([[1, 2], [3, 4]])
+    True
+    """
     with _verified():
         return Interval(*auto(_point(A)))
 
@@ -35,6 +40,10 @@ def inverse(A: Any) -> IntervalMatrix:
     """A box that holds every member's inverse. Raises Undecided unless A is proved regular.
 
     Each column is as `solve` gives it. Cost: O(n³).
+
+    >>> import certdet
+    >>> "1/3" in certdet.enclosures.inverse([[3, 0], [0, 1]])[0, 0]
+    True
     """
     matrix = _box(A)
     with _verified():
@@ -48,6 +57,10 @@ def solve(A: Any, b: Sequence[Any]) -> tuple[Interval, ...]:
     An entry of `b` is a number, a pair (lower, upper) or a bounded Interval. This is the enclosure
     of Hansen, Bliek and Rohn: exactly for a small system, and else up to rounding. Where binary64
     falls short, it goes on exactly. Cost: O(n³). `solution_hull` gives the hull itself.
+
+    >>> import certdet
+    >>> "1/3" in certdet.enclosures.solve([[3, 0], [0, 1]], [1, 1])[0]
+    True
     """
     matrix = _box(A)
     ends = _vector(b, matrix.order)
@@ -61,6 +74,10 @@ def symmetric_eigenvalues(A: Any) -> tuple[Interval, ...]:
     """Enclose the k-th smallest eigenvalue of every member, for each k, by perturbation bounds.
 
     A is a box declared symmetric, or a symmetric point matrix. Cost: O(n³).
+
+    >>> import certdet
+    >>> any(3 in x for x in certdet.enclosures.symmetric_eigenvalues([[2, 1], [1, 2]]))
+    True
     """
     matrix = _box(A)
     with _verified():
@@ -76,6 +93,10 @@ def spectral_radius(A: Any) -> Interval:
 
     Close to the exact range for a nonnegative box, and for a symmetric point matrix. Otherwise
     it uses powers: |trace Aᵏ|/n ≤ ρ(A)ᵏ ≤ ‖Aᵏ‖.
+
+    >>> import certdet
+    >>> 3 in certdet.enclosures.spectral_radius([[2, 1], [1, 2]])
+    True
     """
     matrix = _box(A)
     with _verified():

@@ -121,6 +121,11 @@ def enclose(A: IntervalMatrix, method: str = "auto", *, preconditioner: Any = No
 
     With GE, CRAM, HAD, GERSCH or RUMP, `preconditioner` may be a suffix, or a pair (B, C) of
     point matrices, either of them None. The method then works on B·A·C.
+
+    >>> import certdet
+    >>> A = certdet.IntervalMatrix.from_midrad([[1, 2, 3], [4, 6, 7], [5, 9, 8]], "0.1")
+    >>> certdet.hull(A).interval in certdet.enclosures.enclose(A, "GEinv")
+    True
     """
     matrix, name = require_matrix(A), method_name(method)
     function = _FUNCTIONS[name]

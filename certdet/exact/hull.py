@@ -15,7 +15,6 @@ from certdet.core.results import End, HullResult
 from certdet.exact.certificates import certificate_writer
 from certdet.exact.closeness import Closeness
 from certdet.exact.determinant.quick_bounds import hadamard_bracket, quick_bracket
-from certdet.exact.ranges import signs_asked
 from certdet.exact.request import (
     DEFAULT_TOLERANCE,
     MODEL_TOLERANCE,
@@ -25,6 +24,7 @@ from certdet.exact.request import (
     Brackets,
     Request,
     Subject,
+    signs_asked,
 )
 from certdet.exact.requesting import positive_tolerance, requested, require_subject, save_files
 from certdet.exact.strategy.dispatch import require_known, solve_closely
@@ -68,6 +68,11 @@ def hull(
     Raises:
         InputError: For bad input. If only the certificate or the checkpoint could not be written,
             it is a NotSaved, whose `result` is the hull.
+
+    >>> import certdet
+    >>> A = certdet.IntervalMatrix.from_midrad([[1, 2, 3], [4, 6, 7], [5, 9, 8]], "0.1")
+    >>> certdet.hull(A).interval
+    Interval('4.06', '14.88')
     """
     matrix, signs = require_subject(matrix), signs_asked(end)
     with requested(

@@ -16,6 +16,7 @@ from certdet.core.interval import Interval
 from certdet.core.proofs import Step
 from certdet.core.range_results import Index, Range, RangeEnd, RangesResult, Witness
 from certdet.core.rationals import Extended
+from certdet.exact.request import signs_asked
 
 EndName = tuple[Index, int]
 Wanted = Mapping[EndName, Fraction | None]
@@ -25,8 +26,6 @@ Claims = Mapping[Index, Interval | None]
 RightHandSide = Sequence[tuple[Fraction, Fraction]]
 """The lower and upper end of each entry."""
 _Result = TypeVar("_Result", bound=RangesResult)
-
-SIGNS = {None: (-1, 1), "min": (-1,), "max": (1,)}
 
 
 @dataclass(frozen=True)
@@ -54,13 +53,6 @@ Reaches = dict[EndName, Reach]
 def indices(shape: tuple[int, ...]) -> list[Index]:
     """Every index of a vector or a matrix, row by row."""
     return list(itertools.product(*map(range, shape)))
-
-
-def signs_asked(end: Any) -> tuple[int, ...]:
-    """The signs that the option `end` names."""
-    if not isinstance(end, str | None) or end not in SIGNS:
-        raise InputError(f'end must be "min", "max" or None, not {excerpt(end)}')
-    return SIGNS[end]
 
 
 def wanted_ends(shape: tuple[int, ...], index: Any, end: Any) -> Wanted:

@@ -9,8 +9,9 @@ end that it cannot treat, and add one that costs nothing.
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Literal
+from typing import Any, Literal
 
+from certdet.core.errors import InputError, excerpt
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.models.matrix import ParametricMatrix
 from certdet.core.proofs import Step
@@ -28,6 +29,16 @@ Subject = IntervalMatrix | ParametricMatrix
 """What a question is about: a box, or a model."""
 ParameterPoint = tuple[Fraction, ...]
 """A value within each parameter's range, in its unit, and in the order of the model."""
+
+
+_SIGNS = {None: (-1, 1), "min": (-1,), "max": (1,)}
+
+
+def signs_asked(end: Any) -> tuple[int, ...]:
+    """The signs that the option `end` names."""
+    if not isinstance(end, str | None) or end not in _SIGNS:
+        raise InputError(f'end must be "min", "max" or None, not {excerpt(end)}')
+    return _SIGNS[end]
 
 
 @dataclass(frozen=True)

@@ -17,18 +17,18 @@ Rationals = Sequence[Fraction]
 # Any box.
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Enumerate(Step):
     rule = "enumerate"
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Hadamard(Step):
     rule = "hadamard"
     transform: Floats | None = None
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Moment(Step):
     rule = "moment"
     transform: Floats
@@ -36,7 +36,7 @@ class Moment(Step):
     centres: Floats | None = None
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Bound(Step):
     """The enclosure of the cofactors bounds the determinant. With no hints, exactly."""
 
@@ -44,7 +44,7 @@ class Bound(Step):
     hints: CofactorHints | None = None
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Fix(Step):
     """Each entry with a sign is held at that end, since its cofactor keeps its sign."""
 
@@ -54,7 +54,7 @@ class Fix(Step):
     then: Step
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Branch(Step):
     rule = "branch"
     entry: Entry
@@ -62,14 +62,14 @@ class Branch(Step):
     upper: Step
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class ZeroBlock(Step):
     rule = "zero"
     rows: list[int]
     columns: list[int]
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class BlockRange(Record):
     rows: list[int]
     columns: list[int]
@@ -79,7 +79,7 @@ class BlockRange(Record):
     max: Step | None
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Blocks(Step):
     rule = "blocks"
     blocks: list[BlockRange]
@@ -88,17 +88,17 @@ class Blocks(Step):
 # Special classes.
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Recurrence(Step):
     rule = "tridiagonal"
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Comparison(Step):
     rule = "comparison"
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class InverseStable(Step):
     rule = "inverse-stable"
     rows: Signs
@@ -108,12 +108,12 @@ class InverseStable(Step):
 # Regularity.
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class RankOne(Step):
     rule = "rank-one"
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Gram(Step):
     rule = "gram"
     scales: Floats
@@ -122,13 +122,13 @@ class Gram(Step):
     transform: Floats
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class SignVectorLeaf(Record):
     vector: Floats | Rationals
     spread: Floats | Rationals
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class SignVectors(Step):
     rule = "sign-vectors"
     inverse: Floats
@@ -140,7 +140,7 @@ class SignVectors(Step):
 # Windows.
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class OpenWindow(Step):
     rule = "window"
     columns: Floats
@@ -148,7 +148,7 @@ class OpenWindow(Step):
     then: Step
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Narrow(Step):
     """The window closes the part by its bound, or by a held `entry`; or else it holds `signs`."""
 
@@ -159,7 +159,7 @@ class Narrow(Step):
     then: Step | None = None
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class CutWindow(Step):
     rule = "cut"
     entry: Entry
@@ -171,14 +171,14 @@ class CutWindow(Step):
 # The row search.
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class BallMove(Record):
     transform: Sequence[Rationals]
     weights: Rationals
     centre: Fraction
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class RowMove(Record):
     row: int
     ends: Signs
@@ -186,12 +186,12 @@ class RowMove(Record):
     swaps: Sequence[tuple[int, int, int, int]] | None = None
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class DependentMove(Record):
     dependent: list[int]
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class RowMoves(Step):
     rule = "rows"
     moves: list[BallMove | RowMove | DependentMove]
@@ -201,13 +201,13 @@ class RowMoves(Step):
 # Symmetric boxes.
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Relax(Step):
     rule = "relax"
     then: Step
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Split(Step):
     rule = "split"
     entry: Entry
@@ -215,7 +215,7 @@ class Split(Step):
     upper: Step
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Convex(Step):
     rule = "convex"
     entry: Entry
@@ -224,7 +224,7 @@ class Convex(Step):
     upper: Step
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Tangent(Step):
     """The maximum of a definite box, by its optimal `point` or else by a `dual` matrix."""
 
@@ -237,20 +237,20 @@ class Tangent(Step):
 # Polynomials. A variable's name is its entry in a symmetric box, and else its index.
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Monotone(Step):
     rule = "monotone"
     signs: Signs
     then: Step
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class BernsteinBound(Step):
     rule = "bernstein"
     peaks: list[Entry | int] | None = None
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class TaylorBound(Step):
     rule = "taylor"
     point: Rationals
@@ -259,13 +259,13 @@ class TaylorBound(Step):
     peaks: list[Entry | int] | None = None
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Level(Step):
     rule = "level"
     at: Fraction
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Halves(Step):
     rule = "halves"
     variable: int
@@ -273,7 +273,7 @@ class Halves(Step):
     upper: Step
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Ends(Halves):
     rule = "ends"
 
@@ -281,13 +281,13 @@ class Ends(Halves):
 # An unknown of a linear system. These steps prove s · x ≤ t.
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class SignAccord(Step):
     rule = "sign-accord"
     narrow: bool | None = None
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Cramer(Step):
     rule = "cramer"
     then: Step

@@ -61,6 +61,11 @@ def compare(
     Where the hull is out of reach, a search may still prove or refute an enclosure. Failing
     that, one that contains `auto`'s is sound on that basis, as it is for `check`. At large
     orders the methods get half of the time limit, and one that runs out of it is unbounded.
+
+    >>> import certdet
+    >>> A = certdet.IntervalMatrix.from_midrad([[1, 2, 3], [4, 6, 7], [5, 9, 8]], "0.1")
+    >>> certdet.experiments.compare(A).to_json()["hull"]["status"]
+    'exact'
     """
     matrix, budget = require_matrix(A), Budget(time_limit, node_limit)
     enclose(matrix, "HAD")  # rounds the box, so that no method's time includes that

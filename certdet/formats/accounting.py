@@ -18,6 +18,7 @@ from certdet.formats.choosing import Choice
 from certdet.formats.decimals import Numbers
 from certdet.formats.literals import PLUS_MINUS
 from certdet.formats.options import Options
+from certdet.formats.patterns import lazy_pattern
 from certdet.formats.pieces import Aside, Matrix, Pair, Table, paired, size_text
 from certdet.formats.source import BESIDE, listed
 
@@ -39,9 +40,9 @@ _ADVICE = {
     f"give {_IGNORE} if it is only a label",
     "code": f"is code that may change the matrix, and none is run. If it does not, give {_IGNORE}",
 }
-_NUMBERED_LABEL = re.compile(r"[^\W\d]++ ?\d++|-")
+_NUMBERED_LABEL = lazy_pattern(r"[^\W\d]++ ?\d++|-")
 """Such as x10 and sigma 2, which are no scale factor and no tolerance."""
-_CONFIDENCE = re.compile(r"\d ?% ?(?:c\.?i\b|confidence|credib|coverage)", re.I)
+_CONFIDENCE = lazy_pattern(r"\d ?% ?(?:c\.?i\b|confidence|credib|coverage)", re.I)
 
 
 @dataclass(frozen=True)

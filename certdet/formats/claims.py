@@ -18,12 +18,13 @@ from certdet.formats.decoding import at
 from certdet.formats.literal_ends import Ends, evaluate, ordered
 from certdet.formats.literals import Literal, parse_literal
 from certdet.formats.options import TYPED, Options
+from certdet.formats.patterns import lazy_pattern
 
 if TYPE_CHECKING:
     from certdet.formats.dialects.base import Printout
 
-_HEADING = re.compile(r"(?:intval +)?[^\W\d][\w.]*+ *+[=⊂]")
-_SCALE = re.compile(r"(?:Common scale factor is\s++)?1(?:\.0*+)?e([+-]?\d{1,4}) *+\*", re.I)
+_HEADING = lazy_pattern(r"(?:intval +)?[^\W\d][\w.]*+ *+[=⊂]")
+_SCALE = lazy_pattern(r"(?:Common scale factor is\s++)?1(?:\.0*+)?e([+-]?\d{1,4}) *+\*", re.I)
 _BESIDE = {"numbers", "method", "lower_decimal", "upper_decimal"}
 """Other keys of a claim's object: what `certdet enclose --json` prints is a claim."""
 

@@ -11,9 +11,10 @@ from certdet.core.errors import InputError, excerpt
 from certdet.core.percentages import is_percentage
 from certdet.core.rationals import Extended, parse_number, to_extended, to_rational
 from certdet.formats.options import Limits
+from certdet.formats.patterns import lazy_pattern
 
-_DECIMAL = re.compile(r"\s*[-+−]?(?=\.?\d)(\d*+)(\.\d*+)?(?:e([-+−]?)0*(\d+))?\s*", re.I | re.A)
-_INFINITY = re.compile(r"\s*([-+−]?)(?:inf|infinity|oo|∞)\s*", re.I)
+_DECIMAL = lazy_pattern(r"\s*[-+−]?(?=\.?\d)(\d*+)(\.\d*+)?(?:e([-+−]?)0*(\d+))?\s*", re.I | re.A)
+_INFINITY = lazy_pattern(r"\s*([-+−]?)(?:inf|infinity|oo|∞)\s*", re.I)
 _LIKE_BINARY64 = range(15, 22)
 _REMEMBERED = 4096
 

@@ -4,6 +4,8 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
+from certdet.formats.patterns import lazy_pattern
+
 
 class Literal(NamedTuple):
     """An interval as it was written. Its numbers are still text.
@@ -157,8 +159,8 @@ _FORMS: list[tuple[str, Callable[..., Literal | None]]] = [
 ]
 
 _FLAGS = re.IGNORECASE | re.ASCII
-_COMPILED = [(re.compile(pattern, _FLAGS), build) for pattern, build in _FORMS]
-_PLAIN = re.compile(r"[+-]?\d++(?:\.\d*+)?(?:e[+-]?\d++)?", re.ASCII)
+_COMPILED = [(lazy_pattern(pattern, _FLAGS), build) for pattern, build in _FORMS]
+_PLAIN = lazy_pattern(r"[+-]?\d++(?:\.\d*+)?(?:e[+-]?\d++)?", re.ASCII)
 
 LITERAL = "(?ai:{})".format("|".join(pattern for pattern, _build in _FORMS))
 """A pattern for any literal. Its groups are unnamed, and mean nothing."""

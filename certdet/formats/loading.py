@@ -19,6 +19,7 @@ from certdet.formats.choosing import choose
 from certdet.formats.models import jsonfile as json_models
 from certdet.formats.models import textfile as text_models
 from certdet.formats.options import Limits, Options
+from certdet.formats.patterns import lazy_pattern
 from certdet.formats.pieces import Array, Pieces, split_pieces
 from certdet.formats.source import annotate, set_aside, source_of
 from certdet.formats.vectors import right_hand_side
@@ -39,13 +40,13 @@ _READERS = {
     "mtx": ("matrix_market", "a Matrix Market file"),
     "save": ("octave_save", "Octave's saved text"),
 }
-_REMARK = re.compile(r"^[ \t]*+(?:#|//|```).*", re.M)
-_JSON = re.compile(
+_REMARK = lazy_pattern(r"^[ \t]*+(?:#|//|```).*", re.M)
+_JSON = lazy_pattern(
     r"(?:\s*+(?:#|//|```).*+)*+"
     r"""\s*+\{\s*+(?:["']?[a-z$_][\w$ ]*+["']?\s*+:|\}|\Z|"[a-z])""",
     re.I,
 )
-_SAVED_TEXT = re.compile(r"^[#%] name: .*\n[#%] type: ", re.M)
+_SAVED_TEXT = lazy_pattern(r"^[#%] name: .*\n[#%] type: ", re.M)
 
 
 @guarded
@@ -70,6 +71,13 @@ def load(
     The format is told from the content. Each keyword is the command-line option of its name;
     `limits` changes the input limits, as in `{"order": 10000}`. Input that is damaged, or that
     could mean two boxes, raises InputError. See docs/reference/formats.md.
+
+    >>> import certdet
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = pathlib.Path(folder, "box.csv").write_text("10,1\\n2,20\\n")
+    ...     certdet.load(pathlib.Path(folder, "box.csv"), relative_radius="5%")[0, 0]
+    Interval('9.5', '10.5')
     """
     table = (variable, pair, decimal, skip_rows, skip_columns)
     options = Options(

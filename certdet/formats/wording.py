@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple
 
 from certdet.formats.literals import PLUS_MINUS, Literal, parse_literal
+from certdet.formats.patterns import lazy_pattern
 
 LONGEST_JUDGED = 2000
 """A longer text is judged by its start and its end."""
@@ -15,7 +16,7 @@ _ROLES = {
     "rad": "radius|radii|rad|delta|tolerance|uncertainty|uncertainties|half[-_ ]?width",
 }
 _ROLE_PATTERNS = [
-    (role, re.compile(pattern.format(words)))
+    (role, lazy_pattern(pattern.format(words)))
     for pattern in (
         r"(.*?)(?<![a-z])(?:{})s?(?![a-z])(.*)",  # a word of its own: A_lo, lower bounds
         r"([a-z])(?:{})(\d*)",  # Alo
@@ -23,12 +24,12 @@ _ROLE_PATTERNS = [
     )
     for role, words in _ROLES.items()
 ]
-_FILLER = re.compile(r"(?<![a-z])(?:matrix|values?|bounds?|limits?|ends?)(?![a-z])")
-_PLAIN_ROLE = re.compile(
+_FILLER = lazy_pattern(r"(?<![a-z])(?:matrix|values?|bounds?|limits?|ends?)(?![a-z])")
+_PLAIN_ROLE = lazy_pattern(
     rf"(?:(?:[a-z]\w?[_. ]?)?(?:lower|upper|lo|hi|lb|ub|inf|sup|infimum|supremum|{_ROLES['rad']})s?"
     r"(?:[_ ](?:matrix|values?|bounds?|limits?|ends?))*+)(?<!delta)[\s:=⊂]*+"
 )
-PERCENT_MARK = re.compile(
+PERCENT_MARK = lazy_pattern(
     r"[\s_,]*+[(\[]?(?:in )?(?:%|(?<![a-z])(?:per ?cent|pct)(?![a-z]))[)\]]?", re.I
 )
 
@@ -56,24 +57,24 @@ NUMBERED = (
     r"(?:table|tabelle|tableau|tab|figure|fig|example|exercise|problem|matrix|case|section|page"
     r"|eq|equation|sheet|version|rev|revision|iso|din|appendix|test|run)\b\.?"
 )
-_HARMLESS = re.compile(
+_HARMLESS = lazy_pattern(
     rf"(?<![\w.])(?:{DATE}|(\d++) ?[x×] ?\3|(?:19|20)\d\d)(?![\w%]|[.,]\d)"
     rf"|\b(?:{NUMBERED} ?|v)\d++(?:\.\d++)*+(?! ?%)"
     r"|(?<=/)rad\b|\brad(?=/|\^)|\bin rad\b|\[rad\]|\(rad\)|(?<=\d) rad\b(?![ =:]++[\d.])"
 )
-_STATES_TOLERANCE = re.compile(
+_STATES_TOLERANCE = lazy_pattern(
     rf"{_SIGN}\s*+\(?{_NUMBER}|\b(?:midrad|infsup)\b ?\(|\.±"
     rf"|{_WORD.format(_TOLERANCE)}{_TO_NUMBER}{_NUMBER}(?!\w)"
     rf"|{_WORD.format(f'{_TOLERANCE}|{_MAYBE_TOLERANCE}')}.{{0,60}}?(?:{_FRACTION}|\d ?%)"
     rf"|(?:{_FRACTION}|\d ?%) ?(?:\w++ ){{0,2}}(?:{_WORD.format(_TOLERANCE)}|{_EACH_ENTRY})"
     rf"|{_EACH_ENTRY}.{{0,60}}?{_FRACTION}"
 )
-_HINTS_AT_TOLERANCE = re.compile(
+_HINTS_AT_TOLERANCE = lazy_pattern(
     rf"(?<![-+=]){_SIGN}|^\W*+(?:r|d[a-z]|{_TOLERANCE})\s*+[=:]\s*+{_FRACTION}"
     rf"|^\W*+(?:rad|radius|radii|{_SURE_TOLERANCE})\s*+[=:]"
 )
-_PERCENTAGE = re.compile(rf"[%‰％]|{_WORD.format('per ?cent(?:ages?)?|pct|prozent|ppm')}")
-_STATES_SCALE = re.compile(
+_PERCENTAGE = lazy_pattern(rf"[%‰％]|{_WORD.format('per ?cent(?:ages?)?|pct|prozent|ppm')}")
+_STATES_SCALE = lazy_pattern(
     r"(?<![\w.])(?<![2-9] [×x*·⋅] )(?<![2-9][×*·⋅])[x]?10 ?(?:\^|\*\*|[⁰¹²³⁴-⁹⁻⁺])"
     r"|(?<![\w.=])(?<!= )x?(?:1(?:\.0*+)?|10)e[+-]?\d"
     rf"|(?:(?<![\w)])x|(?<![\d ]) ?[×*·⋅/÷]|^[×*·⋅/÷]|\btimes) ?(?:10++|1[, ]000|0\.0*+1)\b"
@@ -85,38 +86,38 @@ _STATES_SCALE = re.compile(
     rf"|{_WORD.format('scal(?:e|ed|ing)|fa[ck]tor|multiplier|units? of|multiples of|times')}"
     rf"{_TO_NUMBER}-?{_NUMBER}"
 )
-_OPERATION = re.compile(
+_OPERATION = lazy_pattern(
     rf"(?:{_TIMES}|[/÷^+-])\s*+\(?-?{_NUMBER}\)?;?|-?\(?{_NUMBER}\)?\s*+{_TIMES}|[-+]|.*= ?-"
     r"|[-+*/] ?(?:\w\w?|[\w.]++\(.*\));?"
 )
-_POWER_OF_TEN = re.compile(
+_POWER_OF_TEN = lazy_pattern(
     r"(?:1(?:\.0*+)?\s*+[×x*·⋅]\s*+)?10\s*+(?:(?:\^|\*\*)[({]?([+-]?\d{1,4})[)}]?|([⁻⁺]?[⁰¹²³⁴-⁹]{1,4}))"
     r"|1(?:\.0*+)?e([+-]?\d{1,4})|1(0{1,99})\.?0*+|0?\.(0{0,99}1)",
     re.I,
 )
-_SCALE_LINE = re.compile(
+_SCALE_LINE = lazy_pattern(
     rf"(?:common scale factor is\s*+)?(.{{1,40}}?)\s*+{_TIMES}|{_TIMES}\s*+(.{{1,40}})", re.I
 )
 _ALL_ENTRIES = r"(?:(?:for |on |of )?(?:all|each|every)(?: (?:entr(?:y|ies)|values?|elements?))?)"
-_RADIUS_STATEMENT = re.compile(
+_RADIUS_STATEMENT = lazy_pattern(
     rf"\(?(?:{_ALL_ENTRIES}(?: (?:is|are))?\W*?)?"
     rf"(?P<word>(?:rad|radius|radii|tolerance|uncertainty|half[- ]?width)\b)?[\s:=,;]*+"
     rf"(?P<sign>{PLUS_MINUS})?\s*+(?P<number>{_NUMBER}(?: ?%)?)(?: {_ALL_ENTRIES})?[\s).,;]*+",
     re.I,
 )
-_RADIUS_NAME = re.compile(rf"(?:.*[_. ])?(?:r|d[a-z]|width|rel|{_TOLERANCE})(?:[_ ].*|\d|s)?")
-RIGHT_HAND_SIDE = re.compile(r"b|f|rhs|right[- ]hand[- ]side|(?:load )?vector(?: b)?", re.I)
+_RADIUS_NAME = lazy_pattern(rf"(?:.*[_. ])?(?:r|d[a-z]|width|rel|{_TOLERANCE})(?:[_ ].*|\d|s)?")
+RIGHT_HAND_SIDE = lazy_pattern(r"b|f|rhs|right[- ]hand[- ]side|(?:load )?vector(?: b)?", re.I)
 
-_FAILED_ENTRY = re.compile(
+_FAILED_ENTRY = lazy_pattern(
     r"#(?:[^\W_a-z]|[/¡¿ _.]){2,}+[!?]?|#{3,}|=.++|err:\d++|[-+—?*]|\?{2,}"
     r"|n/a|n\.a\.|nan?|null|none|true|false|tbd|missing|undef(?:ined)?|error",
 )
-_LIKE_ENTRY = re.compile(
+_LIKE_ENTRY = lazy_pattern(
     r"[-+—~≈<>≤≥$€£(\[{]*+\s*+(?:\.?\d.*|pi|π|√.*|(?:sqrt|exp|log|sin|cos|tan)\(.*)"
     r"|[A-Z][a-z]{2}-\d\d|-[a-z]\w{0,3}|[a-z]\w{0,3} ?[-+*] ?[a-z]\w?\d",
     re.S,
 )
-_LIKE_LABEL = re.compile(rf"(?:{DATE})(?:[ T][\d:.]++)?|\(?\d++(?:[.):]|st|nd|rd|th)")
+_LIKE_LABEL = lazy_pattern(rf"(?:{DATE})(?:[ T][\d:.]++)?|\(?\d++(?:[.):]|st|nd|rd|th)")
 
 
 def role_of(name: str) -> tuple[str, str] | None:

@@ -103,6 +103,10 @@ def generate(
     The same arguments give the same instance on every platform. With `binary64` every end is a
     binary64 number, or InputError says why that cannot be. docs/reference/instances.md lists the
     options.
+
+    >>> import certdet
+    >>> certdet.generate("random", size=4, seed=1, radius="0.1").matrix.order
+    4
     """
     chosen = FAMILIES[arguments.choice("the family", family, *FAMILIES)]
     if not arguments.is_integer(seed) or not -(2**64) < seed < 2**64:

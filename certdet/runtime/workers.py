@@ -10,24 +10,16 @@ from itertools import islice
 from typing import Any, NamedTuple, Self, TypeVar
 
 from certdet.core.budget import current_watcher
-from certdet.core.errors import InputError, excerpt
 from certdet.core.floating_state import guarded
 from certdet.runtime.cluster import Cluster, is_loss
 from certdet.runtime.interrupts import ignore_interrupts, interrupts_delayed
+from certdet.runtime.options import require_workers
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _MOST_LOSSES = 20
 _POSIX = os.name == "posix"
-
-
-def require_workers(jobs: Any, scheduler: Any) -> None:
-    """Refuse a bad count of jobs, or an address that is not text."""
-    if isinstance(jobs, bool) or not hasattr(jobs, "__index__") or jobs < 1:
-        raise InputError(f"jobs must be 1 or more, not {excerpt(jobs)}")
-    if scheduler is not None and not isinstance(scheduler, str):
-        raise InputError(f"the scheduler must be an address, not {excerpt(scheduler)}")
 
 
 class _Call(NamedTuple):

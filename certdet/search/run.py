@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from certdet.core.budget import Budget
-from certdet.runtime.workers import require_workers
+from certdet.runtime.options import require_workers
 from certdet.search.checkpoint import Checkpoint
 
 

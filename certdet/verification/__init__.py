@@ -41,6 +41,14 @@ def verify(
 
     With `matrix`, `claim` or `rhs`, it is valid only if it is about them. Raises InputError if it
     cannot be read, has an unknown version, or passes one of the limits, which may be math.inf.
+
+    >>> import certdet
+    >>> import pathlib, tempfile
+    >>> A = certdet.IntervalMatrix.from_midrad([[1, 2, 3], [4, 6, 7], [5, 9, 8]], "0.1")
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = certdet.hull(A, certificate=pathlib.Path(folder, "proof.json"))
+    ...     certdet.verify(pathlib.Path(folder, "proof.json"), matrix=A).verdict
+    'valid'
     """
     limits = Limits(max_size, max_depth, max_digits, max_work, time_limit)
     for name, value in vars(limits).items():

@@ -5,10 +5,11 @@ import re
 from certdet.formats.decimals import Numbers
 from certdet.formats.dialects.base import Dialect, PrintedMatrix, significant_unit
 from certdet.formats.literals import Literal
+from certdet.formats.patterns import lazy_pattern
 
 _EXPORT = "save the `lb()` and `ub()` of the entries with `numpy.savez(path, lower=..., upper=...)`"
 _DIGITS = 6
-_PADDED = re.compile(r"\.(\d*0)?(e|$)")
+_PADDED = lazy_pattern(r"\.(\d*0)?(e|$)")
 
 
 def is_printed_point(literal: Literal, numbers: Numbers) -> bool:

@@ -5,10 +5,11 @@ from fractions import Fraction
 
 from certdet.formats.decimals import last_place
 from certdet.formats.dialects.base import Dialect, PrintedMatrix
+from certdet.formats.patterns import lazy_pattern
 
 _EXPORT = "use `save -v7 A.mat A`"
-_WRAPPED = re.compile(r"^ *+Columns? \d|^ *+\[\d++,\d++\] = ", re.M)
-_SCALED = re.compile(r"[\d³] *+[*×][ \t]*+$", re.M)
+_WRAPPED = lazy_pattern(r"^ *+Columns? \d|^ *+\[\d++,\d++\] = ", re.M)
+_SCALED = lazy_pattern(r"[\d³] *+[*×][ \t]*+$", re.M)
 _DEFAULT_DIGITS = 5
 
 

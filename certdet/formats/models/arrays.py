@@ -4,8 +4,9 @@ import re
 
 from certdet.core.models.ranges import inside_brackets
 from certdet.formats.models.statements import split_outside_brackets
+from certdet.formats.patterns import lazy_pattern
 
-_CONSTRUCTOR = re.compile(r"(?:\w++\.)?(?:Matrix|array|matrix)\((.*)\)", re.S)
+_CONSTRUCTOR = lazy_pattern(r"(?:\w++\.)?(?:Matrix|array|matrix)\((.*)\)", re.S)
 # MATLAB's rule: a space parts entries unless it is next to an operator; `a -b` is two entries.
 _SPACE = r"(?<=[\w.)\]%°`])\s++(?=[-+]?[\w.(\[`])(?!deg\b|\.\.)"
 

@@ -14,10 +14,11 @@ from certdet.formats.decimals import Numbers
 from certdet.formats.literal_ends import interval_ends
 from certdet.formats.literals import parse_literal
 from certdet.formats.options import Options
+from certdet.formats.patterns import lazy_pattern
 from certdet.formats.source import Source, listed
 
 _FOR_TABLES = ("radius", "relative_radius", "variable", "pair", "skip_rows", "skip_columns")
-_MAY_BE_LITERAL = re.compile(r"[,?_±]|\.\.|\+/?-")
+_MAY_BE_LITERAL = lazy_pattern(r"[,?_±]|\.\.|\+/?-")
 
 
 class Parts(NamedTuple):

@@ -10,11 +10,12 @@ from certdet.core.models.matrix import ParametricMatrix
 from certdet.formats.jsonfile import declared, folded, require_known_keys
 from certdet.formats.models.building import Parts, build
 from certdet.formats.options import Options
+from certdet.formats.patterns import lazy_pattern
 from certdet.formats.source import listed
 
 _OWN_KEYS = ("parameters", "let", "entries", "nonzeros")
 _KEYS = (*_OWN_KEYS, "order", "rhs", "symmetric", "numbers", "known")
-_OWN_KEY = re.compile(rf'" *+(?i:{"|".join(_OWN_KEYS)}) *+"\s*+:')
+_OWN_KEY = lazy_pattern(rf'" *+(?i:{"|".join(_OWN_KEYS)}) *+"\s*+:')
 _BOX_KEYS = ("lower", "upper", "mid", "rad")
 
 

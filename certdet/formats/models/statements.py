@@ -5,21 +5,22 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from certdet.core.models.parser import NAME
+from certdet.formats.patterns import lazy_pattern
 from certdet.formats.text.cleaning import plain_characters
 
 DECLARATION = rf"(?:let +)?({NAME})(?: ++(in)(?![\w])|\s*+(∈)|\s*+:?=(?!=))"
 """The start of a statement that declares a name: the name, and `in` or `∈` if it has one."""
 
-_DECLARATION = re.compile(DECLARATION)
+_DECLARATION = lazy_pattern(DECLARATION)
 # A percent sign starts a comment where it opens a line, or has a space before it and words after.
 # In `± 5 % of k` it does not, and is then refused.
-_COMMENT = re.compile(
+_COMMENT = lazy_pattern(
     r"^[ \t]*+(?:%|//|```).*|(`[^`\n]*+`)|#.*|(?<=[ ;\]])(?:%++ *+(?!\d|of\b)\w|// *+[^\W\d]{2}).*",
     re.M,
 )
 _CONTINUED = "\r"
 """Stands for a line end within a statement or a row, which counts as a line and parts nothing."""
-_BREAK = re.compile(r"(?:\.\.\.|\\|(?<=[-+*/^=±])) *+\n")
+_BREAK = lazy_pattern(r"(?:\.\.\.|\\|(?<=[-+*/^=±])) *+\n")
 _STATEMENT_END = rf"[;\n]|,(?= *+{DECLARATION})"
 
 

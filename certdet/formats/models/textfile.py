@@ -14,13 +14,14 @@ from certdet.formats.models.arrays import flat_rows, is_array, matrix_rows
 from certdet.formats.models.building import Parts, build
 from certdet.formats.models.statements import Statement, doubtful_comments, statements
 from certdet.formats.options import Options
+from certdet.formats.patterns import lazy_pattern
 from certdet.formats.source import listed
 
 MODEL_COMMENT = "# certdet: model"
 
-_MARK = re.compile(r"^# certdet: (model|symmetric)\b[^\w\n]*+$", re.M | re.I)
-_RANGED = re.compile(rf"(?:^|[;,])[ \t]*+{NAME}(?:[ \t]++in\b|[ \t]*+∈)", re.M)
-_WORD = re.compile(rf"(?<![\w.]){NAME}")
+_MARK = lazy_pattern(r"^# certdet: (model|symmetric)\b[^\w\n]*+$", re.M | re.I)
+_RANGED = lazy_pattern(rf"(?:^|[;,])[ \t]*+{NAME}(?:[ \t]++in\b|[ \t]*+∈)", re.M)
+_WORD = lazy_pattern(rf"(?<![\w.]){NAME}")
 _LONGEST_UNMARKED = 2**24
 """A longer text with no `in` is taken for a box, so that a damaged one is refused quickly."""
 

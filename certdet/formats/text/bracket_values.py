@@ -11,6 +11,7 @@ from certdet.core.errors import InputError, excerpt
 from certdet.formats.decimals import product
 from certdet.formats.literals import BALL_CALLS, ENDS_CALLS, Literal
 from certdet.formats.options import Limits
+from certdet.formats.patterns import lazy_pattern
 from certdet.formats.pieces import (
     Aside,
     Matrix,
@@ -26,8 +27,8 @@ from certdet.formats.wording import power_of_ten
 _RINGS = ("RIF", "RBF", "RR", "RDF", "QQ", "ZZ", "Float64")
 _MIDRAD = (*BALL_CALLS, "cora", "from_midrad", "uarray", "umatrix")
 _ENDS = (*ENDS_CALLS, "intervalmatrix")
-_REAL_TYPE = re.compile(r"""(?:\w++\.)?["']?(?:float\d*+|double|single|object|[<|]?U\d++)["']?""")
-_INTEGER_TYPE = re.compile(r"""(?:\w++\.)?["']?u?int\d*+["']?""")
+_REAL_TYPE = lazy_pattern(r"""(?:\w++\.)?["']?(?:float\d*+|double|single|object|[<|]?U\d++)["']?""")
+_INTEGER_TYPE = lazy_pattern(r"""(?:\w++\.)?["']?u?int\d*+["']?""")
 _ZERO, _ONE = Literal("point", "0"), Literal("point", "1")
 
 

@@ -15,6 +15,7 @@ from certdet.formats.literals import (
     parse_literal,
 )
 from certdet.formats.options import Limits
+from certdet.formats.patterns import lazy_pattern
 from certdet.formats.text.cleaning import ELISIONS, elided
 
 WRAPPERS = (
@@ -45,14 +46,14 @@ OPENER = _opener(())
 """A bracket that may start a matrix, with the constructor before it."""
 _END_OF_LITERAL = r"""(?<=\])(?=\[)|(?![^\s,;\])}"'])"""
 _TIMES = r"\.?\*(?!\*)|[×·⋅]"
-_PRODUCT = re.compile(rf" *+(?:{_TIMES})")
-_MORE = re.compile(rf"\s*+(?:[-+.\d,;)\]}}<\"'…⋮∅]|{OPENER}|±\s*+[\[({{])")
-_COUNTED_WORD = re.compile(r"\s*+\[?\d++\.? ++(?!(?i:inf))[^\W\d]{4}")
+_PRODUCT = lazy_pattern(rf" *+(?:{_TIMES})")
+_MORE = lazy_pattern(rf"\s*+(?:[-+.\d,;)\]}}<\"'…⋮∅]|{OPENER}|±\s*+[\[({{])")
+_COUNTED_WORD = lazy_pattern(r"\s*+\[?\d++\.? ++(?!(?i:inf))[^\W\d]{4}")
 _SIGNS = {"around": "±", "times": "*"}
 _CLOSERS = {"[": "]", "(": ")", "{": "}"}
-_ENDS_HERE = re.compile(r"[ \t]*+(?:\n|\Z)")
+_ENDS_HERE = lazy_pattern(r"[ \t]*+(?:\n|\Z)")
 _CHARACTERS_BETWEEN_CHECKS = 50_000
-_LINE_END = re.compile(r"[ \t]*+\n")
+_LINE_END = lazy_pattern(r"[ \t]*+\n")
 
 
 @dataclass

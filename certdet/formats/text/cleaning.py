@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from certdet.core.budget import check_deadline
 from certdet.core.errors import InputError
+from certdet.formats.patterns import lazy_pattern
 from certdet.formats.pieces import Aside
 from certdet.formats.text import latex
 from certdet.formats.wording import SUPERSCRIPTS
@@ -20,43 +21,45 @@ _CHARACTERS = {
     **dict.fromkeys("‘’", "'"),
     **dict.fromkeys("\u2028\u2029\x85", "\n"),
 }
-_COLOUR = re.compile(r"\x1b\[[\d;]*+m")
+_COLOUR = lazy_pattern(r"\x1b\[[\d;]*+m")
 # After an entry, a sign starts a comment only before a word: `5 %` and `1 // 3` are not comments.
-_COMMENT = re.compile(
+_COMMENT = lazy_pattern(
     r"^[ \t]*+(?:#(?!N/A|NV\b|[^\W_a-z¡¿]?[^\sa-z,;]{2,12}?[!?]|#{2,}+[,;\t])|%|//|```).*"
     r"|(?<=[ \t;,\]])(?:# |(?:#|%++ ?|// ?)[a-zA-Z]{2}(?![A-Z/0]*+[!?])|%++ [a-zA-Z]).*"
     r"|(?<=[\]}); ] )%++ \d++ [a-zA-Z].*|\(\* [^*\n]*+\*\)",
     re.M,
 )
 # ... but `± 5 % of nominal` and `values in % of load` have percent signs.
-_AFTER_RADIUS = re.compile(r"(?:±|\+/?-|\b(?:rad|tol|uncert)\w*+[\s:=,(]*+)\s*+[\d.,]*+ *+\Z", re.I)
-_LONE_RADIUS = re.compile(r"[^\d=]*+(?<![^\W\d_]=)\Z")
-_SHARE_OF = re.compile(r"% *+(?:of|rel|relative)\b", re.I)
-_PROMPT = re.compile(
+_AFTER_RADIUS = lazy_pattern(
+    r"(?:±|\+/?-|\b(?:rad|tol|uncert)\w*+[\s:=,(]*+)\s*+[\d.,]*+ *+\Z", re.I
+)
+_LONE_RADIUS = lazy_pattern(r"[^\d=]*+(?<![^\W\d_]=)\Z")
+_SHARE_OF = lazy_pattern(r"% *+(?:of|rel|relative)\b", re.I)
+_PROMPT = lazy_pattern(
     r"^[ \t]*+(?:julia>|sage:|>>>?|octave(?::\d++)?>|In ?\[\d++\]:=?"
     r"|>(?= [\w.]++ *+(?:<-|\(|$)))(.*)",
     re.M,
 )
-_OUTPUT = re.compile(r"^Out ?\[\d++\](?://\w++)?[:=]", re.M)
-_PREAMBLE = re.compile(r"^(?:pkg load|using|import|from \S++ import|format) [^=\n]*+$", re.M)
-_SEPARATOR = re.compile(r"^sep=.$", re.M)
-_ASSIGNED = re.compile(
+_OUTPUT = lazy_pattern(r"^Out ?\[\d++\](?://\w++)?[:=]", re.M)
+_PREAMBLE = lazy_pattern(r"^(?:pkg load|using|import|from \S++ import|format) [^=\n]*+$", re.M)
+_SEPARATOR = lazy_pattern(r"^sep=.$", re.M)
+_ASSIGNED = lazy_pattern(
     r"(?:^|[;>] ?|intval )([^\W\d]\w*+)[^\s=]{0,99}+ *+(?:[-+*/.]*+=(?!=)|<-|⊂)", re.M
 )
-_POWER = re.compile(
+_POWER = lazy_pattern(
     r"(?<![\w.^/*])(\d++(?:[.,]\d*+)?)(?:[×x*·⋅]10(?:\^|\*\*)|\*\^)([+-]?\d++)(?![.^/*])"
     r"|(?<![\w.^/*])(\d++(?:[.,]\d*+)?)[×x*·⋅]10([⁻⁺]?[⁰¹²³⁴-⁹]++)"
 )
-_PRECISION_MARK = re.compile(r"(?<=[\d.])`[\d.]*+")
-_RATIO = re.compile(r"\b(?:\w++\.)?(?:Fraction|Rational|fmpq|mpq)\( *([+-]?\d++) *, *(\d++) *\)")
-_SCALAR = re.compile(
+_PRECISION_MARK = lazy_pattern(r"(?<=[\d.])`[\d.]*+")
+_RATIO = lazy_pattern(r"\b(?:\w++\.)?(?:Fraction|Rational|fmpq|mpq)\( *([+-]?\d++) *, *(\d++) *\)")
+_SCALAR = lazy_pattern(
     r"""\b(?:\w++\.)?(?:[fF]loat\d*+|int\d++|Decimal|Fraction|fmpz)\(["']?([\w.+/-]++)["']?\)"""
 )
 _INTEGER = r"-?(?:0x[\da-f]{1,4000}|\d{1,4000})"
 _DYADIC = rf"(?:\(({_INTEGER}), *({_INTEGER})\)|0\.0)"
-_EXACT_BALL = re.compile(rf"\barb\({_DYADIC}(?:, *{_DYADIC})?\)")
+_EXACT_BALL = lazy_pattern(rf"\barb\({_DYADIC}(?:, *{_DYADIC})?\)")
 
-_SAYS_SOMETHING = re.compile(r"\w|[^%]%")
+_SAYS_SOMETHING = lazy_pattern(r"\w|[^%]%")
 _LONG_TEXT = 10**6
 
 OWN_COMMENT = "# certdet:"

@@ -8,6 +8,7 @@ from certdet.core.budget import paced
 from certdet.core.errors import InputError, entry_name, excerpt
 from certdet.formats.literals import Literal, parse_literal
 from certdet.formats.options import Options
+from certdet.formats.patterns import lazy_pattern
 from certdet.formats.pieces import Aside, Matrix, Pieces, SparseTable, Table, paired, unreadable
 from certdet.formats.text.delimited import Line
 from certdet.formats.wording import PERCENT_MARK, is_like_entry, is_plain_role, role_of
@@ -15,11 +16,11 @@ from certdet.formats.wording import PERCENT_MARK, is_like_entry, is_plain_role, 
 Entry = tuple[int, int, int, Literal]
 """A line's number, the row and column as written, and the value."""
 
-_ROW = re.compile(r"i|r|rows?(?:[_ ]?(?:index|idx|no\.?))?|zeile|ligne", re.I)
-_COLUMN = re.compile(r"j|c|col(?:umn)?s?(?:[_ ]?(?:index|idx|no\.?))?|spalte|colonne", re.I)
-_VALUE = re.compile(r"val(?:ue)?s?|v|entry|a_?ij|data", re.I)
-_DISPLAYED = re.compile(r"([ \t]*+)\((\d{1,9}), ?(\d{1,9})\)(\s*+->\s*+|\s++)(\S.*)")
-_SIZE = re.compile(
+_ROW = lazy_pattern(r"i|r|rows?(?:[_ ]?(?:index|idx|no\.?))?|zeile|ligne", re.I)
+_COLUMN = lazy_pattern(r"j|c|col(?:umn)?s?(?:[_ ]?(?:index|idx|no\.?))?|spalte|colonne", re.I)
+_VALUE = lazy_pattern(r"val(?:ue)?s?|v|entry|a_?ij|data", re.I)
+_DISPLAYED = lazy_pattern(r"([ \t]*+)\((\d{1,9}), ?(\d{1,9})\)(\s*+->\s*+|\s++)(\S.*)")
+_SIZE = lazy_pattern(
     r"\s*+(?:Compressed Column Sparse \(rows = (\d{1,9}), cols = (\d{1,9}), nnz = (?P<a>\d{1,9}).*"
     r"|(\d{1,9})[×x](\d{1,9}) sparse \w++ matrix \((?P<b>\d{1,9}) nonzeros?\)"
     r"|<[\w ]++'\w++'\s++with (?P<c>\d{1,9}) stored elements (?:\(.{1,40}\) )?and shape "

@@ -9,6 +9,7 @@ from certdet.core.budget import paced
 from certdet.core.errors import InputError, excerpt
 from certdet.formats.literals import DOTS, PLUS_MINUS, Literal, parse_literal
 from certdet.formats.options import Limits, Options
+from certdet.formats.patterns import lazy_pattern
 from certdet.formats.pieces import Aside
 from certdet.formats.text.cleaning import ELISIONS, elided
 
@@ -36,29 +37,29 @@ class Line(NamedTuple):
 
 _WHOLE = r""""(?:[^"]++|"")*+"|\[[^\[\]]*+\]|\([^()]*+\)|<[^<>]*+>"""
 _CELLS = {
-    mark: re.compile(rf"(?:^|[{mark}])((?:\d++|{_WHOLE}|[^{mark}])*+)") for mark in "\t;,|"
+    mark: lazy_pattern(rf"(?:^|[{mark}])((?:\d++|{_WHOLE}|[^{mark}])*+)") for mark in "\t;,|"
 } | {
-    " ": re.compile(
+    " ": lazy_pattern(
         rf"(?=\S)((?:\d++|{_WHOLE}|[ \t]*+(?:{PLUS_MINUS}|{DOTS}) *+|(?<=\d) ++%|\S)++)"
     )
 }
-_NEEDS_CARE = re.compile(r"""["\[(<]""")
+_NEEDS_CARE = lazy_pattern(r"""["\[(<]""")
 # A quoted cell may hold a few line ends.
-_LINE = re.compile(
+_LINE = lazy_pattern(
     r'^(?=.*\S)(?:[^"\n]++'
     r'|(?<![^\n\t;,])"[^"\n]*+(?:\n[^"\n]*+){0,5}"(?![^\n\t;,])|"[^"\n]*+"?)*+',
     re.M,
 )
 _SAMPLE = 12
-_LONG_DIGITS = re.compile(r"(\d{30})\d++")
-_COORDINATES = re.compile(r"(?:\W*+\d{1,9}\b){2}.{1,200}$")
+_LONG_DIGITS = lazy_pattern(r"(\d{30})\d++")
+_COORDINATES = lazy_pattern(r"(?:\W*+\d{1,9}\b){2}.{1,200}$")
 
-_DIGIT_COMMA = re.compile(r"(?<=\d),(?=\d)")
-_SPACED = re.compile(r"[-+]?[1-9]\d{0,2}(?: \d{3})++(?:[.,]\d++)?")
-_SPACED_SIGN = re.compile(r"[-+] ++(?=\.?\d)")
-_NUMBER = re.compile(r"(?<!\d)\d++(?:[.,]\d++)++")
+_DIGIT_COMMA = lazy_pattern(r"(?<=\d),(?=\d)")
+_SPACED = lazy_pattern(r"[-+]?[1-9]\d{0,2}(?: \d{3})++(?:[.,]\d++)?")
+_SPACED_SIGN = lazy_pattern(r"[-+] ++(?=\.?\d)")
+_NUMBER = lazy_pattern(r"(?<!\d)\d++(?:[.,]\d++)++")
 _GROUPED = {
-    mark: re.compile(rf"(?<![\d.,])[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})++(?![\d{mark}]|[eE])")
+    mark: lazy_pattern(rf"(?<![\d.,])[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})++(?![\d{mark}]|[eE])")
     for mark in ".,"
 }
 

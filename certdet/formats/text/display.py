@@ -5,19 +5,20 @@ import re
 from certdet.core.errors import InputError, entry_name
 from certdet.formats.literals import Literal, parse_literal
 from certdet.formats.options import Options
+from certdet.formats.patterns import lazy_pattern
 from certdet.formats.pieces import Pieces, Table, rectangular, split_pieces, unreadable
 from certdet.formats.text.delimited import read_lines
 from certdet.formats.text.tables import read_tables
 from certdet.formats.wording import scale_power
 
-_COLUMNS = re.compile(
+_COLUMNS = lazy_pattern(
     r"^[ \t]*+Columns? (\d{1,9})(?: (?:through|and|to) (\d{1,9}))?:?[ \t]*+$", re.M | re.I
 )
-_FOOTER = re.compile(r"^[ \t]*+(?!(?i:inf|nan|na\b))(?:[^\W\d]|±)", re.M)
-_CELL = re.compile(r"[ \t]*+\[(\d{1,9}),(\d{1,9})\] = (.*)")
-_CELLS = re.compile(r"\s*+\{\s*+\[\d++,\d++\] =")
-_R_COLUMNS = re.compile(r"^[ \t]*+\[,(\d++)\](?:[ \t]++\[,(\d++)\])*+[ \t]*+$", re.M)
-_R_ROW = re.compile(r"^[ \t]*+\[(\d++),\](?=[ \t])", re.M)
+_FOOTER = lazy_pattern(r"^[ \t]*+(?!(?i:inf|nan|na\b))(?:[^\W\d]|±)", re.M)
+_CELL = lazy_pattern(r"[ \t]*+\[(\d{1,9}),(\d{1,9})\] = (.*)")
+_CELLS = lazy_pattern(r"\s*+\{\s*+\[\d++,\d++\] =")
+_R_COLUMNS = lazy_pattern(r"^[ \t]*+\[,(\d++)\](?:[ \t]++\[,(\d++)\])*+[ \t]*+$", re.M)
+_R_ROW = lazy_pattern(r"^[ \t]*+\[(\d++),\](?=[ \t])", re.M)
 
 
 def with_plain_rows(heading: str, body: str) -> str:

@@ -5,14 +5,19 @@ from dataclasses import dataclass, field
 
 from certdet.formats import wording
 from certdet.formats.literals import Literal
+from certdet.formats.patterns import lazy_pattern
 from certdet.formats.pieces import Aside, Table
 from certdet.formats.text.delimited import Cell, Line
 
-_INDEX_TITLE = re.compile(r"(|#|i|id|idx|index|n[or]\.?|row|rows|name|label|unnamed: 0)", re.I)
-_TOTAL = re.compile(r"(?:grand |row |column )?(?:totals?|summ?e?|mean|average)|gesamt|all|Σ", re.I)
-_REMARKS = re.compile(r"(?:unit|remark|note|comment)s?", re.I)
-_VALUE = re.compile(r"values?|mean|estimate|mid(?:point)?|nominal|cent(?:er|re)", re.I)
-_SPREAD = re.compile(r"rad(?:ius|ii)?|err(?:or)?|sd|se|std(?:ev)?|sigma|delta|dev(?:iation)?", re.I)
+_INDEX_TITLE = lazy_pattern(r"(|#|i|id|idx|index|n[or]\.?|row|rows|name|label|unnamed: 0)", re.I)
+_TOTAL = lazy_pattern(
+    r"(?:grand |row |column )?(?:totals?|summ?e?|mean|average)|gesamt|all|Σ", re.I
+)
+_REMARKS = lazy_pattern(r"(?:unit|remark|note|comment)s?", re.I)
+_VALUE = lazy_pattern(r"values?|mean|estimate|mid(?:point)?|nominal|cent(?:er|re)", re.I)
+_SPREAD = lazy_pattern(
+    r"rad(?:ius|ii)?|err(?:or)?|sd|se|std(?:ev)?|sigma|delta|dev(?:iation)?", re.I
+)
 
 
 @dataclass

@@ -2,14 +2,16 @@
 
 import re
 
-_ENVIRONMENT = re.compile(
+from certdet.formats.patterns import lazy_pattern
+
+_ENVIRONMENT = lazy_pattern(
     r"\\begin\{((?:[pbBvV]|small)?matrix\*?|array|tabular)\}(?:\[[a-z]\])?"
     r"(?:(?<=array\})\s*+\{(?:[^{}]|\{[^{}]*+\})*+\}|(?<=tabular\})\s*+\{(?:[^{}]|\{[^{}]*+\})*+\})?"
     r"((?:[^\\]++|\\\\|\\(?!begin\{|end\{))*+)\\end\{\1\}"
 )
 _DECIMAL = r"\d++(?:\.\d++)?"
 _REWRITES = [
-    (re.compile(pattern), replacement)
+    (lazy_pattern(pattern), replacement)
     for pattern, replacement in (
         (r"\\\\(?:\[\d[\w.]*+\])?|\\cr\b", "\1"),
         (
@@ -42,9 +44,9 @@ _REWRITES = [
         (r"\\in\b", "="),
     )
 ]
-_COMMENT = re.compile(r"(?<![\\\d])(?<!\d )%.*")
-_AROUND = re.compile(r"(?:[(\[]\s*+)?\x03.*?\x04(?:\s*+[)\]])?", re.S)
-_FACTOR = re.compile(r"(10\^[+-]?\d++|\d) *+(?=\{\{)")
+_COMMENT = lazy_pattern(r"(?<![\\\d])(?<!\d )%.*")
+_AROUND = lazy_pattern(r"(?:[(\[]\s*+)?\x03.*?\x04(?:\s*+[)\]])?", re.S)
+_FACTOR = lazy_pattern(r"(10\^[+-]?\d++|\d) *+(?=\{\{)")
 
 
 def comments(text: str) -> re.Pattern[str] | None:

@@ -10,6 +10,7 @@ from certdet.formats.dialects import interpret
 from certdet.formats.dialects.base import PrintedMatrix
 from certdet.formats.literals import parse_literal
 from certdet.formats.options import Options
+from certdet.formats.patterns import lazy_pattern
 from certdet.formats.pieces import Aside, Matrix, Pieces, Table, size_text, split_pieces
 from certdet.formats.text import brackets
 from certdet.formats.text.bracket_values import Scope, matrix_of
@@ -25,9 +26,9 @@ _SIZE = (
 )
 _NAME = r"(?:intval +|const +)?(?P<name>[^\W\d][\w.]*+) *+(?:=(?!=)|⊂|∈|<-|:=)"
 _HEADING = rf"[ \t]*+(?=\S)(?:{_NAME})?(?: *+(?P<size>{_SIZE})|(?(name)|(?!)))"
-_NEXT_HEADING = re.compile(f"^{_HEADING}", re.M)
-_HEADING_HERE = re.compile(_HEADING, re.M)
-_CODE = re.compile(
+_NEXT_HEADING = lazy_pattern(f"^{_HEADING}", re.M)
+_HEADING_HERE = lazy_pattern(_HEADING, re.M)
+_CODE = lazy_pattern(
     r"(?:^|(?<=;))[ \t]*+[^\W\d][\w.]*?"
     r"(?:[(\[][^=\n]{0,99}[)\]] *+(?:[-+*/.]?=|<-)|(?:[ .]*+[-+*/^]| *+\.)=).*",
     re.M,
@@ -38,13 +39,13 @@ _FOOTER = r"\[\d++ rows x |\(\+/?-"
 _LABEL = r"(?P<label>[^\W\d][^\n\t,;:=]{0,60}+)[:=][ \t]*+"
 # After a label such as `Source:`, brackets hold a matrix only if they plainly have rows.
 _PLAINLY_ROWS = r"(?=[@\w.]++ ?[(\[] *+[\[({]|[\[{]\s*+[\[{]|\[[-+.\d][^\]\n]*+(?:(?<!;)\]?$|\]))"
-_OPENING = re.compile(
+_OPENING = lazy_pattern(
     rf"^[ \t]*+(?:{_LABEL}{_PLAINLY_ROWS})?(?={_FACTOR}{_START})(?!{_FOOTER})", re.M
 )
-_TWO_PAIRS = re.compile(r"(?:\s*+\[[^\[\],;\n]++,[^\[\],;\n]++\][ \t]*+(?:\n|\Z)){2}\s*+")
-_ENTRY_AND_MORE = re.compile(r"(\[[^\[\]\n]++\])[ \t;]*+(?:\[|[-+]?\d)")
-_ONE_ROW = re.compile(r"\[[^\[\];\n]*+\](?![ \t]*+[\[;])")
-_RESULT = re.compile(r"(?:[\w.]*\.)?(?:det|solve|verifylss|eig|cond|rank)\(.*|\w++ *+\\ *+\w++")
+_TWO_PAIRS = lazy_pattern(r"(?:\s*+\[[^\[\],;\n]++,[^\[\],;\n]++\][ \t]*+(?:\n|\Z)){2}\s*+")
+_ENTRY_AND_MORE = lazy_pattern(r"(\[[^\[\]\n]++\])[ \t;]*+(?:\[|[-+]?\d)")
+_ONE_ROW = lazy_pattern(r"\[[^\[\];\n]*+\](?![ \t]*+[\[;])")
+_RESULT = lazy_pattern(r"(?:[\w.]*\.)?(?:det|solve|verifylss|eig|cond|rank)\(.*|\w++ *+\\ *+\w++")
 
 
 def read(text: str, options: Options) -> Pieces:

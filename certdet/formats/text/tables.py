@@ -12,6 +12,7 @@ from certdet.core.errors import InputError
 from certdet.formats import wording
 from certdet.formats.literals import Literal
 from certdet.formats.options import Options
+from certdet.formats.patterns import lazy_pattern
 from certdet.formats.pieces import (
     Aside,
     Matrix,
@@ -25,13 +26,13 @@ from certdet.formats.pieces import (
 from certdet.formats.text import coordinates, labels
 from certdet.formats.text.delimited import Cell, Line
 
-_NUMBERED_TITLE = re.compile(rf"{wording.NUMBERED} ?\d[\d.]*+(?:$|[ :]++(?![-+.\d\[(<]))", re.I)
+_NUMBERED_TITLE = lazy_pattern(rf"{wording.NUMBERED} ?\d[\d.]*+(?:$|[ :]++(?![-+.\d\[(<]))", re.I)
 Block = tuple[list[Line], list[Line]]
 """Some captions, and the rows below them."""
 
 _COLUMNS = ("labels", "remarks", "totals")
-_RULER = re.compile(r"[-=:+_ ]{2,}")
-_SIZE = re.compile(r"(?<![\w.])(\d++) ?(?:[x×]|by) ?\1(?![\w.])")
+_RULER = lazy_pattern(r"[-=:+_ ]{2,}")
+_SIZE = lazy_pattern(r"(?<![\w.])(\d++) ?(?:[x×]|by) ?\1(?![\w.])")
 
 
 def read_tables(lines: list[Line], options: Options, beside: bool = False) -> Pieces:
