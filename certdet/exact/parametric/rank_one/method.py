@@ -126,7 +126,7 @@ class Reduction:
         terms = self.structure.terms
         # The search for a range asks about a model of one entry and one term.
         means = request if model.order > 1 or len(terms) > 1 else None
-        self.ends = [factor_range(model, x.factor, self._bits, means) for x in paced(terms)]
+        self.ends = [factor_range(model, x, self._bits, means) for x in paced(terms)]
         lefts, rights = [x.left for x in terms], [x.right for x in terms]
         ranges = [(low.value, high.value) for low, high in self.ends]
         self.family = Family(model.order, self.structure.constant, lefts, rights, ranges)

@@ -18,7 +18,7 @@ from certdet.core.models.matrix import ParametricMatrix
 from certdet.core.precision import ball_precision
 from certdet.core.proofs import Step
 from certdet.exact import thresholds
-from certdet.exact.parametric.rank_one.structure import guard_bits, rounded, step_bounds
+from certdet.exact.parametric.rank_one.structure import Term, guard_bits, rounded, step_bounds
 from certdet.exact.request import Request
 
 _EXACT = Exact()
@@ -40,7 +40,7 @@ class End:
 
 
 def factor_range(
-    model: ParametricMatrix, factor: Graph, bits: int, request: Request | None
+    model: ParametricMatrix, term: Term, bits: int, request: Request | None
 ) -> tuple[End, End]:
     """The lower and the upper end, which as a rule are right to `bits` bits if they are irrational.
 
@@ -48,9 +48,18 @@ def factor_range(
     is None, or if the search gives no bound.
     """
     with ball_precision(guard_bits(bits)):
-        found = _by_intervals(model, factor, bits)
-    if found is not None:
-        return found
+        found = _by_intervals(model, term.factor, bits)
+    # A parameter that cancels in this factor may belong to another term, which must set it.
+    low, high = (
+        replace(end, point={k: end.point[k] for k in term.parameters})
+        for end in found or _by_search(model, term.factor, bits, request)
+    )
+    return low, high
+
+
+def _by_search(
+    model: ParametricMatrix, factor: Graph, bits: int, request: Request | None
+) -> tuple[End, End]:
     if request is None:
         raise NotApplicable("the range of an expression needs a search")
     root, used = len(factor.nodes) - 1, factor.parameters()

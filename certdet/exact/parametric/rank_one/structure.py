@@ -44,6 +44,8 @@ class Term:
     factor: Graph
     left: Vector
     right: Vector
+    parameters: frozenset[int]
+    """Those on which f depends. `factor` may name others that cancel, as y does in |x + y - y|."""
 
 
 @dataclass(frozen=True)
@@ -182,7 +184,8 @@ class _Finder:
         short = {product: rounded(x, self._bits) for product, x in weights.items()}
         for product, weight in short.items():
             self._subtract(product, (((i, j), weight * u[i] * v[j]) for i in u for j in v))
-        return Term(self._graph(short), u, v)
+        own = frozenset[int]().union(*map(self._forms.parameters, short))
+        return Term(self._graph(short), u, v, own)
 
     def _subtract(self, product: Product, entries: Iterable[tuple[Entry, Fraction]]) -> None:
         matrix = self._matrices[product]

@@ -67,7 +67,7 @@ def find_terms(model: ParametricMatrix, request: Request) -> Terms:
 def _of_rank_one(model: ParametricMatrix, request: Request) -> Terms:
     structure, n = find_structure(model.expressions, _BITS, with_rhs=True), model.order
     means = replace(request, prove=False, solver=solve)
-    pairs = [(x, factor_range(model, x.factor, _BITS, means)) for x in structure.terms]
+    pairs = [(x, factor_range(model, x, _BITS, means)) for x in structure.terms]
     family = Family(
         n + 1,
         structure.constant | {(n, n): Fraction(1)},

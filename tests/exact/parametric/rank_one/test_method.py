@@ -230,3 +230,11 @@ def test_workers_get_a_search_that_has_begun(monkeypatch, path):
     family = Reduction(known.model(), 64, Request()).family
     best = family.best_vertex(family.whole(), 1)[0]
     assert pickle.loads(pickle.dumps(family)).best_vertex(family.whole(), 1)[0] == best
+
+
+@pytest.mark.parametrize("entry", ["(t + s - s + 1)^2", "(t + 0*s + 1)^2", "(t + k*s + 1)^2"])
+def test_a_parameter_that_cancels_in_one_factor_is_set_by_its_own_term(entry, path):
+    model = ParametricMatrix([[entry, 1], [1, "s"]], {"t": (1, 2), "s": (1, 3), "k": (0, 0)})
+    result = solved(model, path)
+    assert (result.min.lower, result.min.parameters) == (3, {"t": 1, "s": 1, "k": 0})
+    assert (result.max.upper, result.max.parameters) == (26, {"t": 2, "s": 3, "k": 0})
