@@ -198,7 +198,7 @@ class Exploration:
         )
         k = int(low[:-1].argmax())
         # An exact value is slow to find, so a gain must matter.
-        worthy = -math.inf if best.value is None else best.value + (best.gap or 0) / 16
+        worthy = -math.inf if best.value is None else best.value + Fraction(best.gap or 0, 16)
         if high[-1] >= low[k] and high[-1] > worthy:
             best.offer(prepared.point(simplest))
         if best.value is None or low[k] > max(worthy, best.value):
