@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cache, partial
 
 from certdet.core.budget import OutOfBudget
+from certdet.core.models.exact import bits
 from certdet.core.models.matrix import ParametricMatrix
 from certdet.core.proofs import Step
 from certdet.core.rationals import Extended
@@ -16,6 +18,10 @@ from certdet.exact.request import ParameterPoint, Request
 
 _CLOSE = Fraction(1, 2**40)
 """A crossing's two points end at most this share of one parameter's range apart."""
+_SHORT_BITS = 64
+_MOST_WORK = 10**13
+"""An exact determinant of order n with b bits costs about n³·b·(n + b/3). This much is a third of
+what the checker allows one step by default."""
 
 
 @dataclass(frozen=True)
@@ -45,10 +51,11 @@ class ZeroFinder:
 
     def __init__(self, model: ParametricMatrix, request: Request) -> None:
         self.model, self._request = model, request
+        self._determinant_at = cache(partial(determinant_at, model))
 
     def probe(self, point: ParameterPoint) -> Probe:
         """The determinant at a point. A ball around 0 goes to the methods, which may cancel it."""
-        found = Probe(point, *determinant_at(self.model, point))
+        found = Probe(point, *self._determinant_at(point))
         if found.side is not None:
             return found
         zero = Fraction(0)
@@ -98,14 +105,27 @@ class ZeroFinder:
         (k,) = moving
         low, high = sorted((a[k], b[k]))
         least, most = self.model.parameters[k].inner()
-        if high - low <= _CLOSE * (most - least):
+        if high - low <= (close := _CLOSE * (most - least)):
             return
         for x in self._likely_roots(first, second, k):
-            if low < x < high and self.probe(point := _moved(a, k, x)).side == 0:
-                yield point
+            if not low < x < high:
+                continue
+            if self._is_checkable(x):
+                if self.probe(point := _moved(a, k, x)).side == 0:
+                    yield point
+                continue
+            below = max(simplest_between(x - close / 2, x - close / 4), low)
+            above = min(simplest_between(x + close / 4, x + close / 2), high)
+            if {self.probe(_moved(a, k, y)).side for y in (below, above)} == {-1, 1}:
+                yield _moved(a, k, below if below > low else above)
         for fifth in (2, 1, 3):
             start = low + (high - low) * fifth / 5
             yield _moved(a, k, simplest_between(start, start + (high - low) / 5))
+
+    def _is_checkable(self, root: Fraction) -> bool:
+        """At a large order a root can be so long that two short points around it serve better."""
+        n, length = self.model.order, bits(root)
+        return length <= _SHORT_BITS or n**3 * length * (n + length // 3) <= _MOST_WORK
 
     def _likely_roots(self, first: Probe, second: Probe, k: int) -> Iterator[Fraction]:
         """Where the determinant is 0 if it is simple in parameter k, or the root is."""

@@ -160,3 +160,20 @@ def test_a_singular_box_points_to_models():
     done = run_cli("regular", "-", stdin="[1, 2] [1, 2]\n[1, 2] [1, 2]")
     assert done.returncode == 1
     assert "taken as independent" in done.stdout and "model" in done.stdout.splitlines()[-1]
+
+
+def test_verdicts_on_a_determinant_beyond_the_range_of_floats(proof):
+    model = ParametricMatrix([["1e300*t", "1e300"], ["1e300*t^2", "1e300*sin(t)"]], {"t": (1, 2)})
+    assert certdet.regularity(model, certificate=proof).verdict == "regular"
+    assert certdet.verify(proof, matrix=model)
+    assert certdet.check(model, (-3 * 10**600, -16 * 10**598)).verdict == "unsound"
+
+
+def test_a_zero_too_long_to_verify_gives_way_to_a_crossing():
+    n, long = 50, Fraction(3**30000 + 1, 2 * 3**30000)
+    rows = [[int(i == j) for j in range(n)] for i in range(n)]
+    rows[0][0] = "(t - 1/2)*3^10000*3^10000*3^10000 - 1/2"
+    first, second = certdet.regularity(ParametricMatrix(rows, {"t": (0, 1)})).crossing
+    low, high = sorted((first["t"], second["t"]))
+    assert low < long < high <= low + Fraction(1, 2**40)
+    assert max(low.denominator, high.denominator) < 2**64
