@@ -342,6 +342,9 @@ HERTZ_ORDER = 16
 """Up to this order an outermost end tries all of Hertz's vertices, in one step of a few seconds."""
 EIGENVALUE_VERTEX_BITS = 10
 """Any other bound on a region may try 2 to this power of vertices."""
+RIDGE_ORDER = 5
+RIDGE_NODES = 20
+"""Up to this order, a region that reaches the best value gets a short search of a determinant."""
 CLIMB_ENTRIES = 500
 """With more free entries, one semidefinite program takes seconds."""
 RATIONAL_EIGENVALUE_ORDER = 32

@@ -5,6 +5,7 @@ import random
 from fractions import Fraction
 
 from certdet import InputError, verify
+from certdet.checker.eigenvalues import EigenvalueGoal
 from certdet.checker.goals import Goal
 from certdet.checker.rules import RULES_BY_GOAL
 from certdet.checker.systems import UnknownGoal
@@ -20,7 +21,11 @@ def test_the_originals_are_true_and_valid_and_use_every_rule():
         result = verify(certificate)
         assert result and is_not_refuted(certificate), (result, certificate)
     assert {certificate["statement"] for certificate in originals()} == set(STATEMENTS)
-    tables = [table for goal, table in RULES_BY_GOAL.items() if goal not in (Goal, UnknownGoal)]
+    tables = [
+        table
+        for goal, table in RULES_BY_GOAL.items()
+        if goal not in (Goal, UnknownGoal, EigenvalueGoal)
+    ]
     assert set().union(*map(rules, originals())) >= set().union(*tables)
 
 

@@ -1,10 +1,12 @@
 """Every rule of the format, by name. docs/reference/rules specifies them."""
 
+from certdet.checker.eigenvalues import EigenvalueGoal
 from certdet.checker.goals import Goal, Rule
 from certdet.checker.models.family import FamilyGoal
 from certdet.checker.models.regions import ModelGoal
 from certdet.checker.rules import (
     cofactors,
+    eigenvalues,
     hadamard,
     m_matrices,
     moments,
@@ -49,10 +51,18 @@ DETERMINANT_RULES: dict[str, Rule] = {
     "taylor": symmetric_polynomials.taylor,
 }
 
+EIGENVALUE_RULES: dict[str, Rule] = {
+    "split": symmetric_polynomials.split,
+    "dominate": eigenvalues.dominate,
+    "subspace": eigenvalues.subspace,
+    "characteristic": eigenvalues.characteristic,
+}
+
 RULES_BY_GOAL: dict[type, dict[str, Rule]] = {
     Goal: DETERMINANT_RULES,
     ModelGoal: MODEL_RULES,
     UnknownGoal: {"cramer": systems.cramer, "sign-accord": systems.sign_accord},
+    EigenvalueGoal: EIGENVALUE_RULES,
     FamilyGoal: FAMILY_RULES,
     PolynomialGoal: POLYNOMIAL_RULES,
 }

@@ -1,6 +1,14 @@
 """Every statement of the format, by name. docs/reference/certificates.md specifies them."""
 
-from certdet.checker.statements import claims, hull, models, ranges, regularity, systems
+from certdet.checker.statements import (
+    claims,
+    eigenvalues,
+    hull,
+    models,
+    ranges,
+    regularity,
+    systems,
+)
 from certdet.checker.statements.base import Statement
 
 STATEMENTS: dict[str, type[Statement]] = {
@@ -28,5 +36,6 @@ RANGE_STATEMENTS: dict[str, type[ranges.RangeStatement]] = {
 QUANTITIES: dict[str, type[ranges.Quantity]] = {
     "solution": systems.Unknowns,
     "inverse": systems.InverseEntries,
+    "eigenvalues": eigenvalues.Eigenvalues,
 }
 """What the key `of` may name. Without it, a statement is about the determinant."""

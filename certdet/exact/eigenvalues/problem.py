@@ -106,7 +106,7 @@ class EigenvalueProblem(Problem[Region, Point]):
     ) -> Explored[Region]:
         budget.spend()
         with np.errstate(all="ignore"):
-            return Visit(self.side.box, self.k, node, best).explored()
+            return Visit(self.side.box, self.k, node, best).explored(budget.enclosing, prove)
 
     def save_region(self, region: Region) -> SavedRegion:
         return "", [list(entry) for entry in region]

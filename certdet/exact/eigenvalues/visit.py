@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from certdet.core.budget import OutOfBudget
+from certdet.core.budget import Budget, OutOfBudget
 from certdet.core.proofs import Step
 from certdet.core.rationals import float_nearest, times_power_of_two
 from certdet.exact import thresholds
@@ -22,6 +22,7 @@ from certdet.exact.eigenvalues.boxes import (
     shares_of,
 )
 from certdet.exact.eigenvalues.proposals import Face, Peak, Scout
+from certdet.exact.eigenvalues.ridges import by_determinant
 from certdet.exact.rules import Split
 from certdet.search.problem import Explored, Incumbent, Node
 from certdet.search.proof_tree import Hole
@@ -59,6 +60,8 @@ class Visit:
         self.entries = np.count_nonzero(self.free) // 2
         self.nearest, self.guide = np.inf, np.ones(self.order, bool)
         """The lowest estimate on a face, and that face's rows, whose entries are to be split."""
+        self.reached = -np.inf
+        """The highest value that was met in the region."""
         self.disputed = np.zeros(self.free.shape, bool)
         """Where the vertex that keeps a subspace from closing differs from the best one."""
 
@@ -79,7 +82,7 @@ class Visit:
         """An estimate above this will not settle the region."""
         return self.scaled(self.threshold + self.gap) + self.noise
 
-    def explored(self) -> Explored[Region]:
+    def explored(self, budget: Budget, prove: bool) -> Explored[Region]:
         proved: list[tuple[Fraction, Step]] = []
         lowest = None
         for estimate in self.estimates():
@@ -88,13 +91,15 @@ class Visit:
             if estimate.value <= self.goal:
                 proved += self.prove(estimate)
                 if proved and proved[-1][0] <= self.threshold + self.gap:
-                    lowest = None
                     break
             elif lowest is None or estimate.value < lowest.value:
                 lowest = estimate
-        # A bound that leaves the region open is proved only if it gains much.
-        if lowest and 4 * lowest.value < 3 * self.scaled(self.node.bound) + self.goal:
-            proved += self.prove(lowest)
+        else:
+            proved += (ridge := self.along_ridge(budget, prove))
+            # A bound that leaves the region open is proved only if it gains much.
+            enough = (3 * self.scaled(self.node.bound) + self.goal) / 4
+            if not ridge and lowest and lowest.value < enough:
+                proved += self.prove(lowest)
         bound, step = min(proved, key=lambda x: x[0]) if proved else (self.node.bound, None)
         if step is not None and self.best.closes(bound):
             return Explored(step)
@@ -158,11 +163,12 @@ class Visit:
 
     def offer(self, peak: Peak, climb: bool = False) -> None:
         """Take a member of the region if it gains. With `climb`, go on to a local maximum."""
-        gap, reached = self.scaled(self.gap), self.scaled(self.threshold)
+        gap, least = self.scaled(self.gap), self.scaled(self.threshold)
+        self.reached = max(self.reached, peak.value)
         peak = Peak(peak.value, self.middle + self.half * peak.shares)
-        if climb and peak.value > reached + gap and self.entries <= thresholds.CLIMB_ENTRIES:
+        if climb and peak.value > least + gap and self.entries <= thresholds.CLIMB_ENTRIES:
             peak = Scout(*self.box.floats, self.k).climb(peak, max(gap / 64, self.noise))
-        if peak.value > reached + gap / 8 - self.noise:
+        if peak.value > least + gap / 8 - self.noise:
             shares = np.triu(on_grid(np.clip(peak.shares, -1, 1)), 1)
             shares = shares + shares.T
             low, high = self.box.spectrum(shares).bracket(self.k, self.gap / 16, self.best.target)
@@ -170,16 +176,38 @@ class Visit:
                 shares = shares.astype(np.int8)
             self.best.accept(low, Point(shares, low, low == high))
 
+    @property
+    def is_sharp(self) -> bool:
+        """Whether the threshold itself may be a bound."""
+        return self.best.target is not None or bool(self.best.point and self.best.point.exact)
+
+    @property
+    def aims(self) -> list[Fraction]:
+        """The bounds that would settle the region, the better first."""
+        return [self.threshold] * self.is_sharp + [self.threshold + self.gap] * bool(self.gap)
+
+    def along_ridge(self, budget: Budget, prove: bool) -> list[tuple[Fraction, Step]]:
+        """The bound by a determinant, if the region reaches the best value."""
+        scout, k, least = self.scout, self.k, self.scaled(self.threshold - self.gap) - self.noise
+        if not (k and self.order <= thresholds.RIDGE_ORDER and self.reached >= least):
+            return []
+        lower = Subspaces(np.linalg.eigh(scout.centre)[1][None, :, :k], self.free)
+        below = self.box.exactly(lower.estimate(scout.centre, scout.radius) + self.noise)
+        if below >= self.threshold + self.gap or not lower.proves(self.part, below):
+            return []
+        for t in self.aims:
+            if step := by_determinant(self.part, k, t, (below, lower.step), budget, prove):
+                return [(t, step)]
+        return []
+
     def prove(self, estimate: _Estimate) -> list[tuple[Fraction, Step]]:
         """The bound that holds exactly, if one near the estimate does."""
-        bound, best = estimate.bound, self.best
-        is_sharp = best.target is not None or (best.point is not None and best.point.exact)
+        bound = estimate.bound
         if isinstance(bound, Dominating):
-            aim = self.threshold if is_sharp else None
+            aim = self.threshold if self.is_sharp else None
             return [(bound.spectrum(self.part).bracket(self.k, self.gap / 16, aim)[1], bound.step)]
         low, high = (self.box.exactly(estimate.value + s * self.noise) for s in (-1, 1))
-        aims = [self.threshold] * is_sharp + [self.threshold + self.gap] * bool(self.gap)
-        for t in [*(aim for aim in aims if low <= aim < high), high]:
+        for t in [*(aim for aim in self.aims if low <= aim < high), high]:
             if bound.proves(self.part, t):
                 return [(t, bound.step)]
             self.offer(self.scout.at(bound.highest))
