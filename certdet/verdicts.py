@@ -48,7 +48,8 @@ def check(
     cannot be written, the NotSaved that is raised holds the verdict as its `result`.
 
     With `of="solution"` the claim is a list, with an interval for each unknown of A x = `rhs`.
-    With `of="inverse"` it is rows of intervals. An unsound verdict then has the `index` missed.
+    With `of="inverse"` it is rows of intervals, and with `of="eigenvalues"` a list, smallest first,
+    for a symmetric box. An unsound verdict then has the `index` missed.
 
     >>> A = IntervalMatrix([[2, -2], [-1, 2]], [[4, 1], [2, 4]])
     >>> check(A, [(-4, 4), (-4, 3)], of="solution", rhs=[(-2, 2), (-2, 2)]).index

@@ -41,7 +41,8 @@ def save_range_certificate(
     if isinstance(result, RangesResult):
         if result.status == "singular" and result.regularity is not None:
             return save_certificate(path, matrix, result.regularity)
-        is_open, needed = result.reason is not None, {} if result.status == "stopped" else wanted
+        is_open = result.reason is not None and not result._proofs
+        needed = {} if result.status == "stopped" else wanted
         regularity, proofs = result.regularity, result._proofs
         stated = {"statement": "hull", "ends": [_end(result, name) for name in wanted or ()]}
         proofs = {name: proofs[name] for name in wanted or () if name in proofs}

@@ -3,6 +3,7 @@
 import copy
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -14,6 +15,7 @@ from certdet.checker.statements.ranges import RangeHull, RangeSound, RangeStatem
 from certdet.checker.statements.systems import Unknowns
 from certdet.core.errors import InputError
 from certdet.core.interval import Interval
+from certdet.core.matrix import with_symmetry
 from certdet.core.models.matrix import ParametricMatrix
 from certdet.core.models.systems import with_right_hand_side
 from certdet.core.range_results import Index, Range, RangeEnd, shown_index
@@ -158,6 +160,9 @@ def _match_system(statement: RangeStatement, of: str, matrix: Subject | None, rh
         )
         return
     if matrix is not None:
+        if of == "eigenvalues":  # Only the symmetric members count, declared so or not.
+            with suppress(InputError):
+                matrix = with_symmetry(matrix)
         match_box(subject, matrix)
         if rhs is None and of == "solution" and (beside := source_of(matrix).right_hand_side):
             rhs = beside.read()

@@ -47,6 +47,18 @@ def test_an_end_inside_the_box():
     assert abs(low.max.witness[0][1]) < 1e-4
 
 
+def test_a_ridge_along_which_the_eigenvector_turns():
+    """det(A - I) = -2ab for a in [0, 3] and b in [-1, 0], so 1 is reached on two edges."""
+    box = IntervalMatrix([[1, 0, -1], [0, 1, -1], [-1, -1, 1]], [[1, 3, -1], [3, 1, 0], [-1, 0, 1]])
+    end = eigenvalue_hull(box, index=2, end="max", node_limit=30).eigenvalues[1].max
+    assert end.lower == end.upper == 1
+
+
+def test_a_narrow_box_with_flat_ridges_in_many_rows_closes_at_once():
+    box = IntervalMatrix.from_midrad(np.diag(range(9)), "0.02", symmetric=True)
+    assert eigenvalue_hull(box, node_limit=18).status == "converged"
+
+
 @pytest.mark.parametrize("scale", [1, Fraction(1, 10**400), 2**1100], ids=["1", "tiny", "huge"])
 def test_small_boxes_agree_with_the_oracle(rounding_mode, scale):
     rng = random.Random(f"{rounding_mode} {scale}")
