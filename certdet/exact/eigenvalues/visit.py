@@ -133,7 +133,8 @@ class Visit:
     def on_face(self, face: Face) -> Iterator[_Estimate]:
         """The bounds that use a face's rows alone. The lowest of all guides the split."""
         subspaces = (Subspaces(vectors[None], self.free) for vectors in self.scout.bases(face))
-        for bound in itertools.chain([face.dominating()], subspaces):
+        bounds: Iterator[Dominating | Subspaces] = itertools.chain([face.dominating()], subspaces)
+        for bound in bounds:
             if isinstance(bound, Subspaces) and not bound.is_cheap:
                 return
             estimate = self.estimate(bound)
