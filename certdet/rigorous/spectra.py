@@ -85,7 +85,7 @@ def _second_order(
     first = (np.abs(vectors) * pushes).sum(axis=0) + 2 * slack
     coupling = np.sqrt((pushes * pushes).sum(axis=0)) + slack
     gaps = np.concatenate([[np.inf], np.diff(values), [np.inf]])
-    # The slack is at least TINY, which covers underflow. With this much room, the difference loses
-    # under 2^12 roundings, and `padded` covers those. What overflows is above Weyl's bound.
     room = np.where(gaps > spread * (1 + 2.0**-10), gaps - spread, 0)
+    # Such a room is off by under 2^12 roundings. `padded` covers those and the others, of sums of
+    # nonnegative terms. The slack covers underflow, and what overflows is above Weyl's bound.
     return padded(first + coupling * coupling / np.stack([room[1:], room[:-1]]))

@@ -78,11 +78,12 @@ class EigenvalueProblem(Problem[Region, Point]):
         return _BestFirst()
 
     def roots(self, prove: bool) -> list[Root[Region]]:
+        quick = None if prove else self.side.box.exactly(self.side.perturbed[self.k])
+        if quick is not None and self.target is not None:
+            return [Root((), quick, None)]
         spectrum, step = self.side.first
         bound = spectrum.bracket(self.k)[1]
-        if prove:
-            return [Root((), bound, step)]
-        return [Root((), min(bound, self.side.box.exactly(self.side.perturbed[self.k])), None)]
+        return [Root((), bound, step) if quick is None else Root((), min(bound, quick), None)]
 
     def centre(self) -> Point:
         """The first point."""
