@@ -74,6 +74,13 @@ def test_an_inner_side_may_be_a_bound_on_the_witness(in_floats, tmp_path, blocks
     assert not verify(written | {"max": written["max"] | {"lower": written["max"]["upper"]}})
 
 
+def test_floating_brackets_survive_a_limit(in_floats):
+    box = random_box(8, 0.003)
+    found = hull(box, gap="1e-30", node_limit=1)
+    assert found.status == "stopped" and not found.max.attained
+    assert found.inner in hull(box).interval in found.outer
+
+
 def test_a_wide_box_converges_by_the_moment_bound(monkeypatch):
     monkeypatch.setattr(thresholds, "MOMENT_NODES", 1)
     monkeypatch.setattr("certdet.search.schedule.JOB_NODES", 1)

@@ -78,11 +78,9 @@ def solve_closely(matrix: Subject, request: Request, method: str, wanted: Closen
     found, name = solve(matrix, request, method)
     for _ in range(thresholds.GAP_REFINEMENTS):
         gap = request.closeness.gap
-        if (
-            gap is None
-            or request.budget.exhausted
-            or wanted.is_met(bounds_of(found), request.signs)
-        ):
+        if gap is None or request.budget.exhausted or name == QUICK_BOUNDS:
+            break
+        if wanted.is_met(bounds_of(found), request.signs):
             break
         finer = Closeness(min(gap, Fraction(1, 16)) * gap / (1 + gap))
         request = replace(request, closeness=finer, tolerance=request.tolerance / 2**32)

@@ -16,9 +16,10 @@ from certdet.rigorous.faces import FloatFaces, root_state
 def floating_ends(matrix: IntervalMatrix, request: Request) -> Brackets | None:
     """Brackets within the request's gap, or None if the signs of cofactors do not reach that.
 
-    Entries are held wherever their cofactor keeps its sign, as in the sign search. The others go
-    where they lean, and the determinant of that vertex is enclosed in binary64. There is no
-    hypothesis. Cost: O(n³) for each round of holding entries.
+    If the budget ends first, they are returned as they stand. Entries are held wherever their
+    cofactor keeps its sign, as in the sign search. The others go where they lean, and the
+    determinant of that vertex is enclosed in binary64. There is no hypothesis. Cost: O(n³) for each
+    round of holding entries.
     """
     faces, state = FloatFaces(matrix), root_state(matrix)
     if (root := _enclosure(faces, state)) is None:
@@ -28,11 +29,11 @@ def floating_ends(matrix: IntervalMatrix, request: Request) -> Brackets | None:
         found = {sign: end.bracket for sign, end in ends.items()}
         bounds = bounds_of(found)
         waiting = [s for s in request.signs if not request.closeness.is_met(bounds, [s])]
-        if not waiting:
+        if not waiting or request.budget.exhausted:
             low, high = found[-1].inner, found[1].inner
             # If binary64 cannot order the two members, no interval is known to be inside the hull.
             return found if low is not None and high is not None and -low <= high else None
-        if request.budget.exhausted or not all(ends[sign].narrow() for sign in waiting):
+        if not all(ends[sign].narrow() for sign in waiting):
             return None
         request.budget.spend(len(waiting))
 
