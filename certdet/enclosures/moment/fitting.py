@@ -37,7 +37,10 @@ class Relaxation:
         spread = self._n - values.sum()
         if self._n == 1 or not spread < _MOST_SPREAD:
             return
-        for turn in (-1, 1):  # The two orientations of the transform serve the two ends.
+        # The two orientations of the transform serve the two ends. The first has more to gain.
+        for turn in (1, -1):
+            if self._n > _QUICK_ORDER and current_budget().out_of_time:
+                return
             turned = transform @ (right.T * np.append(np.ones(self._n - 1), turn)) @ left.T
             start = _unit(directions + 0.3 * self._random.normal(size=directions.shape))
             if found := self._for_one_end(turned, weights, start, steps, 0.8 / (1 + spread)):
