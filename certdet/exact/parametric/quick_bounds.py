@@ -9,7 +9,7 @@ from certdet.exact.request import Bracket, Brackets
 
 
 def quick_model_brackets(model: ParametricMatrix, prove: bool) -> Brackets:
-    """Both ends, by one Taylor model or by plain intervals, whichever is sharper.
+    """Both ends, by a Taylor model or by plain intervals, whichever is sharper.
 
     They are infinite only if a few hundred pieces of the ranges cannot keep a pole at bay, or if an
     entry has millions of digits.

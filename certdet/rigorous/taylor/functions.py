@@ -131,6 +131,7 @@ def _smooth(x: Models, expansion: Callable[[arb, arb, arb], Expansion]) -> Model
     delta = Models(space, terms, x.rest)
     d = _larger(*map(abs, delta.range()))
     (f0, f1, f2, f3), (e0, e1, e2, e3) = _tabulated(space, expansion, centre, *x.range())
+    # While Arb's radii are below a unit, the room in `_expanded` and `plus` covers e0 to e2 too.
     f3 = f3 + e3
     tail = e0 + d * (e1 + d * (e2 / 2 + d * f3 / 6)), e1 + d * (e2 + d * f3 / 2), (e2 + d * f3) / 2
     return _expanded(delta, f1, f2 / 2, tail).plus(f0)

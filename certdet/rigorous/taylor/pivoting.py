@@ -14,6 +14,7 @@ from certdet.rigorous.taylor.numbers import Numbers
 
 _SPREAD = 1.2
 _WHITENINGS = 3
+"""The weight of a row's slopes against its centre, and the rounds of rescaling the rows."""
 
 
 class Preconditioner(NamedTuple):

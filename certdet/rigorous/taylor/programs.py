@@ -146,6 +146,7 @@ class Program:
         radii = numbers.near((upper[free] - lower[free]) / 2)
         variables, rows = np.arange(1, 1 + len(free)), _FIRST_PARAMETER + free
         start.terms[variables, rows] = radii
+        # The room in whichever operation comes next covers these two terms too.
         start.rest[variables, rows] += numbers.error(1) * radii
         start.rest[0, rows] += numbers.error(1) * radii
         slots[: len(constants)] = space.rounded(start.terms, start.rest)

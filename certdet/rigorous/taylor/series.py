@@ -15,6 +15,7 @@ from certdet.rigorous.taylor.pivoting import Preconditioner
 MOST_CUBIC = 16
 """With more variables the cubic part, which costs K⁴n²/4, is left to the norms."""
 _SWEEPS = 6
+"""Of the balancing, which need only be good to a factor of 2."""
 
 
 def log_determinant(matrix: Models) -> Models:

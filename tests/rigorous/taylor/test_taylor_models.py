@@ -129,6 +129,12 @@ def test_the_series_where_its_norms_are_attained(entry, cubic, monkeypatch):
     assert assert_holds(model, Recipe("series", 1, 2))[1] == "series"
 
 
+def test_the_logarithm_of_a_factor():
+    """The series leaves no choice but to take it."""
+    model = ParametricMatrix([["1 + 0.8*x", 0, 0], [0, 2, 1], [0, 1, 2]], {"x": (-1, 1)})
+    assert assert_holds(model, Recipe("series", 1, 2))[1] == "series"
+
+
 @pytest.mark.parametrize("mode", ROUNDING_MODES)
 def test_what_a_quadratic_tells(mode):
     """The function is the polynomial plus a line and a square, whose size is the remainder."""

@@ -104,7 +104,6 @@ class _Bound:
         """An upper bound on one variable's term. If that is concave, by a tangent near its top."""
         slope, curve = self.slopes[k], self.curves[k]
         low, high = (arb(end - self.point[k]) for end in span)
-        need(slope.is_finite() and curve.is_finite(), "the Taylor model is not finite")
         if (curve := curve.upper()) >= 0:
             return (low * (slope + curve * low)).max(high * (slope + curve * high))
         s = (slope / (-2 * curve)).mid().max(low.mid()).min(high.mid()).mid()

@@ -22,7 +22,6 @@ from certdet.exact.parametric.taylor.exact_bounds import ExactBounds, Spans
 from certdet.exact.parametric.taylor.proofs import Hints, Intervals, Taylor
 from certdet.exact.parametric.taylor.surveys import Survey
 from certdet.exact.request import ParameterPoint
-from certdet.rigorous.taylor.numbers import BINARY64
 
 
 class Proved(NamedTuple):
@@ -138,12 +137,11 @@ class Prepared:
         step = Intervals(self.exact.by_minors)
         bounds = dict.fromkeys((-1, 1), Proved(math.inf, step))
         with suppress(NotApplicable, OutOfBudget):
-            evaluator = self.evaluator
-            evaluation = evaluator.evaluate(self._box(spans), BINARY64, evaluator.first_choice)
-            for sign in (-1, 1):
-                if (survey := Survey(evaluation, sign)).bounds[0] < math.inf:
-                    proof = Taylor(evaluator, Hints(survey), 0)
-                    bounds[sign] = Proved(fraction(survey.bounds[0]), proof)
+            for evaluation in self.evaluator.first_looks(self._box(spans)):
+                for sign in (-1, 1):
+                    if (survey := Survey(evaluation, sign)).bounds[0] < bounds[sign].bound:
+                        proof = Taylor(self.evaluator, Hints(survey), 0)
+                        bounds[sign] = Proved(fraction(survey.bounds[0]), proof)
         if self.is_small or any(x.bound == math.inf for x in bounds.values()):
             plain = self.exact.range(spans)
             bounds |= {s: Proved(x, step) for s, x in plain.items() if x <= bounds[s].bound}

@@ -106,6 +106,14 @@ class Evaluator:
             found = found._replace(scales=found.scales * self.parity)
         return Evaluation(boxes, found, free, ways, recipe)
 
+    def first_looks(self, box: Boxes) -> Iterator[Evaluation]:
+        """One box by the first choice, and by two more cheap recipes while the model is poor."""
+        first = self.first_choice
+        for recipe in (first, first._replace(transposed=True), Recipe("lengths")):
+            yield (evaluation := self.evaluate(box, BINARY64, recipe))
+            if not self.order or evaluation.found.models.rest[0, 0] <= thresholds.TAYLOR_POOR:
+                return
+
     def _with_resorts(
         self, factors: Models, core: Models, recipe: Recipe, enough: Fraction | None
     ) -> tuple[Determinants, list[Way]]:

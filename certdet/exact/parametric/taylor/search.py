@@ -1,8 +1,9 @@
 """Branch and bound on Taylor models, as a problem for the driver."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from gmpy2 import mpq
@@ -45,7 +46,6 @@ def taylor_search(model: ParametricMatrix, request: Request) -> Brackets:
         for sign in request.signs
     ]
     prepared = problems[0].prepared
-    prepared.evaluator  # noqa: B018 - it refuses a model that is too large
     for problem in problems:
         problem.prepared = prepared
     return {
@@ -70,11 +70,12 @@ class TaylorProblem(ModelProblem[Region]):
         return _Patient()
 
     def roots(self, prove: bool) -> list[Root[Region]]:
+        whole = self.prepared.whole  # It refuses a model that is too large, before any work.
         bound, proof = self.prepared.enclosure[self.sign]
         if bound == math.inf:
             raise OutOfBudget("no finite bound on the determinant was found")
         bounds = np.array([mpq(bound)], dtype=object)
-        return [Root(Region(self.prepared.whole, bounds), bound, proof)]
+        return [Root(Region(whole, bounds), bound, proof)]
 
     def start(self, best: Best, budget: Budget) -> None:
         if not best.closes(self.prepared.enclosure[self.sign].bound):
@@ -82,17 +83,19 @@ class TaylorProblem(ModelProblem[Region]):
             best.offer(self.prepared.point(column))
 
     def may_be_exact(self, point: ParameterPoint) -> bool:
-        if self._last_judged[0] != point:
-            self._last_judged = (
-                point,
-                ((self._is_simple(point) or self._is_narrow) and self._is_rational_at(point)),
-            )
-        return self._last_judged[1]
+        return point is not None and self._judged(point)
 
-    _last_judged = (None, False)  # type: tuple[ParameterPoint | None, bool]
+    @cached_property
+    def _judged(self) -> Callable[[ParameterPoint], bool]:
+        """The driver asks about one point many times, and an exact value is slow to find."""
 
-    def _is_simple(self, point: ParameterPoint | None) -> bool:
-        return point is not None and all(
+        def judge(point: ParameterPoint) -> bool:
+            return (self._is_simple(point) or self._is_narrow) and self._is_rational_at(point)
+
+        return lru_cache(1)(judge)
+
+    def _is_simple(self, point: ParameterPoint) -> bool:
+        return all(
             x in (low, high)
             or min(x.denominator, ((x - low) / (high - low)).denominator) <= _SIMPLE
             for x, (low, high) in zip(point, self.prepared.spans, strict=True)
@@ -122,10 +125,11 @@ class TaylorProblem(ModelProblem[Region]):
             return Explored(Batch(notes, [Shortcut(node.bound, Unneeded(), Hole(0))]), [node])
         tied = best.value is not None and best.value == best.threshold and best.gap is None
         exactly = (
-            (tied or (region.depth == 0 and best.point is not None))
+            best.point is not None
+            and (tied or region.depth == 0)
             and self.prepared.exact.by_minors
             and self.prepared.is_small
-            and self.may_be_exact(best.point)  # type: ignore[arg-type]
+            and self.may_be_exact(best.point)
         )
         return Exploration(self.prepared, self.sign, self.bits, region, best, budget).run(exactly)
 
