@@ -9,12 +9,12 @@ from typing import Any
 from certdet.auditing.asking import ask_each, ask_on_workers, until_hopeless
 from certdet.auditing.baseline import Baseline
 from certdet.auditing.cases.domains import DOMAINS
-from certdet.auditing.cases.sequence import FAMILIES, CaseSequence
+from certdet.auditing.cases.sequence import CaseSequence
 from certdet.auditing.collecting import Collector
-from certdet.auditing.determinant import Determinant
 from certdet.auditing.judge import NODE_LIMIT, Judge
 from certdet.auditing.precision import BINARY64, PRECISIONS
-from certdet.auditing.problem import Cases, Terms
+from certdet.auditing.problem import Cases, Problem, Terms
+from certdet.auditing.problems import PROBLEMS
 from certdet.auditing.reports import NewFile, Outputs
 from certdet.auditing.reproducers import LANGUAGES, language_of
 from certdet.auditing.result import BASELINE_FAIL_ON, DEFAULT_FAIL_ON, FAILURES, AuditResult
@@ -36,6 +36,7 @@ _LARGEST_SIZE = 500
 def audit(
     target: str | Callable[..., Any] | None = None,
     *,
+    of: str | None = None,
     command: str | Sequence[StrPath] | None = None,
     cases: int | None = None,
     seed: int = 0,
@@ -64,6 +65,8 @@ def audit(
 
     `target` is a function `(lower, upper) -> (lo, hi)` of float64 arrays, or a name as on the
     command line; `command` starts a program in its place. Either runs in a process of its own.
+    `of` is "determinant", unless it or a replayed file says "solution", "inverse" or "eigenvalues".
+    Then `lo` and `hi` are arrays, and a solver also takes `rhs_lower, rhs_upper`.
     The other arguments are the options of `certdet audit`, which docs/reference/audit.md describes.
     No file is written unless `report`, `findings` or `certificates` asks for it.
 
@@ -73,8 +76,9 @@ def audit(
     >>> result = audit("flint", cases=20, max_size=3)
     >>> result.sound, result.unsound, bool(result)
     (20, 0, True)
+    >>> audit("flint", of="solution", cases=20, max_size=3).unsound
+    0
     """
-    problem = Determinant()
     seed = _whole("the seed", seed)
     max_size = _whole("the largest order", max_size, 1, _LARGEST_SIZE)
     jobs = _whole("the number of jobs", jobs, 1)
@@ -83,6 +87,7 @@ def audit(
     failing = _names("outcome", fail_on, FAILURES)
     Budget(time_limit, node_limit)
     for what, name, known in (
+        ("quantity", of, PROBLEMS),
         ("domain", domain, DOMAINS),
         ("precision", precision, PRECISIONS),
         ("reading of numbers", numbers, NUMBERS),
@@ -91,7 +96,10 @@ def audit(
         if name is not None:
             one_of(what, name, known)
 
-    earlier = None if replay is None else load_report(replay, problem)
+    earlier = None if replay is None else load_report(replay, of)
+    problem = PROBLEMS[of or "determinant"] if earlier is None else earlier.problem
+    if domain not in (None, *problem.domains):
+        raise InputError(f"--of {problem.name} needs --domain {' or '.join(problem.domains)}")
     if earlier is not None:
         if not earlier.cases:
             raise InputError(f"{replay}: it holds no findings")
@@ -107,6 +115,7 @@ def audit(
     if python is not None:
         chosen = chosen.with_python(python)
     settings = Settings(
+        of=problem.name,
         domain=chosen.domain,
         precision=number_format,
         numbers=_for_programs(chosen, "--numbers", numbers),
@@ -117,11 +126,11 @@ def audit(
         language=_for_programs(chosen, "--language", language) or language_of(chosen),
     )
     known_findings = (
-        None if baseline is None else Baseline(load_report(baseline, problem), settings)
+        None if baseline is None else Baseline(load_report(baseline, problem.name), settings)
     )
 
     count = chosen.cases if cases is None else _whole("the number of cases", cases, 1)
-    names, is_slow = _families(families, chosen.domain), chosen.sort == "octave"
+    names, is_slow = _families(families, problem, chosen.domain), chosen.sort == "octave"
     matrices = CaseSequence(seed, max_size, chosen.domain, names, is_slow, number_format)
     source: Cases = problem.cases(matrices)
     if earlier is not None:
@@ -173,6 +182,6 @@ def _names(what: str, given: Any, known: Collection[str]) -> list[str]:
     return [name for name in known if name in names]
 
 
-def _families(given: Any, domain: str) -> tuple[str, ...]:
-    possible = DOMAINS[domain].families or tuple(FAMILIES)
+def _families(given: Any, problem: Problem, domain: str) -> tuple[str, ...]:
+    possible = DOMAINS[domain].families or tuple(problem.families)
     return tuple(_names("family", given, possible)) if given else possible

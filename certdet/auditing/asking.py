@@ -74,7 +74,7 @@ class _Batch(NamedTuple):
 
 
 def _work(batch: _Batch) -> tuple[range, list[JudgedCase], Behaviour, Exception | None]:
-    """Collector a batch with a target process of its own, so that nothing stays on the worker."""
+    """Run a batch with a target process of its own, so that nothing stays on the worker."""
     outcomes: list[JudgedCase] = []
     with Connection(batch.target, batch.behaviour) as connection:
         source = ask_each(connection, batch.judge, batch.cases, batch.numbers)

@@ -125,5 +125,8 @@ def _known(number: int, finding: Mapping[str, Any]) -> _Known:
 
 def _uninformative(families: Mapping[str, Mapping[str, int]]) -> list[str]:
     """Such answers make no finding, but `--fail-on` may name them, and so they are a class."""
-    occurred = any(counts["uninformative"] > counts["out_of_range"] for counts in families.values())
+    occurred = any(
+        counts["uninformative"] > counts["out_of_range"] + counts["singular"]
+        for counts in families.values()
+    )
     return ["uninformative"] * occurred

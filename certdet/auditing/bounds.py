@@ -3,18 +3,21 @@
 Every operation here is exact, so cases and shrunk findings do not depend on the rounding mode.
 """
 
+from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from certdet.auditing.precision import BINARY64, Precision
 from certdet.core.errors import InputError
-from certdet.core.matrix import IntervalMatrix
+from certdet.core.matrix import IntervalMatrix, require_matrix
 from certdet.core.rationals import float_down
+from certdet.formats import matrix_from_json
 
 
 class Bounds(NamedTuple):
-    """The finite ends of an interval matrix, as two float64 arrays."""
+    """The finite ends of an interval matrix or vector, as two float64 arrays."""
 
     lower: np.ndarray
     upper: np.ndarray
@@ -30,6 +33,11 @@ class Bounds(NamedTuple):
 
     def matrix(self, symmetric: bool) -> IntervalMatrix:
         return IntervalMatrix(self.lower, self.upper, symmetric)
+
+    def intervals(self) -> list[tuple[Fraction, Fraction]]:
+        """The exact ends of each entry of a vector."""
+        pairs = zip(self.lower.tolist(), self.upper.tolist(), strict=True)
+        return [(Fraction(low), Fraction(high)) for low, high in pairs]
 
     def part(self, rows: Any, columns: Any) -> "Bounds":
         """The box of these rows and columns, in this order."""
@@ -75,10 +83,26 @@ def between(first: np.ndarray, second: np.ndarray) -> Bounds:
 
 def from_matrix(matrix: IntervalMatrix) -> Bounds:
     """The same box in binary64. Raises InputError if an end would be rounded."""
-    ends = np.array(matrix.views.fractions)
+    return _unrounded(np.array(matrix.views.fractions), "matrix")
+
+
+def from_intervals(rhs: Sequence[tuple[Fraction, Fraction]]) -> Bounds:
+    """As `from_matrix`, for a right-hand side."""
+    return _unrounded(np.array(rhs, dtype=object).T, "right-hand side")
+
+
+def saved_matrix(content: Any, symmetric: bool) -> Bounds:
+    """The box of a finding in a JSON report, without any right-hand side."""
+    if not isinstance(content, dict):
+        raise InputError("it has no matrix")
+    box = {key: value for key, value in content.items() if key != "rhs"}
+    return from_matrix(require_matrix(matrix_from_json(box, symmetric=symmetric)))
+
+
+def _unrounded(ends: np.ndarray, name: str) -> Bounds:
     floats = np.array([float_down(x) for x in ends.flat]).reshape(ends.shape)
     if (floats.astype(object) != ends).any():
-        raise InputError("an end of the matrix is not a binary64 number")
+        raise InputError(f"an end of the {name} is not a binary64 number")
     return Bounds(*floats)
 
 

@@ -12,9 +12,11 @@ from certdet.core.errors import InputError
 from certdet.core.files import StrPath
 from certdet.core.interval import Interval
 from certdet.core.matrix import IntervalMatrix
-from certdet.core.printing import decimal_down, decimal_up
+from certdet.core.printing import decimal_down, decimal_up, exact_text
+from certdet.core.range_results import Column, RangeCheckResult
 from certdet.core.results import CheckResult
 from certdet.core.tridiagonal import Rows
+from certdet.exact.ranges import indices
 
 Kind = Literal["unsound", "error", "timeout"]
 
@@ -22,10 +24,11 @@ SYMPTOMS = {
     "empty": "the answer is empty",
     "sign": "the answer has the wrong sign",
     "zero": "the answer is exactly zero",
-    "miss": "the answer misses a determinant",
+    "miss": "the answer misses {}",
+    "singular": "the answer misses {}, on a box with a singular member",
     "rounding": "the answer is off in its last bits",
-    "underflow": "the answer misses a determinant below the normal range",
-    "overflow": "the answer misses a determinant beyond the range",
+    "underflow": "the answer misses {} below the normal range",
+    "overflow": "the answer misses {} beyond the range",
     "nan": "the answer holds NaN",
     "reversed": "the answer's ends are reversed",
     "unreadable": "the answer cannot be read",
@@ -33,7 +36,15 @@ SYMPTOMS = {
     "crash": "the target's process ended",
     "hang": "the target did not answer in time",
 }
-"""Each sort of failure in words, in the order of a report."""
+"""Each sort of failure in words, in the order of a report. `in_words` fills them in."""
+
+_NUMBERS = {
+    "determinant": ("a determinant", "determinant"),
+    "solution": ("a solution", "unknown {}"),
+    "inverse": ("an inverse", "inverse's entry {}"),
+    "eigenvalues": ("an eigenvalue", "eigenvalue {}"),
+}
+"""For each problem, what a member has, and the name of the number at an index."""
 
 _LAST_BITS = 9
 
@@ -47,7 +58,7 @@ class Finding:
     matrix: IntervalMatrix
     message: str = ""
     claim: Interval | None = None
-    """The answer of an unsound finding; None if it was empty."""
+    """The answer of an unsound finding; None if it was empty. Of several, the one at `index`."""
     witness: Rows | None = None
     determinant: Fraction | None = None
     hull: Interval | None = None
@@ -65,6 +76,16 @@ class Finding:
     """How many of the group's cases are ordinary: small, with moderate numbers."""
     classes: tuple[str, ...] = ()
     """The classes of failure in the group, by which a baseline knows it."""
+    of: str = "determinant"
+    index: int | tuple[int, ...] | None = None
+    """The number that is missed, counted from 1. This and the next four are as `check` has them."""
+    value: Fraction | None = None
+    value_bounds: Interval | None = None
+    rhs: Column | None = None
+    """The witness's right-hand side. That of the case is `rhs_bounds`."""
+    solution: Column | None = None
+    claims: tuple[Interval | None, ...] = ()
+    """Every interval of an unsound answer that has several, by rows."""
     _inputs: Inputs = field(default=(), compare=False)
     _miss: Fraction = Fraction(0)
     """How far an unsound answer misses, over the hull's magnitude, and at most 1."""
@@ -77,7 +98,14 @@ class Finding:
     @property
     def title(self) -> str:
         """The symptom in words."""
-        return SYMPTOMS[self.symptom]
+        return in_words(self.symptom, self.of)
+
+    @property
+    def rhs_bounds(self) -> tuple[Interval, ...] | None:
+        """The right-hand side that the target was given, if any."""
+        return (
+            tuple(Interval(*x) for x in self._inputs[1].intervals()) if self._inputs[1:] else None
+        )
 
     @property
     def cause(self) -> str:
@@ -85,39 +113,68 @@ class Finding:
         return _cause(self.symptom, self.message)
 
     @property
+    def _number(self) -> str:
+        """The name of what is missed."""
+        return _NUMBERS[self.of][1].format(self.index)
+
+    @property
+    def _bounds(self) -> Interval | None:
+        """On that number, at the witness."""
+        value = self.determinant
+        return self.value_bounds if value is None else Interval(value, value)
+
+    @property
     def _digits(self) -> int:
-        """Enough digits to show that the witness's determinant lies outside the claim."""
-        value, claim = self.determinant, self.claim
-        if value is None or claim is None:
+        """Enough digits to show that the witness's number lies outside the claim."""
+        bounds, claim = self._bounds, self.claim
+        if bounds is None or claim is None:
             return 10
-        gap = claim.lower - value if value < claim.lower else value - claim.upper
+        is_below = bounds.upper < claim.lower
+        value = bounds.upper if is_below else bounds.lower
+        gap = claim.lower - value if is_below else value - claim.upper
         return next((d for d in (10, 25, 40, 80) if gap * 10 ** (d - 2) > abs(value)), 160)
 
     @property
     def _missed(self) -> str:
-        """The witness's determinant in that many digits."""
-        assert self.determinant is not None
-        low, high = (cut(self.determinant, self._digits) for cut in (decimal_down, decimal_up))
+        """The witness's number in that many digits."""
+        bounds, digits = self._bounds, self._digits
+        assert bounds is not None
+        low, high = decimal_down(bounds.lower, digits), decimal_up(bounds.upper, digits)
         return low if low == high else f"in [{low}, {high}]"
 
     def save_certificate(self, path: StrPath) -> None:
         """Write an unsound finding as a proof for `certdet verify`."""
         from certdet.exact.certificates import save_certificate
+        from certdet.exact.range_certificates import save_range_certificate
 
         if self.kind != "unsound":
             raise InputError(f"a finding of kind {self.kind} has no certificate")
-        save_certificate(path, self.matrix, self._check(), self.claim)
+        check = self._check()
+        if isinstance(check, RangeCheckResult):
+            rhs = self._inputs[1].intervals() if self._inputs[1:] else None
+            places = indices((self.matrix.order,) * len(check._index))
+            claims = dict(zip(places, self.claims, strict=True))
+            save_range_certificate(path, self.of, self.matrix, rhs, check, claims=claims)
+        else:
+            save_certificate(path, self.matrix, check, self.claim)
 
     def _check(self) -> CheckResult:
-        return CheckResult("unsound", self.witness, self.determinant)
+        if self.index is None:
+            return CheckResult("unsound", self.witness, self.determinant)
+        names = ("index", "value", "value_bounds", "rhs", "solution")
+        return RangeCheckResult("unsound", self.witness, **{x: getattr(self, x) for x in names})
 
     def to_json(self) -> dict[str, Any]:
         """The finding as it stands in the JSON report."""
         content: dict[str, Any] = {"kind": self.kind, "symptom": self.symptom}
         content["message"] = self.message or self.title
         content["matrix"] = self.matrix.to_json()
+        if self.rhs_bounds is not None:
+            content["matrix"]["rhs"] = [list(map(exact_text, x)) for x in self.rhs_bounds]
+        if self.claims:
+            content["claims"] = list(map(_claim_json, self.claims))
         if self.kind == "unsound":
-            content["claim"] = "empty" if self.claim is None else self.claim.to_json()
+            content["claim"] = _claim_json(self.claim)
             content |= {key: x for key, x in self._check().to_json().items() if key != "verdict"}
             content["hull"] = self.hull and self.hull.to_json()
         content |= {"line": self.line, "ordinary": self.ordinary, "classes": list(self.classes)}
@@ -126,6 +183,15 @@ class Finding:
 
     def __repr__(self) -> str:
         return f"<Finding {self.kind} at order {self.matrix.order}: {self.message or self.title}>"
+
+
+def in_words(symptom: str, of: str) -> str:
+    """A symptom, in the words of this problem."""
+    return SYMPTOMS[symptom].format(_NUMBERS[of][0])
+
+
+def _claim_json(claim: Interval | None) -> Any:
+    return "empty" if claim is None else claim.to_json()
 
 
 def _cause(symptom: str, message: str) -> str:
@@ -141,7 +207,7 @@ def _cause(symptom: str, message: str) -> str:
 
 def failure_class(symptom: str, message: str) -> str:
     """A name for a failure that is coarse enough not to depend on the seed."""
-    if symptom in ("sign", "zero", "rounding", "underflow", "overflow"):
+    if symptom in ("sign", "zero", "singular", "rounding", "underflow", "overflow"):
         return "miss"
     cause = _cause(symptom, message)
     return f"{symptom}: {cause}" if cause else symptom

@@ -40,6 +40,7 @@ class Judge:
         finding = replace(
             verdict.finding, message=message, line=answer.line, classes=classes, _inputs=inputs
         )
+        finding = replace(finding, of=self.problem.name)
         return replace(verdict, finding=finding)
 
     def _of_claims(self, inputs: Inputs, answer: Answer) -> Verdict:
@@ -54,7 +55,8 @@ class Judge:
         if (
             finding is not None
             and answer.literal
-            and finding.symptom not in ("sign", "miss")  # no reading of a decimal mends these
+            and finding.symptom
+            not in ("sign", "miss", "singular")  # no reading of a decimal mends these
             and self.problem.judge(inputs, answer.literal, self.terms).status == "sound"
         ):
             return replace(verdict, finding=replace(finding, message=_IF_EXACT))
@@ -64,4 +66,4 @@ class Judge:
 def _same_witness(first: Finding | None, second: Finding | None) -> bool:
     if first is None or second is None or first.claim is None:
         return False
-    return (first.witness, first.determinant) == (second.witness, second.determinant)
+    return first._check() == second._check()

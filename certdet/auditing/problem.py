@@ -32,9 +32,9 @@ class Verdict:
     finding: Finding | None = None
     ratio: Fraction | None = None
     """The width of a sound answer over that of the hull, where that means something."""
-    reason: Literal["out_of_range", "unverified"] | None = None
+    reason: Literal["out_of_range", "singular", "unverified"] | None = None
     """Why an answer is uninformative: it is unbounded only where the hull leaves the format's
-    range, or the target said that it could not verify one."""
+    range, the box has a singular member, or the target said that it could not verify one."""
 
 
 @dataclass(frozen=True)
@@ -62,6 +62,9 @@ class Operand(NamedTuple):
     axes: int
 
 
+MATRIX = Operand("lower", "upper", axes=2)
+
+
 class Library(NamedTuple):
     """A built-in Python target."""
 
@@ -70,6 +73,8 @@ class Library(NamedTuple):
     """What to install, to have the module."""
     adapter: Callable[..., Any]
     """Its file is run in the target's interpreter, and its source is part of each reproducer."""
+    keywords: Mapping[str, str] | None = None
+    """For the adapter."""
 
 
 class OctaveRoutine(NamedTuple):
@@ -78,17 +83,30 @@ class OctaveRoutine(NamedTuple):
     script: Path
     call: str
     """The statement that shows its answer, in terms of the operands' names."""
+    arguments: tuple[str, ...] = ()
+    """For the script."""
 
 
 class Problem(Protocol):
     """A quantity of interval data that a target encloses. An instance must be picklable."""
 
+    name: str
+    """As `--of` gives it."""
     operands: Sequence[Operand]
     """What a target is given, in order: on a request's line, as arguments, and in reproducers."""
+    answer_axes: int
+    """0 if an answer is one interval, 1 for a vector of them, and 2 for a matrix."""
+    domains: Sequence[str]
+    """Those that make sense, the default first."""
+    families: Sequence[str]
+    default_cases: int
     built_in: Mapping[str, Library | OctaveRoutine]
+    own_method: Callable[..., Any]
+    """The adapter for `certdet:METHOD`. It also takes the keywords `method` and `symmetric`."""
 
-    def answer_length(self, order: int) -> int:
-        """How many intervals an answer holds."""
+    @property
+    def own_methods(self) -> Sequence[str]:
+        """What METHOD may be."""
 
     def cases(self, matrices: CaseSequence) -> Cases:
         """The cases that are made from these matrices."""

@@ -70,7 +70,7 @@ def snippet(target: Target, finding: Finding) -> dict[str, str]:
 
 def _truth(finding: Finding) -> list[str]:
     """What an unsound answer should have held. The text needs no escaping."""
-    return [] if finding.determinant is None else [f"a member's determinant is {finding._missed}"]
+    return [] if finding.witness is None else [f"a member's {finding._number} is {finding._missed}"]
 
 
 def _python(target: Target, finding: Finding, arrays: Arrays) -> list[str]:
@@ -107,8 +107,9 @@ def _python_call(target: Target, finding: Finding, names: str) -> tuple[str, str
     if target.sort == "library":
         library = target.problem.built_in[target.name]
         assert isinstance(library, Library)
-        source = re.sub(r" +# type:.*", "", inspect.getsource(library.adapter))
-        return f"\n{source.rstrip()}", f"{library.adapter.__name__}({names})"
+        return _with_source(target, library.adapter, names)
+    if target.sort == "method" and target.problem.answer_axes:
+        return _with_source(target, target.problem.own_method, names)
     if target.sort == "method":
         matrix = f"certdet.IntervalMatrix({names}, symmetric={finding.matrix.symmetric})"
         call = f"hull({matrix})" if name == "hull" else f"enclose({matrix}, method={name!r})"
@@ -119,6 +120,12 @@ def _python_call(target: Target, finding: Finding, names: str) -> tuple[str, str
         return "from importlib import import_module", f"import_module({module!r}).{name}({names})"
     name = target.name if target.name.isidentifier() else "function"
     return f"# {name} is the function that was audited", f"{name}({names})"
+
+
+def _with_source(target: Target, adapter: Callable[..., object], names: str) -> tuple[str, str]:
+    source = re.sub(r" +# type:.*", "", inspect.getsource(adapter))
+    keywords = "".join(f", {key}={x!r}" for key, x in target.source.get("keywords", {}).items())
+    return f"\n{source.rstrip()}", f"{adapter.__name__}({names}{keywords})"
 
 
 def _octave(target: Target, finding: Finding, arrays: Arrays) -> list[str]:

@@ -25,7 +25,7 @@ def _counts(statuses: Counter[str]) -> dict[str, int]:
     counts = {name: statuses[name] for name in ("sound", "unsound", "undecided")}
     counts["errors"] = statuses["error"] + statuses["timeout"]
     counts |= {name: statuses[name] for name in ("uninformative", "unsupported")}
-    parts = {name: statuses[name] for name in ("out_of_range", "unverified")}
+    parts = {name: statuses[name] for name in ("out_of_range", "singular", "unverified")}
     return {"cases": sum(counts.values()), **counts, "timeouts": statuses["timeout"], **parts}
 
 
@@ -35,7 +35,7 @@ def count_of(outcome: str, counts: Mapping[str, int]) -> int:
         "unsound": counts["unsound"],
         "timeout": counts["timeouts"],
         "error": counts["errors"] - counts["timeouts"],
-        "uninformative": counts["uninformative"] - counts["out_of_range"],
+        "uninformative": counts["uninformative"] - counts["out_of_range"] - counts["singular"],
     }[outcome]
 
 
@@ -75,8 +75,8 @@ class AuditResult:
     """The counts and findings of an audit. True if it passed; Undecided if it cannot say.
 
     Each case is in one of `sound`, `unsound`, `undecided`, `errors`, `uninformative` and
-    `unsupported`. `timeouts` are among the errors; `out_of_range` and `unverified` are among the
-    uninformative.
+    `unsupported`. `timeouts` are among the errors; `out_of_range`, `singular` and `unverified` are
+    among the uninformative.
     """
 
     cases: int
@@ -93,6 +93,7 @@ class AuditResult:
     stopped: str | None
     """Why the audit ended early, if it did."""
     unverified: int
+    singular: int
     target_version: str | None
     """The version of the library that was audited, if it could be found."""
     versions: Mapping[str, str]
@@ -109,6 +110,11 @@ class AuditResult:
     def target(self) -> str:
         """The name of what was audited."""
         return self._target.name
+
+    @property
+    def of(self) -> str:
+        """What the target encloses."""
+        return self._settings.of
 
     @property
     def tightness(self) -> dict[str, Any]:

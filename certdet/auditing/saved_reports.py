@@ -12,6 +12,7 @@ from certdet.auditing.cases.domains import DOMAINS
 from certdet.auditing.cases.sequence import Case
 from certdet.auditing.precision import BINARY64, PRECISIONS, Precision
 from certdet.auditing.problem import Problem
+from certdet.auditing.problems import PROBLEMS
 from certdet.auditing.settings import FORMAT, VERSION
 from certdet.auditing.targets.readings import NUMBERS
 from certdet.core.errors import InputError, excerpt
@@ -26,6 +27,7 @@ class SavedReport:
     path: StrPath
     content: Mapping[str, Any]
     """The whole object, in which numbers are text."""
+    problem: Problem
     cases: list[Case]
     domain: str
     precision: Precision
@@ -43,8 +45,8 @@ class SavedReport:
                 raise InputError(f"{place} has an end that is not a {precision.name} number")
 
 
-def load_report(path: StrPath, problem: Problem) -> SavedReport:
-    """Raises InputError, with the file and the finding named."""
+def load_report(path: StrPath, of: str | None) -> SavedReport:
+    """Raises InputError, with the file and the finding named. `of` is None if any will do."""
     try:
         text = Path(path).read_text(encoding="utf-8-sig")
     except OSError as error:
@@ -52,7 +54,7 @@ def load_report(path: StrPath, problem: Problem) -> SavedReport:
     except UnicodeError:
         raise InputError(f"{path}: not the JSON report of an audit") from None
     with located(str(path)):
-        return _report(path, read_json(text), problem)
+        return _report(path, read_json(text), of)
 
 
 @contextmanager
@@ -71,13 +73,16 @@ def one_of(what: str, name: Any, known: Collection[str]) -> str:
     return name
 
 
-def _report(path: StrPath, content: Any, problem: Problem) -> SavedReport:
+def _report(path: StrPath, content: Any, of: str | None) -> SavedReport:
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise InputError("not the JSON report of an audit")
     if str(content.get("version")) != str(VERSION):
         version = excerpt(content.get("version"))
         raise InputError(f"unknown format version {version}; this certdet reads {VERSION}")
-    domain = one_of("domain", content.get("domain"), DOMAINS)
+    problem = PROBLEMS[one_of("quantity", content.get("of", "determinant"), PROBLEMS)]
+    if of not in (None, problem.name):
+        raise InputError(f"it was made with --of {problem.name}, and not {of}")
+    domain = one_of("domain", content.get("domain"), problem.domains)
     precision = PRECISIONS[one_of("precision", content.get("precision", BINARY64.name), PRECISIONS)]
     numbers, findings, target = (content.get(key) for key in ("numbers", "findings", "target"))
     if numbers is not None:
@@ -90,4 +95,6 @@ def _report(path: StrPath, content: Any, problem: Problem) -> SavedReport:
             inputs = problem.saved_inputs(finding if isinstance(finding, dict) else {}, domain)
         cases.append(Case(number, "replay", inputs))
     ours = isinstance(target, str) and (target in problem.built_in or target.startswith("certdet:"))
-    return SavedReport(path, content, cases, domain, precision, numbers, target if ours else None)
+    return SavedReport(
+        path, content, problem, cases, domain, precision, numbers, target if ours else None
+    )

@@ -13,6 +13,7 @@ FORMAT, VERSION = "certdet-audit", 1
 class Settings:
     """Each is an argument of `audit`, checked and with its default filled in."""
 
+    of: str
     domain: str
     precision: Precision
     numbers: str | None
@@ -24,5 +25,5 @@ class Settings:
     """That of the reproducers."""
 
     def to_json(self) -> dict[str, Any]:
-        names = ("domain", "seed", "max_size", "replay", "fail_on", "numbers")
+        names = ("of", "domain", "seed", "max_size", "replay", "fail_on", "numbers")
         return {name: getattr(self, name) for name in names} | {"precision": self.precision.name}

@@ -7,6 +7,9 @@ from fractions import Fraction
 from itertools import accumulate
 from typing import Any
 
+from certdet.auditing.precision import Precision
+from certdet.core.interval import Interval
+
 BANDS = {"1–2": 2, "3–4": 4, "5–8": 8, "9–16": 16, "17+": math.inf}
 """Ranges of orders, each with its last order."""
 
@@ -15,6 +18,22 @@ CLEARLY = 3.5
 
 _WIDEST = Fraction(10**300)
 _WIDER = 1.5
+_SHARP = Fraction(1, 1000)
+
+
+def width_ratio(
+    claim: Interval, outer: Interval, inner_width: Fraction, precision: Precision
+) -> Fraction | None:
+    """A bounded claim's width over that of the hull, which `outer` holds.
+
+    None for a hull that is not known well, or that the format cannot tell from a point.
+    """
+    width, magnitude = Fraction(outer.width), max(-outer.lower, outer.upper)
+    if width - inner_width > _SHARP * width:
+        return None
+    if width < precision.least_normal or width * 2 ** (precision.bits - 1) < magnitude:
+        return None
+    return Fraction(claim.width) / width
 
 
 def band_of(order: int) -> str:

@@ -39,6 +39,11 @@ class _Log(WithoutProgress):
 
 @click.command()
 @click.argument("target", required=False)
+@click.option(
+    "--of",
+    metavar="NAME",
+    help="What the target encloses: determinant (the default), solution, inverse or eigenvalues.",
+)
 @click.option("--command", metavar="'PROGRAM ARGS'", help="Audit a program, in place of TARGET.")
 @click.option("--cases", type=int, metavar="N", help="How many (default: about a minute's worth).")
 @click.option("--seed", type=int, default=0, metavar="S", help="Chooses the cases (default 0).")
@@ -64,7 +69,7 @@ class _Log(WithoutProgress):
     help="Write .html, .md, .json or .xml (JUnit); repeatable.",
 )
 @click.option("--findings", metavar="FILE", help="Save findings here, as they are found.")
-@click.option("--replay", metavar="FILE", help="Collector the findings of an earlier audit again.")
+@click.option("--replay", metavar="FILE", help="Run the findings of an earlier audit again.")
 @click.option("--baseline", metavar="FILE", help="Fail only on what this JSON report lacks.")
 @click.option("--certificates", metavar="FOLDER", help="Write a proof of each unsound finding.")
 @click.option(
@@ -85,6 +90,10 @@ def command(target: str | None, as_json: bool, **options: Any) -> int:
 
     TARGET is octave, flint, mpmath, codac, codac-det, certdet:METHOD, or module:function for a
     Python function (lower, upper) -> (lo, hi) that is importable from the current folder.
+
+    With --of solution the function also takes rhs_lower and rhs_upper, and octave-gauss
+    and intvalpy-NAME (gauss, gauss-seidel, hbr, rohn, pps or pss) are targets too.
+    With any --of but determinant, lo and hi are arrays.
     """
     if options["case_timeout"] is None and options["time_limit"] != DEFAULT_TIME_LIMIT:
         options["case_timeout"] = max(options["time_limit"], 1.0)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from certdet.auditing.precision import Precision
 
 _SMALL_INTEGER, _MODERATE = 99, 2.0**10
 LARGEST_ORDINARY = 8
-_AIMED_AT_THE_FORMAT = {"last-bit", "tiny-radii", "rounding"}
+_AIMED_AT_THE_FORMAT = {"last-bit", "tiny-radii", "tiny-rhs-radii", "rounding"}
 _AIMED_AT_THE_FORMAT |= {"subnormal", "underflow", "overflow", "bad-scaling"}
 _SUBSTITUTES = 60
 
@@ -48,7 +49,48 @@ def complexity(inputs: Inputs) -> tuple[int, int, int, int]:
     return oddness(inputs), inputs[0].order, free, int(length.sum())
 
 
-def simpler_matrices(current: Callable[[], Bounds], precision: Precision) -> Iterator[Bounds]:
+def simpler_members(
+    current: Callable[[], Inputs], precision: Precision, symmetric: bool
+) -> Iterator[Inputs]:
+    """One round of moves on a case's matrix. Any other operand stays, and so the order does too."""
+    for box in _simpler_matrices(lambda: current()[0], precision):
+        if len(current()) == 1 or box.order == current()[0].order:
+            yield box.mirrored() if symmetric else box, *current()[1:]
+
+
+def simpler_systems(
+    current: Callable[[], Inputs], precision: Precision, symmetric: bool
+) -> Iterator[Inputs]:
+    """One round of moves on a matrix and its right-hand side: on both, and then on each."""
+    before = None
+    while before is not current():
+        before = current()
+        for box, rhs in _smaller_systems(*before):
+            yield box.mirrored() if symmetric else box, rhs
+            if current() is not before:
+                break
+    n = current()[0].order
+    for plain in (np.ones(n), np.arange(1.0, n + 1), *np.eye(n)[:SMALL]):
+        yield current()[0], Bounds(plain, plain)
+    yield from simpler_members(current, precision, symmetric)
+    for mask, rewrite in product([np.ones(n, bool), *np.eye(n, dtype=bool)], _rewrites(precision)):
+        box, rhs = current()
+        on_diagonal = rewrite(Bounds(np.diag(rhs.lower), np.diag(rhs.upper)))
+        yield box, rhs.patched(mask, Bounds(*map(np.diag, on_diagonal)))
+
+
+def _smaller_systems(box: Bounds, rhs: Bounds) -> Iterator[tuple[Bounds, Bounds]]:
+    """Subsystems, and the system with its equations or its right-hand side scaled."""
+    for rows, columns in _subsets(box.order):
+        yield box.part(rows, columns), Bounds(rhs.lower[rows], rhs.upper[rows])
+    excess = exponents(np.maximum(-box.lower, box.upper).max(axis=1)) - 1
+    yield box.scaled(-excess[:, None]), rhs.scaled(-excess)
+    top = exponents(np.maximum(-rhs.lower, rhs.upper).max()) - 1
+    for shift in (top, top // 2, top // 8, np.sign(top)):
+        yield box, rhs.scaled(-shift)
+
+
+def _simpler_matrices(current: Callable[[], Bounds], precision: Precision) -> Iterator[Bounds]:
     """One round of moves, the boldest first. `current` gives the best matrix so far."""
     for moves in (_smaller, _rescaled):
         before = None
@@ -79,16 +121,19 @@ def _of_small_integers(n: int, precision: Precision) -> Iterator[Bounds]:
 
 
 def _smaller(box: Bounds) -> Iterator[Bounds]:
-    """Submatrices: leading and trailing ones of few orders, then all but a row and a column."""
-    n = box.order
+    return (box.part(rows, columns) for rows, columns in _subsets(box.order))
+
+
+def _subsets(n: int) -> Iterator[tuple[Any, Any]]:
+    """Rows and columns: leading and trailing ones of few orders, then all but one of each."""
     for k in sorted({1, 2, 3, 4, n // 2, n // 2 + 1, 3 * n // 4, n - 4, n - 2, n - 1}):
         if 0 < k < n:
-            yield box.part(slice(k), slice(k))
-            yield box.part(slice(-k, None), slice(-k, None))
+            yield slice(k), slice(k)
+            yield slice(-k, None), slice(-k, None)
     lines = range(n) if n > 1 else ()
     pairs = [(i, i) for i in lines][:: 1 + n // 8]
     for i, j in [*pairs, *(product(lines, lines) if n <= 6 else ())]:
-        yield box.part(np.arange(n) != i, np.arange(n) != j)
+        yield np.arange(n) != i, np.arange(n) != j
 
 
 def _rescaled(box: Bounds) -> Iterator[Bounds]:

@@ -13,6 +13,7 @@ from certdet.auditing.cases.radii import SMALL
 from certdet.auditing.findings import Finding, describe_miss
 from certdet.auditing.precision import Precision
 from certdet.auditing.problem import Terms, Verdict
+from certdet.auditing.tightness import width_ratio
 from certdet.core.budget import Budget
 from certdet.core.errors import NotApplicable
 from certdet.core.integerbox import determinant
@@ -27,7 +28,6 @@ from certdet.exact.strategy.dispatch import solve
 from certdet.exact.witnesses import built
 
 _FEW_STEPS, _FIRST_TRY_NODES, _MOST_TIES = 6, 8, 128
-_SHARP = Fraction(1, 1000)
 
 
 def judge_claim(box: Bounds, claim: Interval | None, terms: Terms) -> Verdict:
@@ -109,14 +109,7 @@ def _accusation(
 
 
 def _ratio(claim: Interval, ends: Brackets, precision: Precision) -> Fraction | None:
-    """None for a hull that is not known well, or that the format cannot tell from a point."""
     low, high = ends[-1], ends[1]
     if low.inner is None or high.inner is None:
         return None
-    width, inner = low.outer + high.outer, low.inner + high.inner
-    if width != inner and width - inner > _SHARP * width:
-        return None
-    magnitude = max(low.outer, high.outer)
-    if width < precision.least_normal or width * 2 ** (precision.bits - 1) < magnitude:
-        return None
-    return Fraction(claim.width) / width
+    return width_ratio(claim, Interval(-low.outer, high.outer), low.inner + high.inner, precision)

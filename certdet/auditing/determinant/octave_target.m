@@ -1,16 +1,5 @@
 % Serves det of Octave's interval package to an audit. See targets/protocol.py for the lines.
-crash_dumps_octave_core (false);
-try
-  pkg load interval
-catch failure
-  printf ("certdet failed %s\n", strrep (failure.message, "\n", " "));
-  exit (1);
-end
-release = pkg ("describe", "interval"){1}.version;
-printf ("certdet version %s\ncertdet uses interval %s\n", release, release);
-printf ("certdet uses Octave %s\n", version ());
-printf ("certdet 1\n");
-fflush (stdout);
+source (fullfile (fileparts (mfilename ("fullpath")), "..", "targets", "octave_greeting.m"));
 while (true)
   head = fscanf (stdin, "%d", 2);
   if (numel (head) < 2)

@@ -55,7 +55,10 @@ def html_page(result: AuditResult) -> str:
 
 
 def _finding(result: AuditResult, number: int, finding: Finding) -> Element:
-    shown = {"matrix": wording.box_cells(finding), "witness": wording.witness_cells(finding)}
+    shown = {
+        wording.box_name(finding): wording.box_cells(finding),
+        "witness": wording.witness_cells(finding),
+    }
     facts = [x for name, text in wording.facts(finding) for x in (tag("dt", name), tag("dd", text))]
     code = result._reproducer(finding)
     label = tag("summary", f"Reproduce it in {LANGUAGES[code['language']]}")

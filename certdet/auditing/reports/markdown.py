@@ -23,17 +23,17 @@ def markdown_report(result: AuditResult) -> str:
 
 
 def _finding(result: AuditResult, number: int, finding: Finding) -> list[str]:
-    code = result._reproducer(finding)
+    code, what = result._reproducer(finding), wording.box_name(finding)
     blocks = [
         f"## {wording.title(result, number, finding)}",
         _fenced(code["code"], code["language"].replace("c++", "cpp")),
         "\n".join(f"- {name}: {_code(value)}" for name, value in wording.facts(finding)),
     ]
     if witness := wording.witness_cells(finding):
-        blocks.append("The witness is this member of the interval matrix:")
+        blocks.append(f"The witness is this member of the interval {what}:")
         blocks.append(_fenced("\n".join(wording.columns(witness))))
     elif finding.witness is not None:
-        blocks.append("Every entry is a point, so the witness is the matrix itself.")
+        blocks.append(f"Every entry is a point, so the witness is the {what} itself.")
     blocks.append(f"Seen in {wording.spread(result, finding)}.")
     return [*blocks, f"Versions: {_code(wording.versions(result))}."]
 

@@ -26,10 +26,11 @@ def summary(result: AuditResult) -> str:
 def finding_lines(result: AuditResult, finding: Finding) -> list[str]:
     """One finding as plain text."""
     lines = [wording.spread(result, finding)]
+    what = wording.box_name(finding)
     if finding.matrix.order > _LARGEST_SHOWN:
-        lines.append(f"matrix: of order {finding.matrix.order}, in the reports")
+        lines.append(f"{what}: of order {finding.matrix.order}, in the reports")
     else:
-        shown = {"matrix": wording.box_cells(finding), "witness": wording.witness_cells(finding)}
+        shown = {what: wording.box_cells(finding), "witness": wording.witness_cells(finding)}
         for name, cells in shown.items():
             if cells is not None:
                 lines += [f"{name}:", *(f"  {row}" for row in wording.columns(cells))]

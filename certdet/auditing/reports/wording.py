@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from certdet import __version__
-from certdet.auditing.findings import SYMPTOMS, Finding
+from certdet.auditing.findings import Finding, in_words
 from certdet.auditing.grouping import is_slight
 from certdet.auditing.precision import BINARY64
 from certdet.auditing.result import AuditResult, count_of
@@ -25,7 +27,8 @@ def settings(result: AuditResult) -> str:
     chosen = result._settings
     how = "replayed" if chosen.replay else f"seed {chosen.seed}, orders to {chosen.max_size}"
     precision = "" if chosen.precision == BINARY64 else f", {chosen.precision.name}"
-    return f"{counted(result.cases, 'case')}, {how}, domain {chosen.domain}{precision}"
+    of = "" if result.of == "determinant" else f" of the {result.of}"
+    return f"{counted(result.cases, 'case')}{of}, {how}, domain {chosen.domain}{precision}"
 
 
 def versions(result: AuditResult) -> str:
@@ -90,7 +93,8 @@ def baseline_lines(result: AuditResult) -> list[str]:
         *(f"new since the baseline: {plain(name)}" for name in comparison.new),
         *(f"worse than the baseline: {words}" for words in comparison.worse),
         *(
-            f"now fixed: finding {number} of {plain(comparison.file)} ({SYMPTOMS[symptom]})"
+            f"now fixed: finding {number} of {plain(comparison.file)} "
+            f"({in_words(symptom, result.of)})"
             for number, symptom in comparison.fixed.items()
         ),
     ]
@@ -106,9 +110,15 @@ def remarks(result: AuditResult) -> list[str]:
     if result.timeouts:
         lines.append(f"of the errors, {result.timeouts} timed out")
     if result.out_of_range:
+        what = "the determinant" if result.of == "determinant" else "the hull"
         lines.append(
-            f"of the uninformative answers, {result.out_of_range} are unbounded only where the "
-            f"determinant is beyond the range of {result._settings.precision.name}"
+            f"of the uninformative answers, {result.out_of_range} are unbounded only where "
+            f"{what} is beyond the range of {result._settings.precision.name}"
+        )
+    if result.singular:
+        lines.append(
+            f"of the uninformative answers, {result.singular} are about boxes with a singular "
+            "member, and no member that was tried refutes them"
         )
     if result.unverified:
         lines.append(f"of the uninformative answers, {result.unverified} say `unverified`")
@@ -147,10 +157,14 @@ def facts(finding: Finding) -> list[tuple[str, str]]:
     rows = [("detail", finding.message)] if finding.message else []
     if finding.line:
         rows.append(("the program printed", plain(finding.line, _LONGEST_LINE)))
-    if finding.determinant is not None:
+    if finding.witness is not None:
         claim, digits = finding.claim, finding._digits
-        rows.append(("answer", "empty" if claim is None else _interval(claim, digits)))
-        rows.append(("witness's determinant", finding._missed))
+        label = "answer" if finding.index is None else f"answer for {finding._number}"
+        rows.append((label, "empty" if claim is None else _interval(claim, digits)))
+        rows.append((f"witness's {finding._number}", finding._missed))
+        if finding.rhs and finding.solution and len(finding.solution) > 1:
+            solution = ", ".join(decimal_down(x, 10) for x in finding.solution)
+            rows.append(("witness's solution, to 10 digits", f"({solution})"))
         if finding.hull is not None:
             rows.append(("hull", _interval(finding.hull, digits)))
     if finding.repeats is False:
@@ -167,19 +181,35 @@ def _entry(value: float) -> str:
 
 
 def box_cells(finding: Finding) -> Cells:
-    """The entries, in decimals that round to the binary64 ends."""
-    box = finding._inputs[0]
-    return [
-        [_entry(a) if a == b else f"[{_entry(a)}, {_entry(b)}]" for a, b in zip(*ends, strict=True)]
-        for ends in zip(box.lower.tolist(), box.upper.tolist(), strict=True)
-    ]
+    """The entries, in decimals that round to the binary64 ends. A system is shown as A | b."""
+    lower, upper = (np.column_stack(ends).tolist() for ends in zip(*finding._inputs, strict=True))
+    return _divided(
+        [
+            [
+                _entry(a) if a == b else f"[{_entry(a)}, {_entry(b)}]"
+                for a, b in zip(*ends, strict=True)
+            ]
+            for ends in zip(lower, upper, strict=True)
+        ]
+    )
+
+
+def box_name(finding: Finding) -> str:
+    return "system" if finding.of == "solution" else "matrix"
+
+
+def _divided(cells: Cells) -> Cells:
+    """With a bar before any right-hand side."""
+    n = len(cells)
+    return [[*row[:n], "|", row[n]] if row[n:] else row for row in cells]
 
 
 def witness_cells(finding: Finding) -> Cells | None:
     """The witness likewise, unless it is the box itself. An interior point is only near."""
-    if finding.witness is None or not finding.matrix.views.free.any():
+    if finding.witness is None or not any(operand.free.any() for operand in finding._inputs):
         return None
-    return [[_entry(float_nearest(x)) for x in row] for row in finding.witness]
+    rows = [(*row, *(finding.rhs or ())[i : i + 1]) for i, row in enumerate(finding.witness)]
+    return _divided([[_entry(float_nearest(x)) for x in row] for row in rows])
 
 
 def columns(cells: Sequence[Sequence[str]]) -> list[str]:

@@ -174,7 +174,7 @@ class Connection:
             text, _, mode = text.partition(worker.ROUNDING_MARK)
             if mode:
                 self.behaviour.rounding.add(plain(mode, 20))
-        answer = read_answer(text, target.reader, target.problem.answer_length(order))
+        answer = read_answer(text, target.reader, order**target.problem.answer_axes)
         return replace(answer, line=text[:_LONGEST_KEPT]) if target.sort == "command" else answer
 
     def _note_output(self, process: Process) -> None:

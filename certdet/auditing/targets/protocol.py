@@ -6,7 +6,7 @@ no rounding mode can touch a value.
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Literal
 
@@ -91,14 +91,19 @@ def read_answer(text: str, reader: NumberReader, length: int = 1) -> Answer:
     if words[:1] == ["error"]:
         message = plain(text.strip().removeprefix("error")) or "no reason given"
         return Answer("error", symptom="failure", message=message)
+    # One interval of several may be `empty`. It is read as two ends that hold no real number.
+    has_empty = "empty" in words
+    words = [end for word in words for end in (("inf", "inf") if word == "empty" else (word,))]
     if len(words) == 2 * length:
         if any("nan" in word.lower() for word in words):
             return Answer("error", symptom="nan", message=f"the answer holds NaN: {plain(text)}")
         try:
-            return _of_ends(words, reader)
+            answer = _of_ends(words, reader)
+            return replace(answer, message="") if has_empty and answer.claims else answer
         except InputError:
             pass
-    return Answer("error", symptom="unreadable", message=f"cannot read {excerpt(text, 80)}")
+    due = f", where {2 * length} ends are due" if length > 1 else ""
+    return Answer("error", symptom="unreadable", message=f"cannot read {excerpt(text, 80)}{due}")
 
 
 def _of_ends(words: list[str], reader: NumberReader) -> Answer:

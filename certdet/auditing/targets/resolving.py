@@ -14,14 +14,12 @@ from pathlib import Path
 from typing import Any, Literal
 
 from certdet.auditing.cases.domains import DOMAINS
-from certdet.auditing.determinant.adapters import own_method
 from certdet.auditing.problem import Library, Problem
 from certdet.auditing.targets import worker
 from certdet.auditing.targets.protocol import Encoding
 from certdet.auditing.targets.readings import NumberReader
 from certdet.core.errors import InputError, excerpt
 
-DEFAULT_CASES = 3000
 CASE_TIMEOUT = 10.0
 START_TIMEOUT = 30.0
 
@@ -29,7 +27,7 @@ _OCTAVE_ADVICE = (
     "Install Octave and its interval package: `apt install octave octave-interval`, "
     "or `pkg install -forge interval` inside Octave"
 )
-_OCTAVE_CASES = 2000  # with few large orders, about a minute's worth
+_OCTAVE_SHARE = 2 / 3  # of the usual number of cases, as Octave is slow
 _WORKER_NUMBERS = NumberReader("exact", hexadecimal_ratios=True)
 
 
@@ -56,9 +54,13 @@ class Target:
     path: Sequence[str] = field(default_factory=lambda: list(map(os.path.abspath, sys.path)))
     """Where a worker in certdet's own interpreter looks for modules."""
     domain: str = "general"
-    cases: int = DEFAULT_CASES
     case_timeout: float = CASE_TIMEOUT
     start_timeout: float = START_TIMEOUT
+
+    @property
+    def cases(self) -> int:
+        """How many to ask by default."""
+        return round(self.problem.default_cases * (_OCTAVE_SHARE if self.sort == "octave" else 1))
 
     @property
     def encoding(self) -> Encoding:
@@ -77,6 +79,7 @@ class Target:
         axes = [operand.axes for operand in self.problem.operands for _ in ("lower", "upper")]
         path = [self.folder, *(() if self.python else self.path)]
         setup = {**self.source, "axes": axes, "path": path, "versions": with_versions}
+        setup["answer_axes"] = self.problem.answer_axes
         return json.dumps(setup).encode() + b"\n"
 
     def portable(self) -> "Target":
@@ -130,30 +133,36 @@ def resolve(
         found = _object(problem, target)
     else:
         found = _named(problem, target)
-    return replace(found, domain=domain or "general")
+    return replace(found, domain=domain or problem.domains[0])
 
 
 def _named(problem: Problem, name: Any) -> Target:
     routine = problem.built_in.get(name) if isinstance(name, str) else None
     if isinstance(routine, Library):
         source = _in_file(routine.adapter) | {"library": routine.module}
+        source |= {"keywords": dict(routine.keywords)} if routine.keywords else {}
         advice = f"Install it with `pip install {routine.package}`"
         return Target(name, "library", problem, source=source, advice=advice)
     if routine is not None:
         program = shutil.which("octave-cli") or shutil.which("octave")
         if program is None:
             raise InputError(f"cannot start {name}: it is not on the PATH. {_OCTAVE_ADVICE}")
-        command = (program, "--no-init-file", "--no-history", "--quiet", str(routine.script))
+        options = ("--no-init-file", "--no-history", "--quiet")
+        command = (program, *options, str(routine.script), *routine.arguments)
         found = Target(name, "octave", problem, command, reader=NumberReader("binary64"))
-        return replace(found, advice=_OCTAVE_ADVICE, cases=_OCTAVE_CASES)
+        return replace(found, advice=_OCTAVE_ADVICE)
     if isinstance(name, str) and (match := re.fullmatch(r"([\w./-]+):([\w.]+)", name)):
         module = match[1].removeprefix("./").removesuffix(".py").replace("/", ".")
         source = {"module": module, "name": match[2]}
         return Target(f"{module}:{match[2]}", "function", problem, source=source)
     raise InputError(
-        f"unknown target {excerpt(name)}: name one of {', '.join(problem.built_in)}, "
+        f"unknown target {excerpt(name)}{_of(problem)}: name one of {', '.join(problem.built_in)}, "
         "certdet:METHOD or module:function, or give a command"
     )
+
+
+def _of(problem: Problem) -> str:
+    return f" for --of {problem.name}" if problem.answer_axes else ""
 
 
 def _in_file(adapter: Callable[..., Any]) -> dict[str, Any]:
@@ -161,15 +170,14 @@ def _in_file(adapter: Callable[..., Any]) -> dict[str, Any]:
 
 
 def _own_method(problem: Problem, name: str, domain: str | None) -> Target:
-    from certdet.enclosures import METHODS
-
-    known = {method.lower(): method for method in ("auto", *METHODS, "hull")}
+    known = {method.lower(): method for method in problem.own_methods}
     method = known.get(name.removeprefix("certdet:").lower())
     if method is None:
-        raise InputError(f"unknown target {excerpt(name)}: the methods are {', '.join(METHODS)}")
-    domain = domain or ("symmetric" if method.upper().startswith("EIG") else "general")
+        names = ", ".join(problem.own_methods)
+        raise InputError(f"unknown target {excerpt(name)}{_of(problem)}: the methods are {names}")
+    domain = domain or ("symmetric" if method.upper().startswith("EIG") else problem.domains[0])
     keywords = {"method": method, "symmetric": DOMAINS[domain].symmetric}
-    source = _in_file(own_method) | {"library": "certdet", "keywords": keywords}
+    source = _in_file(problem.own_method) | {"library": "certdet", "keywords": keywords}
     found = Target(f"certdet:{method}", "method", problem, source=source, domain=domain)
     return replace(found, case_timeout=120)  # a first call may have to compile
 

@@ -54,7 +54,7 @@ def serve(function: Callable[..., Any] | None = None) -> None:
             arrays.append(ends[:size].reshape(shape).astype(float))
             ends = ends[size:]
         try:
-            answer = written(function(*arrays))
+            answer = written(function(*arrays), (int(order),) * setup["answer_axes"])
         except NotImplementedError:
             answer = "unsupported"
         except Exception as error:

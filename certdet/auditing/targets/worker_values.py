@@ -16,9 +16,53 @@ from typing import Any
 _LARGEST_EXPONENT = 400_000
 
 
-def written(value: Any) -> str:
-    """The answer's words. Raises TypeError for a value that is no enclosure."""
+def written(value: Any, shape: tuple[int, ...] = ()) -> str:
+    """The answer's words. Raises TypeError for a value that is no enclosure of this shape."""
     if isinstance(value, str) and value in ("empty", "unverified"):
+        return value
+    if shape:
+        return " ".join(map(_interval, _intervals(value, math.prod(shape))))
+    return _interval(value)
+
+
+def _intervals(value: Any, count: int) -> list[Any]:
+    """The intervals of a vector or matrix, by rows. Two arrays are its lower and its upper ends."""
+    if _library(value) == "intvalpy" and hasattr(value, "a") and hasattr(value, "b"):
+        value = value.a, value.b
+    is_array = isinstance(value, (tuple, list)) or type(value).__name__ == "ndarray"
+    if is_array and getattr(value, "ndim", 1) and len(value) == 2:
+        lower, upper = map(_entries, value)
+        if len(lower) == len(upper) == count:
+            return [(lower[k], upper[k]) for k in range(count)]
+    entries = _entries(value)
+    if len(entries) != count:
+        raise TypeError(
+            f"return two arrays (lo, hi) of {count} ends each, or {count} interval objects, "
+            f"not {value!r:.60}"
+        )
+    return entries
+
+
+def _entries(value: Any) -> list[Any]:
+    """Whatever nested lists, an array or a library's matrix hold, by rows."""
+    library, kind = _library(value), type(value).__name__
+    if isinstance(value, sys.modules["numpy"].ndarray):
+        value = list(value.flat)
+    elif library == "flint" and hasattr(value, "entries"):
+        value = value.entries()
+    elif library in ("codac", "pyibex") and kind.endswith("Vector"):
+        value = [value[k] for k in range(value.size())]
+    elif library == "codac" and kind.endswith("Matrix"):
+        value = [value(i, j) for i in range(value.rows()) for j in range(value.cols())]
+    elif library in ("mpmath", "sympy") and hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, (tuple, list)):
+        return [entry for part in value for entry in _entries(part)]
+    return [value]
+
+
+def _interval(value: Any) -> str:
+    if isinstance(value, str) and value == "empty":
         return value
     ends = _ends(value)
     if ends is None:
