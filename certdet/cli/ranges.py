@@ -24,12 +24,19 @@ from certdet.core.floating_state import guarded
 from certdet.core.interval import Interval
 from certdet.core.models.matrix import ParametricMatrix
 from certdet.core.printing import decimal_down, decimal_up, exact_text
-from certdet.core.range_results import Column, Index, RangeCheckResult, RangeEnd, RangesResult
+from certdet.core.range_results import (
+    Column,
+    Index,
+    Range,
+    RangeCheckResult,
+    RangeEnd,
+    RangesResult,
+)
 from certdet.exact.ranges import wanted_ends
 from certdet.exact.request import Subject
 from certdet.range_verdicts import check_ranges
 
-_LONGEST_EXACT = 40
+_LONGEST_EXACT = 24
 _LONGEST_VECTOR = 400
 _NOUNS = {"solution": "unknown", "inverse": "entry", "eigenvalues": "eigenvalue"}
 
@@ -98,13 +105,7 @@ def _hull_text(
     lines = []
     for at, found in result._ranges.items():
         name = _name(letter, at)
-        ends = [exact_text(x) for x in found.outer] if found.exact else []
-        is_short = ends and max(map(len, ends)) <= _LONGEST_EXACT
-        shown = f"[{', '.join(ends)}]" if is_short else str(found.outer)
-        said = "" if is_short or not ends else " (rounded outward)"
-        if not found.exact and result.status == "stopped" and found.min.upper <= found.max.lower:
-            said = f", and reaches from {_inward(found.min.upper, found.max.lower)}"
-        lines.append(f"{name} {'=' if found.exact else 'within'} {shown}{said}")
+        lines.append(f"{name} {_range_text(found, result.status == 'stopped')}")
         for sign, side, own in ((-1, "min", found.min), (1, "max", found.max)):
             if witnesses and (at, sign) in wanted:
                 lines += _end_lines(matrix, f"{side} of {name}", own)
@@ -112,8 +113,19 @@ def _hull_text(
     return "\n".join([*lines, f"status: {result.status}{scope}, by {result.method}"])
 
 
-def _inward(lower: Any, upper: Any) -> str:
-    return f"{decimal_up(lower)} to {decimal_down(upper)}"
+def _range_text(found: Range, stopped: bool) -> str:
+    """Short decimals, rounded outward, and then the exact ends or how far members reach."""
+    if not found.exact:
+        least, most = found.min.upper, found.max.lower
+        reached = f", and reaches from {decimal_up(least)} to {decimal_down(most)}"
+        return f"within {found.outer}{reached * (stopped and least <= most)}"
+    if all(decimal_down(x) == decimal_up(x) for x in found.outer):
+        return f"= {found.outer}"
+    ends = [exact_text(x) for x in found.outer]
+    is_short = max(map(len, ends)) <= _LONGEST_EXACT
+    return (
+        f"= {found.outer} ({f'exactly [{ends[0]}, {ends[1]}]' if is_short else 'rounded outward'})"
+    )
 
 
 def _name(letter: str, index: Index) -> str:

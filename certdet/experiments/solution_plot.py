@@ -68,7 +68,9 @@ def _samples(system: System) -> list[Point]:
     model, rng, points = system.model(0), random.Random(0), []
     ranges = [parameter.inner() for parameter in model.parameters]
     for _ in range(_SAMPLES if ranges else 1):
-        shares = (rng.choice([0, 1, Fraction(rng.random()), Fraction(rng.random())]) for _ in ranges)
+        shares = (
+            rng.choice([0, 1, Fraction(rng.random()), Fraction(rng.random())]) for _ in ranges
+        )
         point = tuple(a + (b - a) * share for (a, b), share in zip(ranges, shares, strict=True))
         if bounds := solution_at(model, point):
             points.append((bounds[0][0], bounds[1][0]))
@@ -86,7 +88,9 @@ def _frame(rectangles: list[Sequence[Interval]], points: list[Point]) -> Frame:
         size = max(-low, high)
         if size > _LARGEST or 0 < size < 1 / _LARGEST:
             raise InputError("the solutions are beyond the range of numbers that a plot can show")
-        room = max((high - low) / 12, size * _LEAST_SHARE) if high > low else size / 10 or Fraction(1)
+        room = (
+            max((high - low) / 12, size * _LEAST_SHARE) if high > low else size / 10 or Fraction(1)
+        )
         frame.append((low - room, high + room))
     return frame
 
@@ -99,7 +103,10 @@ def solution_figure(
     claim = [x for x in claims or () if x is not None]
     is_sharp = result.status in ("exact", "converged") and all(x.bounded for x in hull)
     exact = all(x.exact for x in result.unknowns)
-    boxes = [(hull, "hull" if exact else "bound on the hull", _HULL, "-"), (claim, "claim", _CLAIM, "--")]
+    boxes = [
+        (hull, "hull" if exact else "bound on the hull", _HULL, "-"),
+        (claim, "claim", _CLAIM, "--"),
+    ]
     boxes = [x for x in boxes if len(x[0]) == 2]
     points = _samples(system) if system.box is None or not is_sharp else []
     frame = _frame([x[0] for x in boxes], points)
@@ -111,7 +118,9 @@ def solution_figure(
             axes.fill(xs, ys, color=_SET, linewidth=1.5, label=None if k else "solutions")
             if len(set(polygon)) == 1:
                 axes.plot(xs, ys, "o", color=_SET)
-    elif shown := [p for p in points if all(a <= x <= b for x, (a, b) in zip(p, frame, strict=True))]:
+    elif shown := [
+        p for p in points if all(a <= x <= b for x, (a, b) in zip(p, frame, strict=True))
+    ]:
         axes.plot(*_floats(shown), ".", color=_SET, markersize=3, label="sampled solutions")
     for sides, label, colour, style in boxes:
         # An unbounded side is drawn just outside the frame.
@@ -122,8 +131,15 @@ def solution_figure(
         corners: list[Any] = [(a, c), (b, c), (b, d), (a, d), (a, c)]
         axes.plot(*_floats(corners), style, color=colour, linewidth=1.2, label=label)
     title = {"singular": "Some member is singular", "stopped": "The search was stopped"}
-    limits = {name: tuple(map(float, ends)) for name, ends in zip(("xlim", "ylim"), frame, strict=True)}
-    axes.set(xlabel="x[1]", ylabel="x[2]", title=title.get(result.status, "Solutions of A x = b"), **limits)
+    limits = {
+        name: tuple(map(float, ends)) for name, ends in zip(("xlim", "ylim"), frame, strict=True)
+    }
+    axes.set(
+        xlabel="x[1]",
+        ylabel="x[2]",
+        title=title.get(result.status, "Solutions of A x = b"),
+        **limits,
+    )
     if axes.get_legend_handles_labels()[0]:
         figure.legend(loc="outside lower center", ncols=3, frameon=False)
     return figure

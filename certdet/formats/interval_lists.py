@@ -1,6 +1,7 @@
 """A vector or a matrix of intervals that is not the box: a right-hand side, or a list of claims."""
 
 import math
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -24,6 +25,8 @@ if TYPE_CHECKING:
     from certdet.formats.dialects.base import Printout
 
 Shape = tuple[int, ...]
+_NESTED = re.compile(r"\s*+[\[(]\s*+[\[(]")
+"""A list of pairs, which the readers of matrices take for two columns of numbers."""
 
 
 @dataclass(frozen=True)
@@ -124,8 +127,10 @@ def _require_shape(given: Shape, shape: Shape) -> None:
     if given != shape:
         has = f"{given[0]} {'entry' if given[0] == 1 else 'entries'}"
         has = has if len(given) == 1 else f"{given[0]}×{given[1]} entries"
+        pairs = given == (*shape, 2)
+        hint = ". If each row is an interval, give a list of pairs as the argument itself" * pairs
         needs = "×".join(map(str, shape))
-        raise InputError(f"it has {has}, and a matrix of order {shape[0]} needs {needs}")
+        raise InputError(f"it has {has}, and a matrix of order {shape[0]} needs {needs}{hint}")
 
 
 def _of_text(text: str, shape: Shape, options: Options) -> Any:
@@ -144,7 +149,13 @@ def _of_text(text: str, shape: Shape, options: Options) -> Any:
         raise InputError(f"{excerpt(text)} is no file, and holds {count} list of intervals")
     if words := [x for _, x in asides if x.kind not in ("comment", "command", "note")]:
         raise InputError(f"{excerpt(words[0].text)} is not understood")
-    return as_row(variables[0][1], shape[0]) if len(shape) == 1 else variables[0][1]
+    matrix = variables[0][1]
+    if len(shape) > 1:
+        return matrix
+    points = isinstance(matrix, Table) and not matrix.has_intervals
+    if isinstance(matrix, Table) and points and matrix.shape[1] == 2 and _NESTED.match(text):
+        return replace(matrix, rows=[[Literal("ends", x.a, y.a)] for x, y in matrix.rows])
+    return as_row(matrix, shape[0])
 
 
 def _of_object(content: dict[str, Any], shape: Shape) -> list[Any]:

@@ -12,13 +12,13 @@ from certdet.formats.wording import RIGHT_HAND_SIDE, role_of
 def right_hand_side(unread: Variables, order: int, options: Options) -> Vector | None:
     """The one vector of this length among the matrices that were not read; of several, `b`.
 
-    If none has this length, a `b` of another is kept, so that solving can name that fault.
+    If none has this length, a `b` of another shape is kept, so that solving can name that fault.
     """
     vectors = [(name, as_row(matrix, order)) for name, matrix in unread]
     found = [x for x in vectors if x[1].shape in ((order, 1), (1, order))]
     found = [x for x in found if x[1].has_intervals or not role_of(x[0])]
     if len(found) != 1 or order == 1:
-        found = found or [x for x in vectors if min(x[1].shape) == 1 < max(x[1].shape)]
+        found = found or [x for x in vectors if x[1].shape[0] != x[1].shape[1]]
         found = [x for x in found if RIGHT_HAND_SIDE.fullmatch(x[0])]
     if len(found) != 1:
         return None

@@ -10,8 +10,9 @@ from certdet.core.range_results import InverseHull, RangesResult, SolutionHull
 from certdet.core.results import RegularityResult
 from certdet.exact.ranges import Reach, Reaches, Wanted, assembled, indices, wanted_ends
 from certdet.exact.request import QUICK_BOUNDS, Request
-from certdet.exact.systems.boxes.method import crude_bounds, quick_bounds
+from certdet.exact.systems.boxes.method import crude_bounds
 from certdet.exact.systems.proofs import proofs_of, searching
+from certdet.exact.systems.quick_bounds import quick_bounds
 from certdet.exact.systems.routes import regular_ends
 from certdet.exact.systems.system import System
 
@@ -49,9 +50,9 @@ def system_hull(
     is_open = any(
         found.get(name, Reach()).outer != found.get(name, Reach()).inner for name in names
     )
-    if is_open and isinstance(system.matrix, IntervalMatrix):
+    if is_open:
         with suppress(OutOfBudget):
-            quick = quick_bounds(system, system.matrix)
+            quick = quick_bounds(system)
             if not quick and system.box and regularity.verdict == "regular":
                 quick = crude_bounds(system, system.box)
             for name, reach in quick.items():

@@ -1,23 +1,21 @@
 """The ends of a regular box's solutions: quick bounds first, and then the search."""
 
 import math
-from contextlib import suppress
 from fractions import Fraction
 
 import numpy as np
 
 from certdet.core.linear_algebra import product
 from certdet.core.matrix import IntervalMatrix, bare
-from certdet.enclosures.systems import Ends, enclose_solutions
 from certdet.exact import thresholds
 from certdet.exact.ranges import EndName, Reach, Reaches, RightHandSide, Wanted, indices
 from certdet.exact.request import Request
 from certdet.exact.systems.boxes.search import Shared, VertexSearch
 from certdet.exact.systems.boxes.signs import InverseSigns, inverse_signs
 from certdet.exact.systems.boxes.vertices import Vertices
+from certdet.exact.systems.quick_bounds import outer_bounds, quick_bounds
 from certdet.exact.systems.system import System, column_of
 from certdet.exact.systems.unknown_problem import search_unknowns
-from certdet.rigorous.rounding import Breakdown
 
 
 def box_ends(
@@ -33,11 +31,11 @@ def box_ends(
     known = InverseSigns(np.zeros((n, n), dtype=np.int8))
     if n > thresholds.SYSTEM_ENCLOSED_ORDER:
         if not system.inverse:
-            found |= quick_bounds(system, matrix)
+            found |= quick_bounds(system)
         wanted = _still_open(wanted, found)
         known = inverse_signs(matrix) if wanted else known
         if system.inverse and known.ends is not None:
-            found |= _reaches(system, known.ends)
+            found |= outer_bounds(system, known.ends)
     by_column: dict[int, list[EndName]] = {}
     for name in _still_open(wanted, found):
         by_column.setdefault(column_of(name[0]), []).append(name)
@@ -60,23 +58,6 @@ def box_ends(
 
 def _still_open(wanted: Wanted, found: Reaches) -> Wanted:
     return {x: t for x, t in wanted.items() if t is None or found.get(x, Reach()).outer > t}
-
-
-def quick_bounds(system: System, matrix: IntervalMatrix) -> Reaches:
-    """An outer bound for every end, in polynomial time; none unless the box is strongly regular."""
-    ends = np.array(system.rhs, dtype=object)
-    with suppress(Breakdown):
-        right = None if system.inverse else (ends[:, :1], ends[:, 1:])
-        return _reaches(system, enclose_solutions(matrix, right, exactly=False))
-    return {}
-
-
-def _reaches(system: System, ends: Ends) -> Reaches:
-    return {
-        (system.index(*at), sign): Reach(sign * x)
-        for sign, side in zip((-1, 1), ends, strict=True)
-        for at, x in np.ndenumerate(side)
-    }
 
 
 def crude_bounds(system: System, matrix: IntervalMatrix) -> Reaches:

@@ -1,5 +1,6 @@
 """Branch and bound on a family's coordinates, for one end of one unknown."""
 
+import itertools
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -11,7 +12,7 @@ import numpy as np
 
 from certdet.core.budget import Budget, OutOfBudget
 from certdet.core.proofs import Json
-from certdet.exact.ranges import EndName, Reach, Reaches, Wanted, allowed_gaps
+from certdet.exact.ranges import Reach, Reaches, Wanted, allowed_gaps
 from certdet.exact.request import Request
 from certdet.exact.systems.families.slopes import Centre, Region, Scaled, bounds
 from certdet.exact.systems.families.terms import Terms
@@ -54,13 +55,8 @@ class FamilySearch(UnknownProblem[Region, np.ndarray]):
         return _BestFirst()
 
     def roots(self, prove: bool) -> list[Root[Region]]:
-        terms = self.scaled.terms
-        widths = np.zeros(len(terms.values))
-        widths[terms.owners] = [float(bool(radius)) for radius in terms.family.radii]
-        whole, bound = np.array([widths - 1, widths]), self.bound
-        with suppress(Breakdown):
-            bound = self._bounds(self.scaled.centre(whole), whole)[0]
-        return [Root(whole, bound, None)]
+        bound = Fraction(min(self.bound, self.scaled.outer(self.row, self.sign)))
+        return [Root(self.scaled.whole, bound, None)]
 
     def value(self, point: np.ndarray) -> Fraction:
         terms = self.scaled.terms
@@ -108,15 +104,16 @@ class FamilySearch(UnknownProblem[Region, np.ndarray]):
                 continue
             signs = np.zeros(len(free))
             if exactly:
-                signs[np.bincount(self._owners(region), ~centre.idle(self.row)) == 0] = -1
+                signs[np.bincount(self.scaled.owners(region), ~centre.idle(self.row)) == 0] = -1
             try:
-                top, slopes = self._bounds(centre, region)
+                w, slopes = bounds(centre, self.row, -self.sign, self.scaled.owners(region))
+                top = self.scaled.unscaled(w, self.row)
                 bound, doubts[free] = min(bound, top), np.abs(slopes.mid) + slopes.rad
                 signs = np.where(np.abs(slopes.mid) > slopes.rad, np.sign(slopes.mid), signs)
             except Breakdown:
                 if len(free):
                     doubts[free] = np.bincount(
-                        self._owners(region),
+                        self.scaled.owners(region),
                         centre.bordered.magnitude[: centre.free, :-1].sum(axis=0),
                     )
             if best.closes(bound):
@@ -138,15 +135,6 @@ class FamilySearch(UnknownProblem[Region, np.ndarray]):
         ):
             faint |= np.abs(side.mid) <= _NOISE * largest
         return bool(faint.all() or (centre.series is None and faint.any()))
-
-    def _owners(self, region: Region) -> np.ndarray:
-        """For each free term, the place of its coordinate among the free ones."""
-        owners = self.scaled.terms.owners
-        return (np.cumsum(region[1] > 0) - 1)[owners[region[1, owners] > 0]]
-
-    def _bounds(self, centre: Centre, region: Region) -> tuple[Fraction, Any]:
-        top, slopes = bounds(centre, self.row, -self.sign, self._owners(region))
-        return self.scaled.unscaled(top, self.row), slopes
 
     def _climb(self, region: Region, best: Incumbent[np.ndarray], surely: bool) -> None:
         """Offer a good point of the region, if it looks better than the best or if `surely`."""
@@ -187,6 +175,9 @@ def family_ends(
     tolerance, or sooner if binary64 gives out. A region of K terms costs O((n + K)³).
     """
     scaled = {column: Scaled(own) for column, own in terms.items()}
+    for column, own in scaled.items():
+        for row, sign in itertools.product(range(system.order), (-1, 1)):
+            found[system.index(row, column), sign] = Reach(own.outer(row, sign))
     problems = []
     for (index, sign), target in wanted.items():
         own = scaled[column_of(index)]
@@ -200,7 +191,7 @@ def family_ends(
     gaps = None if closing else lambda batch: partial(_gaps, batch, request.tolerance)
     latest = search_unknowns(problems, request, witness, gaps)
     for problem in problems:
-        name: EndName = problem.index, problem.sign
+        name = problem.index, problem.sign
         if (reach := latest.get(name)) is not None:
             if reach.outer >= problem.bound:
                 reach = Reach(inner=reach.inner, witness=reach.witness)

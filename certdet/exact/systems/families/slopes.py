@@ -6,6 +6,7 @@ part, a and c stay within |a|S and S|c|, the slope in εₖ is -aₖcₖ, and w 
 tangent. Source: Neumaier and Pownuk, *Linear systems with large uncertainties* (2007).
 """
 
+import math
 from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
@@ -14,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from certdet.core import linear_algebra
-from certdet.core.rationals import ratio, times_power_of_two
+from certdet.core.rationals import Extended, ratio, times_power_of_two
 from certdet.exact.parametric.rank_one.family import flint_matrix
 from certdet.exact.parametric.rank_one.floats import FloatFamily, enclosed
 from certdet.exact.systems.families.terms import Terms
@@ -89,12 +90,29 @@ class Scaled:
 
     def centre(self, region: Region) -> Centre:
         """In floats. Raises Breakdown if they cannot invert the matrix."""
-        return self._whole if (region[1] == 1).all() else self._in_floats(region)
+        return self._first if np.array_equal(region, self.whole) else self._in_floats(region)
 
     @cached_property
-    def _whole(self) -> Centre:
-        count = len(self.terms.values)
-        return self._in_floats(np.array([np.zeros(count), np.ones(count)]))
+    def whole(self) -> Region:
+        """All of the ranges. A coordinate whose range is a point is held."""
+        widths = np.zeros(len(self.terms.values))
+        widths[self.terms.owners] = [bool(radius) for radius in self.terms.family.radii]
+        return np.array([widths - 1, widths])
+
+    @cached_property
+    def _first(self) -> Centre:
+        return self._in_floats(self.whole)
+
+    def outer(self, row: int, sign: int) -> Extended:
+        """A bound on sign · x[row] over the whole. It is infinite if the ranges are too wide."""
+        with suppress(Breakdown):
+            return self.unscaled(bounds(self._first, row, -sign, self.owners(self.whole))[0], row)
+        return math.inf
+
+    def owners(self, region: Region) -> np.ndarray:
+        """For each free term, the place of its coordinate among the free ones."""
+        owners = self.terms.owners
+        return (np.cumsum(region[1] > 0) - 1)[owners[region[1, owners] > 0]]
 
     def _in_floats(self, region: Region) -> Centre:
         (at, widths), floats, n = region[:, self.terms.owners], self.floats, self._order
