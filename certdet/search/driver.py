@@ -78,7 +78,9 @@ class Driver:
     def active(self) -> bool:
         if self._cut_off or self.budget.exhausted or any(x.best.refuted for x in self.standings):
             return False
-        return not all(standing.finished for standing in self.standings)
+        # Of many problems, the one whose turn is next is the likeliest to be unfinished.
+        count = len(self.standings)
+        return not all(self.standings[(self._turn + k) % count].finished for k in range(count))
 
     def finish(self) -> None:
         run, start = self.run, time.monotonic()

@@ -1,4 +1,4 @@
-"""Proofs of bounds that a search has found. docs/reference has the two rules."""
+"""Proofs of bounds that a search has found. docs/reference/rules/systems.md has the rules."""
 
 from collections.abc import Mapping
 from contextlib import suppress

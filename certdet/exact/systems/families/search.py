@@ -65,6 +65,11 @@ class FamilySearch(UnknownProblem[Region, np.ndarray]):
             raise OutOfBudget("the solution is beyond the range of the floating bounds")
         return value
 
+    def start(self, best: Incumbent[np.ndarray], budget: Budget) -> None:
+        """A search to a tolerance needs a value to measure that by."""
+        if self.target is None and not self.scaled.terms.closes and not budget.out_of_time:
+            self._climb(self.scaled.whole, best, surely=True)
+
     def explore(
         self, node: Node[Region], best: Incumbent[np.ndarray], budget: Budget, prove: bool
     ) -> Explored[Region]:
@@ -187,7 +192,7 @@ def family_ends(
     def witness(problem: FamilySearch, point: np.ndarray) -> Any:
         return witness_at(system, column_of(problem.index), problem.scaled.terms.parameters(point))
 
-    closing = all(own.exact and (own.counts == 1).all() for own in terms.values())
+    closing = all(own.closes for own in terms.values())
     gaps = None if closing else lambda batch: partial(_gaps, batch, request.tolerance)
     latest = search_unknowns(problems, request, witness, gaps)
     for problem in problems:

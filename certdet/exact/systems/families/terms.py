@@ -47,6 +47,11 @@ class Terms:
         """The terms of each coordinate. With one, every unknown is monotone in it."""
         return np.bincount(self.owners, minlength=len(self.values))
 
+    @property
+    def closes(self) -> bool:
+        """Whether every end is at one of finitely many rational points."""
+        return self.exact and bool((self.counts == 1).all())
+
     def parameters(self, coordinates: np.ndarray) -> ParameterPoint:
         """The model's point for these coordinates, where one of a single term is -1 or 1."""
         point = dict(enumerate(central_point(self.model)))
