@@ -1,6 +1,7 @@
 """The entry point: finds the subcommand, and turns every outcome into an exit code."""
 
 import errno
+import gc
 import signal
 import sys
 import traceback
@@ -90,6 +91,7 @@ def _failed(error: Exception) -> int:
 
 def main() -> NoReturn:
     """The `certdet` command. Unlike `run`, it takes over the process's streams and signals."""
+    gc.set_threshold(50_000)  # Collections during the imports would cost a tenth of a small run.
     streams.guard()
     try:
         for number in INTERRUPTS:

@@ -141,17 +141,18 @@ class Driver:
                 nodes = None if budget.nodes_left == math.inf else int(budget.nodes_left)
                 job = packed(job, self.problems[job.problem])
                 workers.submit(run_remotely, job, pickled, budget.seconds_left, nodes)
-            for (job, *_), outcome in workers.collect(0.1):
+            for (job, _, *given), outcome in workers.collect(0.1):
                 if isinstance(job, Job):  # Else it is a worker that was still loading.
                     budget.spend(outcome.nodes)
                     budget.extend(outcome.compiling / slots)
-                    outcome.cut_off = False  # The budget here decides; it may have been extended.
+                    # If its time ran out, the budget here decides: it may have been extended.
+                    outcome.cut_off &= outcome.seconds < given[0]
                     self.settle(job, unpacked(outcome, self.problems[job.problem]), slots)
 
     def settle(self, job: Job, outcome: Outcome, workers: int = 1) -> None:
         standing = self.standings[job.problem]
         standing.settle(job, outcome)
-        self._cut_off = outcome.cut_off
+        self._cut_off |= outcome.cut_off
         self._update_gaps()
         self._seconds += outcome.seconds - outcome.compiling
         self._nodes += outcome.nodes
