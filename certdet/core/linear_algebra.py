@@ -87,7 +87,8 @@ def product(factors: Sequence[int]) -> int:
 
 def longest_bits(a: np.ndarray) -> int:
     """The most bits of an entry, in an array of integers."""
-    return int(max(a.max(), -a.min())).bit_length() if a.size else 0
+    entries = a.ravel().tolist()
+    return int(max(max(entries), -min(entries))).bit_length() if entries else 0
 
 
 def _seconds(order: int, bits: int, columns: int) -> float:

@@ -104,6 +104,8 @@ class Request(Run):
 
     def only(self, *signs: int) -> "Request":
         """The same for these ends alone."""
+        if signs == self.signs:
+            return self
         targets = {sign: target for sign, target in self.targets.items() if sign in signs}
         return replace(self, signs=signs, targets=targets)
 
