@@ -6,12 +6,14 @@ Multiply the system by an inverse of its midpoint. That gives (I + E) x = c with
 This is the hull of the multiplied system (in the form of Ning and Kearfott), and costs O(n³).
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from flint import fmpq, fmpq_mat
 
 from certdet.core import linear_algebra
+from certdet.core.grids import entrywise
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.rationals import float_down, float_up, ratio, times_power_of_two
 from certdet.enclosures.scaling import equilibrated
@@ -33,10 +35,17 @@ _EXACT_INVERSE_WORK = 2 * 10**11
 _NOTICEABLE = 2.0**-30
 """The error of the floating inverse from which an exact one is worth its cost."""
 
-shifted = np.frompyfunc(times_power_of_two, 2, 1)
-_floats_down, _floats_up = np.frompyfunc(float_down, 1, 1), np.frompyfunc(float_up, 1, 1)
-_to_flint = np.frompyfunc(lambda x: fmpq(*x.as_integer_ratio()), 1, 1)
-_from_flint = np.frompyfunc(lambda x: ratio(x.p, x.q), 1, 1)
+
+def _entrywise(function: Callable[..., Any], count: int = 1) -> Callable[..., np.ndarray]:
+    """A function of so many numbers as one of arrays, which the budget can stop."""
+    each = np.frompyfunc(function, count, 1)
+    return lambda *arrays: entrywise(each, *np.broadcast_arrays(*arrays))
+
+
+shifted = _entrywise(times_power_of_two, 2)
+_floats_down, _floats_up = _entrywise(float_down), _entrywise(float_up)
+_to_flint = _entrywise(lambda x: fmpq(*x.as_integer_ratio()))
+_from_flint = _entrywise(lambda x: ratio(x.p, x.q))
 
 
 def enclose_solutions(

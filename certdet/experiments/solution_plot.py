@@ -68,9 +68,7 @@ def _samples(system: System) -> list[Point]:
     model, rng, points = system.model(0), random.Random(0), []
     ranges = [parameter.inner() for parameter in model.parameters]
     for _ in range(_SAMPLES if ranges else 1):
-        shares = (
-            rng.choice([0, 1, Fraction(rng.random()), Fraction(rng.random())]) for _ in ranges
-        )
+        shares = (Fraction(rng.choice([0, 1, rng.random(), rng.random()])) for _ in ranges)
         point = tuple(a + (b - a) * share for (a, b), share in zip(ranges, shares, strict=True))
         if bounds := solution_at(model, point):
             points.append((bounds[0][0], bounds[1][0]))

@@ -15,7 +15,7 @@ from certdet.formats.building import around
 from certdet.formats.decimals import Numbers
 from certdet.formats.decoding import at
 from certdet.formats.options import NUMBERS, Options, require_choice
-from certdet.formats.source import Vector, annotate, read_either_way, set_aside, source_of
+from certdet.formats.source import BESIDE, Vector, annotate, read_either_way, set_aside, source_of
 
 _KEYS = ("lower", "upper", "mid", "rad", "rhs", "symmetric", "numbers", "known")
 _REMARKS = ("name", "title", "description", "comment", "note", "notes", "source", "id", "$schema")
@@ -131,6 +131,7 @@ def read_object(given: Any, options: Options) -> IntervalMatrix:
         vector = Vector("rhs", partial(read_right_hand_side, content["rhs"], box.order, options))
         vector.read()
         box._source = replace(source_of(box), right_hand_side=vector)
+        annotate(box, "JSON", f"the vector rhs {BESIDE}")
     if content.get("numbers") not in (None, options.numbers):
         annotate(box, "JSON", f'--numbers {options.numbers} overrules the file\'s key "numbers"')
     remarks = (key for key in content if key in _REMARKS and key != "$schema")

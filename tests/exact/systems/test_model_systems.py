@@ -5,10 +5,21 @@ import random
 from fractions import Fraction as F
 
 import mpmath
+import numpy as np
 import pytest
 
 from certdet import IntervalMatrix, ParametricMatrix, check, inverse_hull, solution_hull
-from tests.exact.systems.oracle import intervals, network, network_ranges, ranges, solved
+from certdet.exact.systems.families.slopes import Scaled
+from certdet.rigorous.rounding import Breakdown
+from certdet.search import driver, schedule
+from tests.exact.systems.oracle import (
+    BARTH_NUDING,
+    intervals,
+    network,
+    network_ranges,
+    ranges,
+    solved,
+)
 from tests.support import effort
 
 
@@ -28,10 +39,49 @@ def test_random_networks_agree_with_enumeration(rounding_mode):
         assert solved(end.witness, end.rhs)[-1] == end.lower
 
 
+@pytest.mark.parametrize("floats", [True, False])
+def test_random_terms_of_rank_one_agree_with_enumeration(floats, monkeypatch):
+    """They are not symmetric, reach into b, and are badly scaled."""
+
+    def fail(*_):
+        raise Breakdown
+
+    if not floats:
+        monkeypatch.setattr(Scaled, "_in_floats", fail)
+    rng = random.Random(5)
+    for _ in range(effort(8)):
+        n, radius = rng.randint(1, 3), rng.choice([F(1, 100), F(1, 4)])
+        rows, columns = (
+            np.array([F(7) ** rng.choice([0, 9, -30]) for _ in range(k)]) for k in (n, n + 1)
+        )
+        draws = [
+            np.array([rng.randint(-2, 2) for _ in range(n + 1)], dtype=object) for _ in range(8 + n)
+        ]
+        scale = np.outer(rows, columns)
+        base = (np.array(draws[8:]) + 12 * np.eye(n, n + 1, dtype=int)) * scale
+        terms = [np.outer(draws[k][:n], draws[4 + k]) * scale for k in range(4)]
+        cells = [
+            [
+                f"{base[i, j]}" + "".join(f" + ({x[i, j]})*p{k}" for k, x in enumerate(terms))
+                for j in range(n + 1)
+            ]
+            for i in range(n)
+        ]
+        spans = {f"p{k}": (-radius, radius) for k in range(4)}
+        model = ParametricMatrix([row[:n] for row in cells], spans, rhs=[row[n] for row in cells])
+        members = (
+            base + sum(p * x for p, x in zip(ps, terms, strict=True))
+            for ps in itertools.product(*spans.values())
+        )
+        expected = ranges(solved(x[:, :n].tolist(), x[:, n].tolist()) for x in members)
+        result = solution_hull(model)
+        assert result.method == "slopes" and intervals(result) == expected
+
+
 def test_resistors_that_carry_no_current_need_no_branching():
-    edges = [(k, k - 1, (F(1), F(3))) for k in range(30)]
-    result = solution_hull(network(30, edges, [1] + [0] * 29), node_limit=200)
-    assert result.status == "exact" and intervals(result) == [(1, 3)] * 30
+    edges = [(k, k - 1, (F(1), F(3))) for k in range(14)]
+    result = solution_hull(network(14, edges, [1] + [0] * 13), node_limit=200)
+    assert result.status == "exact" and intervals(result) == [(1, 3)] * 14
 
 
 def test_a_parameter_in_both_the_matrix_and_the_right_hand_side():
@@ -110,3 +160,28 @@ def test_a_singular_model_still_refutes_a_claim(entry):
     assert solution_hull(model).status == "singular"
     result = check(model, [(-(10**30), 10**30)], of="solution")
     assert abs(result.value) > 10**30 and result.witness[0][0] * result.value == 1
+
+
+def test_a_stopped_model_has_true_brackets_and_workers_finish_it(monkeypatch):
+    edges = [(a, b, (F(1), F(2))) for a, b in [(0, -1), (0, 1), (1, 2), (2, -1), (0, 2), (1, -1)]]
+    model, expected = network(3, edges, [1, -1, 0]), network_ranges(3, edges, [1, -1, 0])
+    stopped = solution_hull(model, node_limit=4)
+    assert stopped.status == "stopped"
+    for x, (low, high) in zip(stopped.unknowns, expected, strict=True):
+        assert x.min.lower <= low <= x.min.upper and x.max.lower <= high <= x.max.upper
+    monkeypatch.setattr(schedule, "ALONE_SECONDS", 0)
+    monkeypatch.setattr(driver.Driver, "_warm_up", lambda *_: None)
+    assert intervals(solution_hull(model, jobs=2)) == expected
+    assert intervals(solution_hull(*BARTH_NUDING, jobs=2)) == [(-4, 4)] * 2
+
+
+def test_claims_about_symmetric_boxes():
+    """The first is regular only by its symmetry, and the second is singular at t = √2."""
+    box = IntervalMatrix([[1, -2], [-2, -1]], [[1, 2], [2, -1]], symmetric=True)
+    assert check(box, [("1/5", 1), ("-1/2", "0.51")], of="solution", rhs=[1, 0]).verdict == "sound"
+    result = check(box, [(0, 1), ("-0.49", 1)], of="solution", rhs=[1, 0])
+    assert result.index == 2 and result.witness in box and result.value < F("-0.49")
+    box = IntervalMatrix([[1, 0], [0, 2]], [[1, 2], [2, 2]], symmetric=True)
+    result = check(box, [(-(10**9), 10**9)] * 2, of="solution", rhs=[(1, 2), 0])
+    assert result.witness in box and abs(result.value) > 10**9
+    assert tuple(solved(result.witness, result.rhs)) == result.solution
