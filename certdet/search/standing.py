@@ -112,9 +112,10 @@ class Standing:
 
     def settle(self, job: Job, outcome: Outcome) -> None:
         """Take in what a job found."""
+        # The point comes first: an interrupt must not save regions as closed without their reason.
+        improved = outcome.value is not None and self.best.accept(outcome.value, outcome.point)
         lender = self.frontiers[job.root]
         lender.settle(job.number, outcome)
-        improved = outcome.value is not None and self.best.accept(outcome.value, outcome.point)
         for frontier in self.frontiers if improved else [lender]:
             frontier.review()
 

@@ -12,8 +12,8 @@ from certdet.core.budget import Budget, OutOfBudget
 from certdet.core.proofs import Step
 from certdet.search import schedule
 from certdet.search.checkpoint import Checkpoint
-from certdet.search.driver import maximise
-from certdet.search.problem import Explored, Problem, Root
+from certdet.search.driver import Driver, maximise
+from certdet.search.problem import Explored, Incumbent, Problem, Root
 from certdet.search.proof_tree import Hole
 from certdet.search.run import Run
 from tests.support import effort
@@ -161,6 +161,27 @@ def test_short_runs_on_a_checkpoint_do_the_work_once(tmp_path):
         spent += run.budget.nodes
     assert found.value == found.outer == whole.value == knapsack(4).proved_by(found.proof.to_json())
     assert 25 < spent <= 2 * alone.budget.nodes
+
+
+def test_an_interrupt_while_a_job_is_taken_in_loses_no_point(tmp_path, monkeypatch):
+    """The job has closed regions by its best value, so they may not be saved without its point."""
+    saved, accept = Checkpoint(tmp_path / "saved", "items", prove=False), Incumbent.accept
+    driver = Driver([knapsack(4)], Run(checkpoint=saved))
+    (standing,) = driver.standings
+    standing.offer("0")
+
+    def interrupted(best, *found):
+        if best is standing.best:
+            raise KeyboardInterrupt
+        return accept(best, *found)
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(Incumbent, "accept", interrupted)
+        driver.finish()
+    saved.save()
+    resumed = Run(checkpoint=Checkpoint(tmp_path / "saved", "items", prove=False))
+    (found,) = maximise([knapsack(4)], resumed)
+    assert found.value == found.outer == knapsack(4).truth()
 
 
 def test_a_saved_value_that_its_point_does_not_have_is_refused(tmp_path):
