@@ -2,6 +2,7 @@
 
 import itertools
 import random
+from dataclasses import replace
 from fractions import Fraction as F
 
 import mpmath
@@ -9,6 +10,7 @@ import numpy as np
 import pytest
 
 from certdet import IntervalMatrix, ParametricMatrix, check, inverse_hull, solution_hull
+from certdet.exact.systems.families import terms
 from certdet.exact.systems.families.slopes import Scaled
 from certdet.rigorous.rounding import Breakdown
 from certdet.search import driver, schedule
@@ -185,3 +187,21 @@ def test_claims_about_symmetric_boxes():
     result = check(box, [(-(10**9), 10**9)] * 2, of="solution", rhs=[(1, 2), 0])
     assert result.witness in box and abs(result.value) > 10**9
     assert tuple(solved(result.witness, result.rhs)) == result.solution
+
+
+def test_a_loose_range_that_passes_a_pole_hides_no_solution(monkeypatch):
+    """A search for a factor's range may stop early. Its ends are then no members' values."""
+    sharp = terms.factor_range
+
+    def loose(*arguments):
+        low, high = sharp(*arguments)
+        return tuple(
+            replace(end, value=end.value + side * F(1, 4), exact=False)
+            for side, end in ((-1, low), (1, high))
+        )
+
+    monkeypatch.setattr(terms, "factor_range", loose)
+    model = ParametricMatrix([["p - 1.125"]], {"p": (0, 1)})
+    (x,) = solution_hull(model, [1], node_limit=2000).unknowns
+    assert x.min.lower <= -8 <= x.min.upper and x.max.lower <= F(-8, 9) <= x.max.upper
+    assert check(model, [(-2, 0)], of="solution", rhs=[1], node_limit=2000).verdict != "sound"

@@ -3,6 +3,7 @@
 The last column of such a matrix's inverse is (-x, 1).
 """
 
+import itertools
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -12,13 +13,21 @@ from functools import partial
 import numpy as np
 
 from certdet.core.errors import NotApplicable
+from certdet.core.models.arithmetic import ball_ends
+from certdet.core.models.exact import Exact, as_ball
 from certdet.core.models.matrix import ParametricMatrix
 from certdet.core.precision import ball_precision
 from certdet.exact.parametric.points import central_point
 from certdet.exact.parametric.rank_one.family import Family
 from certdet.exact.parametric.rank_one.linear_forms import LinearForms
-from certdet.exact.parametric.rank_one.ranges import factor_range
-from certdet.exact.parametric.rank_one.structure import Entry, Vector, find_structure
+from certdet.exact.parametric.rank_one.ranges import End, factor_range
+from certdet.exact.parametric.rank_one.structure import (
+    Entry,
+    Term,
+    Vector,
+    find_structure,
+    guard_bits,
+)
 from certdet.exact.request import ParameterPoint, Request
 from certdet.exact.strategy.dispatch import solve
 
@@ -31,7 +40,8 @@ _Values = dict[int, Fraction]
 class Terms:
     """Term k of `family` moves with the coordinate `owners[k]`, which ranges over [-1, 1].
 
-    Each member of the model is within `leftover` of one of the family. If `exact`, they are equal.
+    Each member of the model is within `leftover` of one of the family, and each corner of the model
+    within that of the family's corner. If `exact`, they are equal.
     """
 
     model: ParametricMatrix
@@ -82,7 +92,28 @@ def _of_rank_one(model: ParametricMatrix, request: Request) -> Terms:
     )
     values = [partial(_at_an_end, low.point, high.point) for _, (low, high) in pairs]
     exact = not structure.leftover and all(end.exact for _, ends in pairs for end in ends)
-    return Terms(model, family, np.arange(len(pairs)), [*values], structure.leftover, exact)
+    leftover = defaultdict(Fraction, structure.leftover)
+    for term, ends in pairs:
+        if excess := max(_excess(model, term, end) for end in ends):
+            for (i, u), (j, v) in itertools.product(term.left.items(), term.right.items()):
+                leftover[i, j] += excess * abs(u * v)
+    return Terms(model, family, np.arange(len(pairs)), [*values], dict(leftover), exact)
+
+
+def _excess(model: ParametricMatrix, term: Term, end: End) -> Fraction:
+    """How far a bound on a factor may lie beyond its true end.
+
+    Only the model is known to be regular. A pole may lie between the two, so a coordinate that is
+    held at the bound must cover the true end too.
+    """
+    if end.exact:
+        return Fraction(0)
+    with ball_precision(guard_bits(_BITS)):
+        point = dict(enumerate(central_point(model))) | end.point
+        value = as_ball(term.factor.evaluate(Exact(), point)[-1])
+        if not value.is_finite():
+            raise NotApplicable("an expression cannot be evaluated at the end of its range")
+        return max(abs(x - end.value) for x in ball_ends(value))
 
 
 def _at_an_end(low: _Values, high: _Values, x: float) -> _Values:
