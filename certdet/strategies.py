@@ -1,4 +1,4 @@
-"""Hypothesis strategies for interval matrices and models. Every value is valid by construction.
+"""Hypothesis strategies for boxes, systems and models. Every value is valid by construction.
 
 Ends are exact rationals. With `binary64=True` every end is a binary64 number, so that a floating
 library can be given the box without rounding: see `certdet.testing.binary64_bounds`.
@@ -33,6 +33,8 @@ __all__ = [
     "models",
     "parameter_values",
     "positive_definite_matrices",
+    "regular_matrices",
+    "systems",
     "totally_positive_matrices",
     "tridiagonal_h_matrices",
     "tridiagonal_matrices",
@@ -72,19 +74,24 @@ def _boxes(
     band: int = _LARGEST,
 ) -> IntervalMatrix:
     n = draw(orders)
+    intervals = _intervals(elements, binary64)
+    lower, upper = ([[Fraction(0)] * n for _ in range(n)] for _ in range(2))
+    for i in range(n):
+        for j in range(max(i if symmetric else 0, i - band), min(n, i + band + 1)):
+            ends = draw(intervals)
+            lower[i][j], upper[i][j] = ends
+            if symmetric:
+                lower[j][i], upper[j][i] = ends
+    return IntervalMatrix(lower, upper, symmetric)
+
+
+def _intervals(elements: Numbers | None, binary64: bool) -> st.SearchStrategy[list[Fraction]]:
     default = _FLOATS if binary64 else _RATIONALS
     number = (default if elements is None else elements).map(to_rational)
     pairs = number.map(lambda x: (x, x)) | st.tuples(number, number)
     if elements is None:
         pairs |= st.builds(lambda x, k: (x, x + (abs(x) or 1) / Fraction(2**k)), number, _DEPTHS)
-    lower, upper = ([[Fraction(0)] * n for _ in range(n)] for _ in range(2))
-    for i in range(n):
-        for j in range(max(i if symmetric else 0, i - band), min(n, i + band + 1)):
-            ends = sorted(_in_binary64(x) if binary64 else x for x in draw(pairs))
-            lower[i][j], upper[i][j] = ends
-            if symmetric:
-                lower[j][i], upper[j][i] = ends
-    return IntervalMatrix(lower, upper, symmetric)
+    return pairs.map(lambda pair: sorted(_in_binary64(x) if binary64 else x for x in pair))
 
 
 def _in_binary64(value: Fraction) -> Fraction:
@@ -118,6 +125,53 @@ def tridiagonal_matrices(
 ) -> Boxes:
     """As `interval_matrices`, with zeros off the three middle diagonals."""
     return _boxes(_orders(min_size, max_size), elements, binary64, symmetric, band=1)
+
+
+def regular_matrices(
+    *, min_size: int = 1, max_size: int | None = None, binary64: bool = False
+) -> Boxes:
+    """Boxes with no singular member, whose pivots a solver must search for.
+
+    Each is strictly diagonally dominant but for the order of its rows. Raises InputError for a
+    size that is out of range.
+
+    >>> from hypothesis import find
+    >>> find(regular_matrices(), lambda A: A.upper[0][0] == 0).order
+    2
+    """
+    return _regular_boxes(_orders(min_size, max_size), binary64)
+
+
+@st.composite
+def _regular_boxes(draw: st.DrawFn, orders: st.SearchStrategy[int], binary64: bool) -> Any:
+    moderate = _SMALL | (st.floats(-100, 100) if binary64 else st.fractions(-100, 100))
+    box = draw(_boxes(orders, moderate, binary64, symmetric=False))
+    lower, upper = ([list(row) for row in end] for end in (box.lower, box.upper))
+    for i in range(box.order):
+        others = sum(max(-lower[i][j], upper[i][j]) for j in range(box.order) if j != i)
+        least, sign = Fraction(others // 1 + 1), draw(st.sampled_from((1, -1)))
+        ends = least, least + draw(st.integers(0, 4))
+        lower[i][i], upper[i][i] = sorted(sign * end for end in ends)
+    rows = draw(st.permutations(range(box.order)))
+    return IntervalMatrix([lower[i] for i in rows], [upper[i] for i in rows])
+
+
+def systems(
+    matrices: Boxes | None = None, *, elements: Numbers | None = None, binary64: bool = False
+) -> st.SearchStrategy[tuple[IntervalMatrix, tuple[Interval, ...]]]:
+    """Pairs of a box and a right-hand side for it, as a tuple of Intervals.
+
+    `matrices` is a strategy for the box, `regular_matrices` by default. `elements` is one for the
+    ends of the right-hand side, as in `interval_matrices`.
+
+    >>> from hypothesis import find
+    >>> A, rhs = find(systems(), lambda system: system[0].order == 2)
+    >>> len(rhs)
+    2
+    """
+    entries = _intervals(elements, binary64).map(lambda ends: Interval(*ends))
+    boxes = regular_matrices(binary64=binary64) if matrices is None else matrices
+    return boxes.flatmap(lambda A: st.tuples(st.just(A), st.tuples(*[entries] * A.order)))
 
 
 @st.composite

@@ -11,7 +11,7 @@ from certdet import strategies
 from certdet.exact.parametric.definedness import prove_defined
 from certdet.testing import binary64_bounds
 from tests.model_oracle import ERROR, ModelOracle, real
-from tests.support import effort, oracle_det
+from tests.support import effort, oracle_det, oracle_hull
 
 few = settings(max_examples=effort(15))
 
@@ -131,3 +131,12 @@ def test_known_hulls_of_models_hold_drawn_points(data):
 def test_bad_arguments_for_models(options):
     with pytest.raises(certdet.InputError, match=next(iter(options))):
         strategies.models(**options)
+
+
+@few
+@given(strategies.systems(strategies.regular_matrices(max_size=3, binary64=True), binary64=True))
+def test_systems_are_regular_and_in_binary64(system):
+    box, rhs = system
+    low, high = oracle_hull(box)
+    assert low * high > 0
+    assert binary64_bounds(box, rhs)[3].tolist() == [entry.upper for entry in rhs]

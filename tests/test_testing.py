@@ -2,6 +2,7 @@ import random
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import certdet
@@ -57,3 +58,15 @@ def test_the_manuals_examples_run(tmp_path, monkeypatch):
     names["test_det_encloses"]()
     names["test_det_encloses_at_larger_orders"]()
     assert names["result"].sound == 100
+
+
+def test_claims_about_a_system():
+    box, rhs = certdet.IntervalMatrix([[2, 0], [0, 1]], [[4, 0], [0, 1]]), [1, (2, 3)]
+    assert [end.tolist() for end in binary64_bounds(box, rhs)[2:]] == [[1, 2], [1, 3]]
+    assert_encloses(box, (np.array([0.25, 2]), np.array([0.5, 3])), of="solution", rhs=rhs)
+    with pytest.raises(AssertionError, match=r"(?s)solution at index 2.*rhs: \['1', '3'\]"):
+        assert_encloses(box, [(0.25, 0.5), (2, 2.5)], of="solution", rhs=rhs)
+    with pytest.raises(AssertionError, match=r"inverse at index \(1, 1\)"):
+        assert_encloses(box, (np.diag([0.5, 1]), np.diag([0.5, 1])), of="inverse")
+    with pytest.raises(certdet.InputError, match="right-hand side is not a binary64"):
+        binary64_bounds(box, [1, "1/3"])

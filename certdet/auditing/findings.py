@@ -4,12 +4,14 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, Literal
 
 from certdet.auditing.bounds import Inputs
 from certdet.auditing.precision import Precision
 from certdet.core.errors import InputError
 from certdet.core.files import StrPath
+from certdet.core.integerbox import determinant
 from certdet.core.interval import Interval
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.printing import decimal_down, decimal_up, exact_text
@@ -111,6 +113,15 @@ class Finding:
     def cause(self) -> str:
         """What tells one error from another, such as the type of an exception."""
         return _cause(self.symptom, self.message)
+
+    @cached_property
+    def _needs_a_singular_member(self) -> bool:
+        """Whether the missed solution is that of a singular matrix, which may be out of scope."""
+        return (
+            self.symptom in ("empty", "singular")
+            and self.of == "solution"
+            and not determinant(self.witness or ())
+        )
 
     @property
     def _number(self) -> str:

@@ -62,7 +62,7 @@ class Groups:
             return len(self._groups)
         if finding.kind == "unsound":
             is_large = finding.matrix.order > SMALL and finding.symptom not in _OF_THE_RANGE
-            return finding.symptom, is_slight(finding), is_large
+            return finding.symptom, is_slight(finding), is_large, finding._needs_a_singular_member
         key = finding.symptom, finding.cause
         alike = sum(other.symptom == finding.symptom for other in self._groups.values())
         return key if key in self._groups or alike < _MOST_CAUSES else finding.symptom
@@ -74,5 +74,10 @@ class Groups:
         rank = list(SYMPTOMS)
         return sorted(
             self._groups.values(),
-            key=lambda x: (rank.index(x.symptom), is_slight(x), x.matrix.order),
+            key=lambda x: (
+                rank.index(x.symptom),
+                is_slight(x),
+                x._needs_a_singular_member,
+                x.matrix.order,
+            ),
         )

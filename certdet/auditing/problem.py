@@ -46,6 +46,9 @@ class Terms:
     time_limit: float | None
     node_limit: int
     """Unlike the time limit, it makes verdicts repeat."""
+    is_brief: bool = False
+    """Whether only a quick refutation is of use, as in shrinking. Any other answer may then be
+    left undecided."""
 
 
 class Cases(Protocol):

@@ -41,6 +41,8 @@ def shrink(finding: Finding, connection: Connection, judge: Judge) -> Finding:
 def _same_fault(found: Finding, original: Finding) -> bool:
     if (found.symptom, found.cause) != (original.symptom, original.cause):
         return False
+    if found._needs_a_singular_member != original._needs_a_singular_member:
+        return False
     if found.symptom in ("rounding", "sign", "zero"):  # these say how large the miss is
         return True
     low, high = sorted((found._miss, original._miss))
@@ -50,10 +52,11 @@ def _same_fault(found: Finding, original: Finding) -> bool:
 class _Shrinker:
     def __init__(self, original: Finding, connection: Connection, judge: Judge) -> None:
         self._original, self._connection, self._best = original, connection, original._inputs
-        terms = replace(judge.terms, node_limit=min(judge.terms.node_limit, _NODES))
+        terms = replace(judge.terms, node_limit=min(judge.terms.node_limit, _NODES), is_brief=True)
         self._quick_judge = replace(judge, terms=terms)
         self._tried: set[bytes] = set()
-        self._effort = _EFFORT
+        # An answer of many intervals takes longer to get and to judge.
+        self._effort = _EFFORT // 3 if judge.problem.answer_axes else _EFFORT
 
     def like_failure(self, inputs: Inputs, judge: Judge, patient: bool = False) -> Finding | None:
         """The finding on this case, if the target fails on it as on the original."""

@@ -46,7 +46,7 @@ class _Ranges:
         return (saved_matrix(finding.get("matrix"), DOMAINS[domain].symmetric),)
 
     def judge(self, inputs: Inputs, claims: Claims, terms: Terms) -> Verdict:
-        return judge_claims(self.oracle(inputs, terms), claims, terms.precision)
+        return judge_claims(self.oracle(inputs, terms), claims, terms)
 
     def simpler(self, current: Callable[[], Inputs], terms: Terms) -> Iterator[Inputs]:
         return simpler_members(current, terms.precision, DOMAINS[terms.domain].symmetric)

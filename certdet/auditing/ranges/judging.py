@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from certdet.auditing.findings import Finding, describe_miss
 from certdet.auditing.precision import Precision
-from certdet.auditing.problem import Claims, Verdict
+from certdet.auditing.problem import Claims, Terms, Verdict
 from certdet.auditing.ranges.oracles import Oracle
 from certdet.auditing.tightness import width_ratio
 from certdet.core.interval import Interval
@@ -20,16 +20,18 @@ _FEW = 9
 Placed = dict[Index, Interval | None]
 
 
-def judge_claims(oracle: Oracle, answer: Claims, precision: Precision) -> Verdict:
+def judge_claims(oracle: Oracle, answer: Claims, terms: Terms) -> Verdict:
     """Whether each interval of the answer holds its number, at every member of the case.
 
     The tightness of a sound answer is that of its widest interval. On a singular box an answer can
     be refuted but seldom proved, so one that no member refutes is uninformative.
     """
     claims = dict(zip(indices(oracle.shape), answer, strict=True))
-    check = oracle.check(claims)
+    check, precision = oracle.check(claims), terms.precision
     if check.verdict == "unsound":
         return Verdict("unsound", _accusation(oracle, claims, check, precision))
+    if terms.is_brief:
+        return Verdict("undecided")
     if oracle.is_singular:
         return Verdict("uninformative", reason="singular")
     if check.verdict == "undecided":

@@ -1,12 +1,14 @@
 """The exact solvers, as the judge of a list of claims uses them."""
 
+import random
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 
-from certdet.auditing.bounds import Inputs
+from certdet.auditing.bounds import Inputs, mirror
 from certdet.auditing.cases.domains import DOMAINS
 from certdet.auditing.problem import Terms
 from certdet.core.budget import Budget, OutOfBudget
@@ -24,7 +26,8 @@ from certdet.exact.systems.hulls import decide, system_hull
 from certdet.exact.systems.members import flint_rows
 from certdet.exact.systems.system import System
 
-_TOLERANCE = Fraction(1, 10**6)
+_TOLERANCE = Fraction(1, 10**4)
+_BRIEF_NODES = 60
 _HULL_NODES = 200
 """A hull only describes a verdict, so it is not worth a long search."""
 
@@ -50,7 +53,8 @@ class Oracle(Protocol):
 
 
 def _request(terms: Terms) -> Request:
-    return Request(budget=Budget(terms.time_limit, terms.node_limit))
+    nodes = min(terms.node_limit, _BRIEF_NODES) if terms.is_brief else terms.node_limit
+    return Request(budget=Budget(terms.time_limit, nodes))
 
 
 def _short_request(terms: Terms) -> Request:
@@ -82,7 +86,23 @@ class SystemOracle:
         result = check_system(self._system, claims, _request(self._terms))
         if result._regularity is not None:
             self._regularity = result._regularity
+        if result.witness is not None and not determinant(result.witness):
+            return self._at_a_regular_member(claims, result)
         return result
+
+    def _at_a_regular_member(self, claims: Claims, otherwise: RangeCheckResult) -> RangeCheckResult:
+        """A refutation that also holds against a routine that speaks only of regular members."""
+        lower, upper = self.matrix.views.fractions
+        rng = random.Random(0)
+        for top in (1, 1, 1, 256):  # vertices are plainer, and an inner point is likelier regular
+            shares = np.array([[Fraction(rng.randint(0, top), top) for _ in x] for x in lower])
+            shares = mirror(shares) if self.matrix.symmetric else shares
+            if determinant(rows := (lower + shares * (upper - lower)).tolist()):
+                member = replace(self._system, matrix=IntervalMatrix(rows, rows), _models={})
+                found = check_system(member, claims, _request(self._terms))
+                if found.verdict == "unsound":
+                    return found
+        return otherwise
 
     def hull(self, wanted: Wanted) -> RangesResult:
         return system_hull(self._system, _short_request(self._terms), wanted, self._regularity)

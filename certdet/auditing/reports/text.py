@@ -4,8 +4,6 @@ from certdet.auditing.findings import Finding
 from certdet.auditing.reports import wording
 from certdet.auditing.result import AuditResult
 
-_LARGEST_SHOWN = 6
-
 
 def summary(result: AuditResult) -> str:
     """The findings, then the counts and the conclusion."""
@@ -27,7 +25,7 @@ def finding_lines(result: AuditResult, finding: Finding) -> list[str]:
     """One finding as plain text."""
     lines = [wording.spread(result, finding)]
     what = wording.box_name(finding)
-    if finding.matrix.order > _LARGEST_SHOWN:
+    if finding.matrix.order > wording.LARGEST_SHOWN:
         lines.append(f"{what}: of order {finding.matrix.order}, in the reports")
     else:
         shown = {what: wording.box_cells(finding), "witness": wording.witness_cells(finding)}

@@ -16,6 +16,8 @@ from certdet.core.rationals import float_nearest
 
 Cells = list[list[str]]
 
+LARGEST_SHOWN = 6
+"""The largest order of a matrix or vector that is written out among sentences."""
 _LONGEST_LINE = 2000
 
 
@@ -162,11 +164,13 @@ def facts(finding: Finding) -> list[tuple[str, str]]:
         label = "answer" if finding.index is None else f"answer for {finding._number}"
         rows.append((label, "empty" if claim is None else _interval(claim, digits)))
         rows.append((f"witness's {finding._number}", finding._missed))
-        if finding.rhs and finding.solution and len(finding.solution) > 1:
+        if finding.rhs and finding.solution and 1 < len(finding.solution) <= LARGEST_SHOWN:
             solution = ", ".join(decimal_down(x, 10) for x in finding.solution)
             rows.append(("witness's solution, to 10 digits", f"({solution})"))
         if finding.hull is not None:
             rows.append(("hull", _interval(finding.hull, digits)))
+    if finding._needs_a_singular_member:
+        rows.append(("note", "the witness is singular, and has other solutions too"))
     if finding.repeats is False:
         rows.append(("caution", "asked again, the target did not fail so; it may keep state"))
     return rows
