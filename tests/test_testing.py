@@ -50,14 +50,15 @@ def test_the_manuals_examples_run(tmp_path, monkeypatch):
         for name in ("guide/testing.md", "reference/audit.md")
     ]
     text = "".join(page.read_text(encoding="utf-8") for page in pages)
-    adapter, *examples = re.findall(r"```python\n(.*?)```", text, re.S)
-    (tmp_path / "adapter.py").write_text(adapter)
+    adapter, solver, *examples = re.findall(r"```python\n(.*?)```", text, re.S)
+    (tmp_path / "adapter.py").write_text(f"{adapter}\n\n{solver}")
     monkeypatch.syspath_prepend(tmp_path)
     names = {}
     exec("\n".join(examples), names)
     names["test_det_encloses"]()
     names["test_det_encloses_at_larger_orders"]()
     assert names["result"].sound == 100
+    assert certdet.audit("adapter:solve", of="solution", cases=5, max_size=3).sound
 
 
 def test_claims_about_a_system():

@@ -5,7 +5,7 @@ of an adapter is also part of each reproducer, so each stands alone, with its im
 """
 
 # ruff: noqa: B905
-# mypy: disable-error-code="no-untyped-def"
+# mypy: disable-error-code="no-untyped-def, import-not-found"
 
 
 def flint_solve(lower, upper, rhs_lower, rhs_upper):
@@ -92,7 +92,11 @@ def intvalpy_solve(lower, upper, rhs_lower, rhs_upper, routine):
     A, rhs = intvalpy.Interval(lower, upper), intvalpy.Interval(rhs_lower, rhs_upper)
     try:
         return getattr(intvalpy, routine)(A, rhs)
-    except (AssertionError, ZeroDivisionError, np.linalg.LinAlgError):  # a hypothesis fails
+    except (AssertionError, np.linalg.LinAlgError):  # a hypothesis fails
+        return "unverified"
+    except ValueError as error:
+        if "divide by zero" not in str(error):
+            raise
         return "unverified"
 
 

@@ -44,7 +44,9 @@ def permutation(rng: CaseRandom, n: int) -> Bounds:
 def singular_box(rng: CaseRandom, n: int) -> Bounds:
     """A permuted diagonal or triangular matrix, one of whose pivots may be zero or not."""
     lower = np.eye(n) + rng.pick(0, 0, 1) * np.triu(rng.integers(-1, 1, n, n), 1)
-    upper, k, rows = lower.copy(), rng.randrange(n), rng.permutation(n)
+    upper, k = lower.copy(), rng.randrange(n)
+    # A rotation of three rows or more is not its own inverse, unlike many small permutations.
+    rows = rng.pick(rng.permutation(n), *(np.roll(np.arange(n), step) for step in (1, -1)))
     lower[k, k], upper[k, k] = rng.pick((-1, 1), (-1, 1), (0, 1), (-1, 2), (-2, 0))
     return Bounds(lower[rows], upper[rows])
 
@@ -81,6 +83,8 @@ class SolverMatrices(CaseSequence):
         if family == "large-order":
             order = rng.pick(self.max_size, rng.randint(-(-self.max_size // 3), self.max_size))
             order = min(order, _MODERATE_ORDER + 3) if rng.one_in(2) else order
+        elif family == "singular-box" and not rng.one_in(4):
+            order = min(rng.pick(3, 3, 4), self.max_size)
         elif family not in _OF_ANY_ORDER and order > _MODERATE_ORDER:
             order = rng.randint(SMALL + 1, _MODERATE_ORDER)
         if family in _FAMILIES:
@@ -121,6 +125,8 @@ def _right_hand_side(rng: CaseRandom, family: str, box: Bounds) -> Bounds:
         depth = precision.share_of_bits(rng.pick(30, 36, 42, 46, 50, 60, 100, 250))
         radius = shifted(np.maximum(rng.integers(-1, 1, n), np.arange(n) == 0) * 1.0, -depth)
         return widened(mid, radius, radius, precision)
+    if family == "singular-box" and not rng.one_in(3):
+        return radii.point(np.eye(n)[rng.randrange(n)])
     if family != "large-solution" and rng.one_in(6):
         column = box.lower[:, rng.randrange(n)]  # so that a singular member has solutions too
         return radii.point(rng.pick(column, column, np.zeros(n)))

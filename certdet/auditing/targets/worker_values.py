@@ -29,8 +29,8 @@ def _intervals(value: Any, count: int) -> list[Any]:
     """The intervals of a vector or matrix, by rows. Two arrays are its lower and its upper ends."""
     if _library(value) == "intvalpy" and hasattr(value, "a") and hasattr(value, "b"):
         value = value.a, value.b
-    is_array = isinstance(value, (tuple, list)) or type(value).__name__ == "ndarray"
-    if is_array and getattr(value, "ndim", 1) and len(value) == 2:
+    is_array = type(value).__name__ == "ndarray" and value.ndim > 0
+    if (is_array or isinstance(value, (tuple, list))) and len(value) == 2:
         lower, upper = map(_entries, value)
         if len(lower) == len(upper) == count:
             return [(lower[k], upper[k]) for k in range(count)]
