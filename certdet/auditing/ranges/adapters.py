@@ -5,7 +5,7 @@ of an adapter is also part of each reproducer, so each stands alone, with its im
 """
 
 # ruff: noqa: B905
-# mypy: disable-error-code="no-untyped-def, import-not-found"
+# mypy: disable-error-code="no-untyped-def"
 
 
 def flint_solve(lower, upper, rhs_lower, rhs_upper):
