@@ -133,6 +133,12 @@ def test_a_python_reproducer_runs(of):
     assert shown.stdout.startswith("(array(") and finding._missed in shown.stdout
 
 
+@pytest.mark.parametrize("of", FAULTY)
+def test_a_finding_has_a_certificate(of, tmp_path):
+    proved(faulty(of))[0].save_certificate(tmp_path / "proof.json")
+    assert "is unsound" in str(certdet.verify(tmp_path / "proof.json"))
+
+
 def test_every_report_shows_the_system(tmp_path):
     reports = [tmp_path / f"report.{suffix}" for suffix in ("html", "md", "xml")]
     options = [word for path in reports for word in ("--report", str(path))]
@@ -196,6 +202,7 @@ def test_the_forms_of_an_answer():
     with pytest.raises(TypeError, match="of 3 ends each"):
         written([(1, 2)] * 3, (3,))
     assert "4 ends are due" in read_answer("1 2", NumberReader(), 2).message
+    assert read_answer("0 empty inf", NumberReader(), 2).symptom == "unreadable"
 
 
 @pytest.mark.parametrize(

@@ -91,9 +91,7 @@ def read_answer(text: str, reader: NumberReader, length: int = 1) -> Answer:
     if words[:1] == ["error"]:
         message = plain(text.strip().removeprefix("error")) or "no reason given"
         return Answer("error", symptom="failure", message=message)
-    # One interval of several may be `empty`. It is read as two ends that hold no real number.
-    has_empty = "empty" in words
-    words = [end for word in words for end in (("inf", "inf") if word == "empty" else (word,))]
+    has_empty, words = "empty" in words, _as_ends(words)
     if len(words) == 2 * length:
         if any("nan" in word.lower() for word in words):
             return Answer("error", symptom="nan", message=f"the answer holds NaN: {plain(text)}")
@@ -104,6 +102,14 @@ def read_answer(text: str, reader: NumberReader, length: int = 1) -> Answer:
             pass
     due = f", where {2 * length} ends are due" if length > 1 else ""
     return Answer("error", symptom="unreadable", message=f"cannot read {excerpt(text, 80)}{due}")
+
+
+def _as_ends(words: list[str]) -> list[str]:
+    """`empty` in the place of an interval becomes two ends that hold no real number."""
+    ends: list[str] = []
+    for word in words:
+        ends += ["inf", "inf"] if word == "empty" and len(ends) % 2 == 0 else [word]
+    return ends
 
 
 def _of_ends(words: list[str], reader: NumberReader) -> Answer:
