@@ -43,7 +43,7 @@ SYMPTOMS = {
 _NUMBERS = {
     "determinant": ("a determinant", "determinant"),
     "solution": ("a solution", "unknown {}"),
-    "inverse": ("an inverse", "inverse's entry {}"),
+    "inverse": ("an inverse", "inverse entry {}"),
     "eigenvalues": ("an eigenvalue", "eigenvalue {}"),
 }
 """For each problem, what a member has, and the name of the number at an index."""
