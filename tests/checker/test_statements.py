@@ -19,6 +19,7 @@ def claim(lower, upper):
     [
         *map(sample, STATEMENTS),
         sample("hull", min=end(0, 9), max=end(0, 9)),
+        sample("hull", max=end(5, 9, MOST) | {"attained": False}),
         sample("hull", min=end(0, 3, LEAST), max=end(3, 9)),
         sample("hull", min=end(0, 3), max=end(3, 9, LEAST)),
         sample("sound", claim=claim("-inf", "inf"), proof={}),
@@ -46,6 +47,7 @@ def test_true_statements(certificate):
         (sample("hull", max=end(8, 8, [[4, 0], [1, 2]])), "outside the box at entry [0, 0]"),
         (sample("hull", max=end(6, 6, [[3, 0], [0, 2]])), "outside the box at entry [1, 0]"),
         (sample("hull", max=end(12, 12, [[3, 0, 0], [1, 2, 0], [0, 0, 2]])), "wrong order"),
+        (sample("hull", max=end(7, 9, MOST) | {"attained": False}), "falls short"),
         (sample("hull", max=end(7, 9)), "inner side"),
         (sample("hull", min=end(0, 2)), "inner side"),
         (sample("hull", min=end(0, 9), max=end(7, 9)), "inner side"),

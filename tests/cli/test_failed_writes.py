@@ -22,8 +22,10 @@ UNSOUND = ["check", "paper.json", "[5, 15]"]
 ARGUMENTS = {
     "audit": ["certdet:auto", "--cases=1"],
     "check": UNSOUND[1:],
+    "eigenvalues": ["symmetric.txt"],
     "experiments": ["--size=2", "--count=1"],
     "generate": ["--list"],
+    "solve": ["paper.json", "--rhs", "[1, 2, 3]"],
     "verify": [str(Path(__file__).parents[1] / "checker" / "kept" / "version-1.json")],
 }
 
@@ -33,6 +35,7 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PYTHONPATH", str(Path(certdet.__file__).parents[1]))
     Path("paper.json").write_text(json.dumps(PAPER))
+    Path("symmetric.txt").write_text("2 1\n1 2\n")
 
 
 @pytest.fixture

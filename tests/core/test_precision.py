@@ -67,7 +67,7 @@ def test_solving_and_verifying_in_threads(tmp_path, caller_precision):
 def test_nothing_else_sets_the_precision():
     package, setting = (
         Path(certdet.__file__).parent,
-        re.compile(r"ctx\.(work\w+|extra\w+|prec|dps)"),
+        re.compile(r"ctx\.(work\w+|extra\w+|(prec|dps) *[-+*/]*=(?!=))"),
     )
     found = {p for p in package.rglob("*.py") if setting.search(p.read_text(encoding="utf-8"))}
     assert found == {package / "core" / "precision.py", package / "checker" / "precision.py"}

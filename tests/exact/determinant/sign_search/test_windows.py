@@ -15,6 +15,7 @@ from certdet.checker.errors import Invalid
 from certdet.checker.goals import Goal
 from certdet.checker.rules import windows as checker
 from certdet.exact import thresholds
+from certdet.exact.determinant import end_problem
 from certdet.exact.determinant.sign_search import window_bounds
 from certdet.exact.determinant.sign_search.window_bounds import narrow
 from certdet.exact.determinant.sign_search.windows import Window
@@ -120,7 +121,9 @@ def test_the_search_through_windows_is_exact_and_certified(monkeypatch, tmp_path
 
 
 @pytest.mark.parametrize(("rows", "columns"), [(0, 10), (300, 0), (300, 300)])
-def test_a_badly_scaled_box_is_certified(tmp_path, rows, columns):
+def test_a_badly_scaled_box_is_certified(tmp_path, monkeypatch, rows, columns):
+    # The moment bound would take the place of the stopped search's proof.
+    monkeypatch.setattr(end_problem._WideBoxAssistance, "give", lambda *_: None)
     rng, n = random.Random(12), 12
     box = nearly_corank_two(rng, n, n * n)
     r, c = ([Fraction(10) ** rng.randint(-k, k) for _ in range(n)] for k in (rows, columns))
