@@ -101,4 +101,5 @@ def main() -> NoReturn:
     except KeyboardInterrupt:
         ignore_interrupts()
         code = 3
+    gc.freeze()  # The collections as Python ends would cost as much.
     sys.exit(code)

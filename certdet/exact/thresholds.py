@@ -111,6 +111,10 @@ MOMENT_LATER_SECONDS = 1.0
 MOMENT_NODES = 2000
 """A search gets the moment bound and a tabu search once it has outlasted what those cost: the first
 time from the order LONG_ROWS, and the second below it; or under a node limit, so many nodes."""
+MOMENT_HURRIED_SECONDS = 5
+MOMENT_MOST_DELAY = 12
+"""They rarely help to close an end exactly. So a search for that with a longer time limit waits
+longer in proportion, up to so many times, and one that closes soon pays nothing for them."""
 MOMENT_LEAST_SECONDS = 0.15
 MOMENT_REPEATABLE_SECONDS = 1.5
 MOMENT_MOST_SECONDS = 30

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from flint import arb, fmpq
 
+from certdet.core.errors import InputError
 from certdet.core.rationals import MAX_EXPONENT, float_nearest, to_rational
 
 _FAINT = arb((1, -2000))
@@ -91,6 +92,11 @@ def ball_ends(ball: arb) -> tuple[Fraction, Fraction]:
 
     exp(-1e12) is such a number. Raises InputError for one that is too large to write out.
     """
+    if max(x.man_exp()[1] for x in (ball.mid(), ball.rad())) > 4 * MAX_EXPONENT:
+        raise InputError(
+            f"the model, or its determinant, reaches beyond the limit of 2^{4 * MAX_EXPONENT}; "
+            "scale the rows in which that happens"
+        )
     mid, rad = (
         None if x.man_exp()[1] < -4 * MAX_EXPONENT and abs(x) < _FAINT else to_rational(x)
         for x in (ball.mid(), ball.rad())

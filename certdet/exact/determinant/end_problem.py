@@ -94,10 +94,13 @@ class _WideBoxAssistance(Assistance):
     def is_due(self, seconds: float, nodes: int) -> bool:
         if self._budget.repeatable:
             late = nodes >= thresholds.MOMENT_NODES
-        elif self._matrix.order >= thresholds.LONG_ROWS:
-            late = seconds >= thresholds.MOMENT_SECONDS
         else:
-            late = seconds >= thresholds.MOMENT_LATER_SECONDS
+            long = self._matrix.order >= thresholds.LONG_ROWS
+            due = thresholds.MOMENT_SECONDS if long else thresholds.MOMENT_LATER_SECONDS
+            if not self._request.targets and self._request.closeness.gap is None:
+                leisure = (seconds + self._budget.seconds_left) / thresholds.MOMENT_HURRIED_SECONDS
+                due *= min(max(leisure, 1), thresholds.MOMENT_MOST_DELAY)
+            late = seconds >= due
         return late and affords_moments(self._matrix, self._seconds)
 
     def give(self, unsettled: Sequence[Standing]) -> None:

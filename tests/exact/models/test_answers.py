@@ -95,6 +95,11 @@ def test_a_change_of_sign_across_a_pole_is_bad_input(ask):
         ask(scalar("1/t", -1, 2))
 
 
+def test_a_value_too_large_to_write_out_is_explained():
+    with pytest.raises(InputError, match="its determinant, reaches beyond the limit"):
+        certdet.hull(scalar("exp(1e7*t)", 1, 2))
+
+
 def test_a_model_that_may_be_undefined_gets_no_answer(proof):
     model = scalar("sqrt(2 - t^2)", 0, "sqrt(2)")
     result = certdet.hull(model, time_limit=0, certificate=proof)
