@@ -67,7 +67,7 @@ def workloads():
     ):
         yield f"regular: {name}", verdicts(lambda boxes=boxes: boxes)
     near = [(classes.uniform(n, n), classes.uniform(n, n, low=0)) for n in (5, 10, 10, 20, 30)]
-    yield "regular: near the boundary", lambda: [classes.closing_in(*x)[0] for x in near]
+    yield "regular: near the boundary", lambda: [bool(classes.closing_in(*x)[0]) for x in near]
     for order, radius, count in ((4, "0.3", 20), (5, "0.1", 3), (20, "1e-3", 10), (100, "1e-5", 2)):
         yield (
             f"symmetric: n = {order}, r = {radius}",
