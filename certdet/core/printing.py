@@ -3,6 +3,7 @@
 import math
 import re
 from decimal import Decimal
+from functools import lru_cache
 
 import gmpy2
 
@@ -11,6 +12,7 @@ from certdet.core.rationals import Extended
 # A decimal of 15 to 21 digits could be taken for a printed binary64 number.
 _LONGEST_DECIMAL = 14
 _MOST_PLACES = 30
+_LONG_BITS = 500_000
 _LOG_2 = 301029995663981
 """The decimal logarithm of 2, times 10^15."""
 
@@ -21,12 +23,24 @@ def exact_text(value: Extended | int) -> str:
         return "inf" if value > 0 else "-inf"
     top, bottom = value.as_integer_ratio()
     if bottom == 1:
-        return str(gmpy2.mpz(top))
+        return _integer_text(top)
     if 10**_MOST_PLACES % bottom == 0 and abs(top) < 10**_LONGEST_DECIMAL:
         digits = str(abs(top) * (10**_MOST_PLACES // bottom))
         if len(digits.rstrip("0")) <= _LONGEST_DECIMAL:
             return "-" * (top < 0) + _with_point(digits, _MOST_PLACES)
-    return f"{gmpy2.mpz(top)}/{gmpy2.mpz(bottom)}"
+    return f"{_integer_text(top)}/{_integer_text(bottom)}"
+
+
+def _integer_text(value: int) -> str:
+    if value.bit_length() < _LONG_BITS:
+        return str(gmpy2.mpz(value))
+    return "-" * (value < 0) + _long_digits(abs(value))
+
+
+@lru_cache(maxsize=4)
+def _long_digits(value: int) -> str:
+    """A stopped hull writes one bound up to eight times, with its certificate, after the limit."""
+    return str(gmpy2.mpz(value))
 
 
 def decimal_down(value: Extended, digits: int = 10) -> str:
