@@ -45,7 +45,8 @@ def loose_claim_on_blocks():
 
 
 def narrow_symmetric():
-    return [closes(symmetric.random_box(50, "1e-3", k), limit=10) for k in range(10)]
+    shapes = (8, "0.1", 0), (10, "0.05", 0), (10, "0.05", 1), (12, "0.02", 1)
+    return [closes(symmetric.random_box(*shape), limit=5) for shape in shapes]
 
 
 def many_small_blocks():
@@ -82,7 +83,7 @@ RACES = [
     ),
     (
         "The relaxation beside a symmetric search",
-        "n = 50, r = 1e-3",
+        "n = 8 to 12, r = 0.1 to 0.02",
         narrow_symmetric,
         set_to(RELAX_AFTER_NODES=((math.inf, 10**9),)),
     ),
@@ -110,7 +111,7 @@ def main(*wanted):
         print(*rows[-1], file=sys.stderr)
     publish(
         "Races and restarts",
-        f"One job, and {LIMIT} s for a box: 60 s at order 6, and 10 s for a symmetric one. Each "
+        f"One job, and {LIMIT} s for a box: 60 s at order 6, and 5 s for a symmetric one. Each "
         "kind of box was chosen as the one that the device is for.",
         table(["Device", "Boxes", "Settled with it", "Seconds", "Without", "Seconds"], rows),
     )

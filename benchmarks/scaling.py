@@ -20,7 +20,7 @@ from certdet.search.jobs import packed, run_remotely, unpacked
 from certdet.search.run import Run
 
 LATENCY = 0.01
-SYMMETRIC = 6, "0.1", 0
+SYMMETRIC = 6, "0.1", 2
 
 
 def box(order, radius, seed):

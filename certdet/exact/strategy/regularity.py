@@ -106,12 +106,12 @@ def _quick(matrix: IntervalMatrix, request: Request) -> Results:
     yield singular_midpoint(matrix, request)
     if not small:
         yield _trial(semidefinite, matrix, request, share=0.25)
-        yield _trial(sign_flips, matrix, request, share=0.25)
     yield rank_one(matrix, request, most_signs=thresholds.ALL_SIGNS_ORDER)
     if small:
         yield sign_vectors(matrix, request)
     else:
         yield _trial(sign_vectors, matrix, request, thresholds.SIGN_TRIAL_ENTRIES // matrix.order)
+        yield _trial(sign_flips, matrix, request, share=0.25)
 
 
 def _thorough(matrix: IntervalMatrix, request: Request) -> Results:
