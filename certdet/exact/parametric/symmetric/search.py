@@ -79,6 +79,10 @@ class SymmetricProblem(EndProblem[Region, SymmetricMember]):
     def _faces(self) -> FloatFaces:
         return FloatFaces(self.matrix)
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A worker must divide as this process does, and its copy of the box may scale apart."""
+        return super().__getstate__() | {"_faces": self._faces}
+
     @cached_property
     def _local_search(self) -> LocalSearch:
         return LocalSearch(SubBox.whole(self.matrix), self.sign)

@@ -1,3 +1,4 @@
+import pickle
 from fractions import Fraction
 
 import numpy as np
@@ -6,7 +7,7 @@ import sympy
 
 import certdet
 from certdet import IntervalMatrix
-from certdet.core.budget import Watcher, watched_by
+from certdet.core.budget import Budget, Watcher, watched_by
 from certdet.core.errors import NotApplicable
 from certdet.exact import thresholds
 from certdet.exact.parametric.symmetric.relaxation import Relaxation
@@ -15,6 +16,7 @@ from certdet.exact.parametric.symmetric.subbox import SubBox
 from certdet.exact.request import Bracket
 from certdet.exact.strategy.dispatch import solve
 from certdet.search.driver import maximise
+from certdet.search.problem import Node
 from certdet.search.run import Run
 from tests.checker.support import failure
 from tests.exact.parametric.symmetric.support import (
@@ -243,3 +245,18 @@ def test_an_interior_maximum_far_below_the_range_of_literals():
     result = certdet.hull(IntervalMatrix(cycle_with("0.1"), cycle_with("0.2"), True), end="max")
     assert result.status == "converged"
     assert oracle_det(result.max.witness) == result.max.lower
+
+
+def test_a_worker_divides_a_region_as_the_coordinator_does():
+    mid = np.triu(np.random.default_rng(2).uniform(-1, 1, (6, 6)))
+    box = IntervalMatrix.from_midrad(mid + np.triu(mid, 1).T, "0.1", symmetric=True)
+    here = SymmetricProblem(box, 1, solve)
+
+    def parts(problem):
+        root, best = problem.roots(False)[0], problem.incumbent()
+        problem.start(best, Budget())
+        explored = problem.explore(Node(root.region, root.bound), best, Budget(), False)
+        return [problem.save_region(node.region) for node in explored.left]
+
+    assert len(parts(here)) == 2
+    assert parts(pickle.loads(pickle.dumps(here))) == parts(here)
