@@ -30,9 +30,12 @@ class Cluster:
                 'or run pip install "dask[distributed]"'
             ) from None
         self.name = excerpt(address, 80)
+        self._client = Client.__new__(Client)  # So that one that fails to start can be closed.
         try:
-            self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+            Client.__init__(self._client, address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, TypeError) as error:
+            with suppress(AttributeError):  # It may have failed before it had anything to close.
+                self.close()
             raise InputError(f"no Dask scheduler answers at {self.name}: {error}") from None
         self._executor = self._client.get_executor(pure=False)
         self._threads, self._recount = 0, 0.0
@@ -91,6 +94,8 @@ class Cluster:
                 self._client.close(timeout=_REPLY_SECONDS)
         finally:
             log.disabled = was_disabled
+            # Else its finaliser closes it again, under a lock that a starting client may hold.
+            self._client.status = "closed"
 
 
 def is_loss(error: BaseException | None) -> bool:

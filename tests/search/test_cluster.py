@@ -6,6 +6,7 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import time
 from contextlib import contextmanager
 
@@ -76,8 +77,10 @@ def test_a_batch_on_a_cluster(cluster):
 
 
 def test_a_bad_address_is_bad_input():
+    before = set(threading.enumerate())
     with pytest.raises(InputError, match="scheduler"):
         certdet.hull(random_box(8, 1), scheduler="nonsense://127.0.0.1:1")
+    assert "IO loop" not in [thread.name for thread in set(threading.enumerate()) - before]
 
 
 def test_a_search_outlives_its_scheduler(truths, short_jobs, tmp_path):
