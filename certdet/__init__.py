@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from certdet.auditing import audit
     from certdet.core.errors import CertdetError, InputError, NotSaved, Undecided
     from certdet.core.interval import Interval
+    from certdet.core.map_result import RegularityMap
     from certdet.core.matrix import IntervalMatrix
     from certdet.core.models.matrix import ParametricMatrix
     from certdet.core.range_results import EigenvalueHull, InverseHull, SolutionHull
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
     from certdet.enclosing import enclose
     from certdet.exact.hull import hull
     from certdet.formats import load
+    from certdet.mapping import regularity_map
+    from certdet.pictures import plot
     from certdet.reductions import generate
     from certdet.systems import inverse_hull, solution_hull
     from certdet.verdicts import check, regularity
@@ -38,6 +41,7 @@ _HOMES = {
     "InverseHull": "core.range_results",
     "NotSaved": "core.errors",
     "ParametricMatrix": "core.models.matrix",
+    "RegularityMap": "core.map_result",
     "RegularityResult": "core.results",
     "SolutionHull": "core.range_results",
     "Tridiagonal": "core.tridiagonal",
@@ -51,7 +55,9 @@ _HOMES = {
     "hull": "exact.hull",
     "inverse_hull": "systems",
     "load": "formats",
+    "plot": "pictures",
     "regularity": "verdicts",
+    "regularity_map": "mapping",
     "solution_hull": "systems",
     "verify": "verification",
 }
@@ -68,6 +74,7 @@ __all__ = [
     "InverseHull",
     "NotSaved",
     "ParametricMatrix",
+    "RegularityMap",
     "RegularityResult",
     "SolutionHull",
     "Tridiagonal",
@@ -81,7 +88,9 @@ __all__ = [
     "hull",
     "inverse_hull",
     "load",
+    "plot",
     "regularity",
+    "regularity_map",
     "solution_hull",
     "verify",
 ]

@@ -13,8 +13,8 @@ from certdet.cli.terminal import attended
 from certdet.core.printing import decimal_down, decimal_up
 from certdet.experiments import Comparison, Entry, compare
 from certdet.experiments.comparison_plot import comparison_figure
-from certdet.experiments.figures import require_plottable, save
 from certdet.experiments.judging import attained_width, width_ratio
+from certdet.pictures.figures import require_plottable, save
 
 _DIGITS = 8
 

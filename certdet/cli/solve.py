@@ -57,8 +57,8 @@ def _drawer(
     plot: str, matrix: Subject, right: IntervalList | None, reading: Reading, claim: str | None
 ) -> Any:
     """A function that draws a result. What could not be drawn is refused before the work."""
-    from certdet.experiments.figures import require_plottable, save
-    from certdet.experiments.solution_plot import require_drawable, solution_figure
+    from certdet.pictures.figures import require_plottable, save
+    from certdet.pictures.solution_plot import require_drawable, solution_figure
 
     require_drawable(matrix.order)
     require_plottable(plot)

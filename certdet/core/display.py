@@ -38,6 +38,26 @@ def html(*tables: Table | None) -> str:
     return f"<div>{''.join(table.html() for table in tables if table)}</div>"
 
 
+class Shown:
+    """A result whose tables are its display: in a notebook as HTML, and when it is printed."""
+
+    def _tables(self) -> list[Table | None]:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return "\n".join(table.text() for table in self._tables() if table)
+
+    def _repr_html_(self) -> str:
+        return html(*self._tables())
+
+
+def share_text(share: Fraction) -> str:
+    """A share as a percentage, which reads as none or all only if it is so."""
+    if 0 < share < Fraction(1, 1000) or Fraction(999, 1000) < share < 1:
+        return "under 0.1%" if 2 * share < 1 else "over 99.9%"
+    return f"{float(100 * share):.1f}%".replace(".0%", "%")
+
+
 def bounds_text(lower: Extended, upper: Extended, digits: int = DIGITS) -> str:
     """A short interval that holds these two, or one number if that is short and exact."""
     low, high = decimal_down(lower, digits), decimal_up(upper, digits)

@@ -309,6 +309,23 @@ ROOT_PIECES = 20_000
 """Boxes into which a model may be cut to find a finite bound near a pole: with no search, and
 before one, which cannot start without it."""
 
+# Maps of a model.
+
+MAP_FINEST = (1024, 256)
+"""Cells to an axis, for one axis and for two. Finer ones would be about a pixel wide."""
+MAP_COARSEST = 32
+MAP_SECONDS = 2.5
+"""With so many cells to an axis, a map that has taken so much of the processor is not refined
+unless that is asked for. Each halving takes about as long as all before it."""
+MAP_CELL_NODES = 2000
+MAP_CHOICE_NODES = 16
+"""For the solver on one cell, which is halved if that fails; and on a choice, which need not be
+the best."""
+MAP_SCREENED_OTHERS = 8
+"""With up to so many other parameters, a Taylor model of a cell costs far less than the solver."""
+MAP_AXIS_WORK = 10**7
+"""Parameters times the order cubed, up to which the default axes are found in a second or two."""
+
 # Models of rank one.
 
 FACTOR_POINTS = 1024

@@ -7,7 +7,7 @@ from typing import Any
 from certdet.core.printing import decimal_down, decimal_up
 from certdet.core.rationals import Extended
 from certdet.experiments.comparison import Comparison
-from certdet.experiments.figures import new_figure
+from certdet.pictures.figures import new_figure
 
 _COLOURS = {"sound": "#0072b2", "unsound": "#d55e00", "undecided": "#777777"}
 _HULL = "#009e73"

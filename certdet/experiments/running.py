@@ -8,11 +8,11 @@ from pathlib import Path
 from certdet.core.budget import current_watcher
 from certdet.core.errors import InputError
 from certdet.core.files import require_writable, save_all, write_whole
-from certdet.experiments.figures import new_figure, save
 from certdet.experiments.summary import Record, csv_text, trial_records
 from certdet.experiments.summary_plots import time_figure, width_figure
 from certdet.experiments.tables import report
 from certdet.experiments.trials import Plan, Trial, run_trial
+from certdet.pictures.figures import new_figure, save
 from certdet.runtime.workers import map_unordered
 
 _FILES = ("boxes.csv", "summary.csv", "summary.md", "widths.png", "times.png")

@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from certdet.experiments.figures import new_figure
 from certdet.experiments.summary import Record, by_table
 from certdet.experiments.trials import KINDS
+from certdet.pictures.figures import new_figure
 
 _MARKERS = "osv^xD*PX"
 

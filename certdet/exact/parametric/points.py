@@ -1,6 +1,7 @@
 """A model at one point: a rational value for each parameter."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
 
@@ -104,6 +105,15 @@ def simplest_between(low: Fraction, high: Fraction) -> Fraction:
 
 def held_at(model: ParametricMatrix, point: ParameterPoint) -> ParametricMatrix:
     """The same model, with the range of each parameter shrunk to its value at the point."""
-    ends = (Constant(Graph((Node("number", (), value),))) for value in point)
-    held = (replace(p, lower=x, upper=x) for p, x in zip(model.parameters, ends, strict=True))
-    return ParametricMatrix._of(replace(model.expressions, parameters=tuple(held)))
+    return narrowed(model, {k: (x, x) for k, x in enumerate(point)})
+
+
+def narrowed(
+    model: ParametricMatrix, spans: Mapping[int, tuple[Fraction, Fraction]]
+) -> ParametricMatrix:
+    """The same model, with these ranges for the parameters at these places."""
+    parameters = list(model.parameters)
+    for k, span in spans.items():
+        low, high = (Constant(Graph((Node("number", (), end),))) for end in span)
+        parameters[k] = replace(parameters[k], lower=low, upper=high)
+    return ParametricMatrix._of(replace(model.expressions, parameters=tuple(parameters)))

@@ -11,7 +11,7 @@ import pytest
 
 from certdet import InputError, IntervalMatrix, check, load, solution_hull
 from certdet.cli.main import run
-from certdet.experiments.solution_plot import quadrant_polygons
+from certdet.pictures.solution_plot import quadrant_polygons
 from tests.exact.systems.oracle import (
     BARTH_NUDING,
     NOT_STRONGLY,

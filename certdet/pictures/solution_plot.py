@@ -13,7 +13,7 @@ from certdet.core.range_results import SolutionHull
 from certdet.exact.ranges import RightHandSide
 from certdet.exact.systems.members import solution_at
 from certdet.exact.systems.system import System
-from certdet.experiments.figures import new_figure
+from certdet.pictures.figures import new_figure
 
 Point = tuple[Fraction, Fraction]
 Frame = list[tuple[Fraction, Fraction]]

@@ -1,6 +1,7 @@
 """Making and saving Matplotlib figures, without pyplot's global state."""
 
 import io
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,10 @@ from certdet.core.errors import InputError
 from certdet.core.files import StrPath, require_writable, write_whole
 
 _FORMATS = ("png", "svg", "pdf")
+_LONGEST_NAME = 40
+
+PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
+"""The properties of a text that holds a user's words, which must not be read as markup."""
 
 
 def new_figure(width: float, height: float) -> Any:
@@ -19,7 +24,16 @@ def new_figure(width: float, height: float) -> Any:
             'plots need Matplotlib: install certdet with its "plot" extra, '
             "or run pip install matplotlib"
         ) from None
-    return Figure(figsize=(width, height), layout="constrained")
+    figure: Any = Figure(figsize=(width, height), layout="constrained")
+    # A notebook shows a plain Figure only once pyplot is in use.
+    figure._repr_png_ = partial(_rendered, figure, "png")
+    return figure
+
+
+def short_name(name: str) -> str:
+    """A user's name, cut to leave room for the picture."""
+    half = _LONGEST_NAME // 2
+    return name if len(name) <= _LONGEST_NAME else f"{name[:half]}…{name[1 - half :]}"
 
 
 def require_plottable(path: StrPath) -> None:
@@ -31,9 +45,13 @@ def require_plottable(path: StrPath) -> None:
 
 def save(figure: Any, path: StrPath) -> None:
     """Write the figure whole, in the format that the file's name tells."""
+    write_whole(path, _rendered(figure, _format(path)))
+
+
+def _rendered(figure: Any, suffix: str) -> bytes:
     content = io.BytesIO()
-    figure.savefig(content, format=_format(path), dpi=110)
-    write_whole(path, content.getvalue())
+    figure.savefig(content, format=suffix, dpi=110)
+    return content.getvalue()
 
 
 def _format(path: StrPath) -> str:

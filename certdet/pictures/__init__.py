@@ -1,0 +1,33 @@
+"""Pictures of results. Matplotlib is imported only when one is drawn."""
+
+from typing import Any
+
+from certdet.core.errors import InputError
+from certdet.core.files import StrPath
+from certdet.core.map_result import RegularityMap
+from certdet.pictures.figures import save
+from certdet.pictures.map_plot import map_figure
+
+
+def plot(result: RegularityMap, path: StrPath | None = None) -> Any:
+    """Draw a map, as `--plot` does, and return the Matplotlib figure. A notebook shows it.
+
+    Args:
+        result: What `regularity_map` returned.
+        path: Also write the picture to this .png, .svg or .pdf file, whole or not at all.
+
+    Raises:
+        InputError: If the result has no picture, Matplotlib is missing, or the file cannot be
+            written.
+
+    >>> import certdet
+    >>> model = certdet.ParametricMatrix([["x", "y"], ["y", 1]], {"x": (0, 1), "y": (-1, 1)})
+    >>> certdet.plot(certdet.regularity_map(model, resolution=8)).axes[0].get_xlabel()
+    'x'
+    """
+    if not isinstance(result, RegularityMap):
+        raise InputError(f"plot draws a result of regularity_map, not a {type(result).__name__}")
+    figure = map_figure(result)
+    if path is not None:
+        save(figure, path)
+    return figure
