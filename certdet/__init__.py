@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from certdet.core.errors import CertdetError, InputError, NotSaved, Undecided
     from certdet.core.interval import Interval
     from certdet.core.map_result import RegularityMap
+    from certdet.core.margin_result import Influence, MarginResult
     from certdet.core.matrix import IntervalMatrix
     from certdet.core.models.matrix import ParametricMatrix
     from certdet.core.range_results import EigenvalueHull, InverseHull, SolutionHull
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from certdet.exact.hull import hull
     from certdet.formats import load
     from certdet.mapping import regularity_map
+    from certdet.margins import margin
     from certdet.pictures import plot
     from certdet.reductions import generate
     from certdet.systems import inverse_hull, solution_hull
@@ -35,10 +37,12 @@ _HOMES = {
     "EigenvalueHull": "core.range_results",
     "End": "core.results",
     "HullResult": "core.results",
+    "Influence": "core.margin_result",
     "InputError": "core.errors",
     "Interval": "core.interval",
     "IntervalMatrix": "core.matrix",
     "InverseHull": "core.range_results",
+    "MarginResult": "core.margin_result",
     "NotSaved": "core.errors",
     "ParametricMatrix": "core.models.matrix",
     "RegularityMap": "core.map_result",
@@ -55,6 +59,7 @@ _HOMES = {
     "hull": "exact.hull",
     "inverse_hull": "systems",
     "load": "formats",
+    "margin": "margins",
     "plot": "pictures",
     "regularity": "verdicts",
     "regularity_map": "mapping",
@@ -68,10 +73,12 @@ __all__ = [
     "EigenvalueHull",
     "End",
     "HullResult",
+    "Influence",
     "InputError",
     "Interval",
     "IntervalMatrix",
     "InverseHull",
+    "MarginResult",
     "NotSaved",
     "ParametricMatrix",
     "RegularityMap",
@@ -88,6 +95,7 @@ __all__ = [
     "hull",
     "inverse_hull",
     "load",
+    "margin",
     "plot",
     "regularity",
     "regularity_map",

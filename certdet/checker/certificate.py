@@ -49,11 +49,11 @@ def check(certificate: Certificate) -> int:
     with working_precision():
         obligations = list(certificate.statement.obligations())
     steps = 0
-    for key, subject, goal in obligations:
+    for key, subject, goal, part in obligations:
         try:
-            step = certificate.root["proof"][key]
+            step = (certificate.root[part] if part else certificate.root)["proof"][key]
         except Invalid as error:
-            error.step = f"proof.{key}"
+            error.step = f"{part}.proof.{key}" if part else f"proof.{key}"
             raise
         steps += prove(subject, goal, step)
     return steps

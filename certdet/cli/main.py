@@ -21,6 +21,7 @@ _COMMANDS = (
     "hull",
     "check",
     "regular",
+    "margin",
     "solve",
     "inverse",
     "eigenvalues",

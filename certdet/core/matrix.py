@@ -222,6 +222,16 @@ def require_matrix(value: Any) -> IntervalMatrix:
     return IntervalMatrix(*ends)
 
 
+def is_point(matrix: IntervalMatrix) -> bool:
+    """Whether the box has one member."""
+    return matrix.lower == matrix.upper
+
+
+def with_unit_radius(point: IntervalMatrix) -> IntervalMatrix:
+    """A box of one member, with the radius 1 as `from_midrad` gives it."""
+    return IntervalMatrix.from_midrad(point.lower, 1, point.symmetric)
+
+
 def sub_box(
     matrix: IntervalMatrix, rows: Sequence[int], columns: Sequence[int], symmetric: bool = False
 ) -> IntervalMatrix:

@@ -96,17 +96,27 @@ def certificate(
     A claim of None is empty. `box` is the matrix's JSON, if that is at hand.
     """
     name = "hull" if isinstance(result, HullResult) else result.verdict
+    return heading(name, box or matrix.to_json()) | stated_and_proved(
+        result, claim, defined(matrix)
+    )
+
+
+def heading(statement: str, matrix: dict[str, Any]) -> dict[str, Any]:
+    """The keys that every certificate begins with."""
+    return {"format": "certdet-certificate", "version": 1, "statement": statement, "matrix": matrix}
+
+
+def stated_and_proved(
+    result: Result, claim: Interval | None, hint: dict[str, Any]
+) -> dict[str, Any]:
+    """The other keys. The `hint` is from `defined`."""
     stated, signs = _statement(result, claim)
     if missing := [_NAMES[sign] for sign in signs if not result._proofs.get(sign)]:
         raise RuntimeError(f"the result has no proof for its {missing[0]}")
     inner = result._inner_proofs if isinstance(result, HullResult) else {}
     return {
-        "format": "certdet-certificate",
-        "version": 1,
-        "statement": name,
-        "matrix": box or matrix.to_json(),
         **stated,
-        **defined(matrix),
+        **hint,
         "proof": {_NAMES[sign]: result._proofs[sign].to_json() for sign in signs}
         | {f"{_NAMES[sign]}_inner": proof.to_json() for sign, proof in inner.items()},
     }

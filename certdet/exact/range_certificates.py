@@ -14,7 +14,7 @@ from certdet.core.proofs import Step
 from certdet.core.range_results import RangeCheckResult, RangesResult, Witness
 from certdet.core.rationals import Extended
 from certdet.core.results import RegularityResult
-from certdet.exact.certificates import defined, save_certificate, write_certificate
+from certdet.exact.certificates import defined, heading, save_certificate, write_certificate
 from certdet.exact.ranges import Claims, EndName, RightHandSide, Wanted, targets_of
 from certdet.exact.request import Subject
 
@@ -61,8 +61,8 @@ def save_range_certificate(
     if rhs is not None and isinstance(matrix, ParametricMatrix):
         matrix, rhs = with_right_hand_side(matrix, rhs), None
     right = {} if rhs is None else {"rhs": [list(map(exact_text, ends)) for ends in rhs]}
-    head = {"format": "certdet-certificate", "version": 1, "of": of}
-    content = head | {"matrix": matrix.to_json() | right} | stated | defined(matrix)
+    head = heading(str(stated["statement"]), matrix.to_json() | right)
+    content = head | {"of": of} | stated | defined(matrix)
     write_certificate(path, content | _proof(regularity, proofs))
 
 

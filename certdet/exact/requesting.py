@@ -10,7 +10,9 @@ from certdet.core.budget import limited
 from certdet.core.errors import InputError, NotSaved, excerpt
 from certdet.core.files import StrPath, require_writable, reserved, save_all
 from certdet.core.fingerprint import fingerprint
-from certdet.core.matrix import require_matrix
+from certdet.core.grids import is_matrix
+from certdet.core.library_objects import matrix_ends
+from certdet.core.matrix import IntervalMatrix, require_matrix
 from certdet.core.models.matrix import ParametricMatrix
 from certdet.core.rationals import to_rational
 from certdet.exact.request import Request, Subject
@@ -20,6 +22,12 @@ from certdet.search.checkpoint import Checkpoint
 def require_subject(value: Any) -> Subject:
     """`value`, if it is a box or a model."""
     return value if isinstance(value, ParametricMatrix) else require_matrix(value)
+
+
+def subject_or_point(value: Any) -> Subject:
+    """The same, or a point matrix as a box of one member."""
+    known = isinstance(value, IntervalMatrix | ParametricMatrix) or matrix_ends(value) is not None
+    return require_subject(value) if known or not is_matrix(value) else IntervalMatrix(value, value)
 
 
 def positive_tolerance(tolerance: Any, name: str = "tolerance") -> Fraction:

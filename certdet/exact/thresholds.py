@@ -216,6 +216,28 @@ SIGN_BLOCK_ENTRIES = 1 << 14
 SIGN_PROOF_NUMBERS = 3_000_000
 """So many numbers make a certificate of about 70 MB. Beyond it, the hull's searches take over."""
 
+# The margin.
+
+MARGIN_TRY_SHARE = 0.8
+"""One factor may take this share of the time that is left. The rest is for lower ones."""
+MARGIN_LEAP = 64
+"""The search for a first singular factor, or a first regular one, ends at about 2 to this power."""
+MARGIN_LOOSEST = Fraction(1, 4)
+"""A looser tolerance would save next to nothing."""
+MARGIN_FLOAT_ORDER = 1000
+"""Up to this order the local search takes all eigenvalues of a dense matrix: 2 s each time."""
+MARGIN_EXACT_INVERSE_ORDER = 100
+"""The exact inverse of a dense matrix of floats takes about 2 s at this order."""
+MARGIN_ENUMERATED_SIGNS = 20
+"""Up to so many, all sign vectors take less time than narrowing a bracket."""
+MARGIN_RANK_ONE_SOLVED = 4_000_000
+"""As RANK_ONE_SOLVED, for a margin that is to be exact: up to about 20 s."""
+MARGIN_DESCENTS = 20
+MARGIN_DESCENT_VALUES = 60
+"""A model's local search has so many rounds, each with so many gradients. Most take 4 of 10."""
+MARGIN_FACTORED_TERMS = 5000
+"""A longer determinant is not factored to see that it has no zero, which is then most unlikely."""
+
 # Linear systems.
 
 SYSTEM_ENCLOSED_ORDER = 7

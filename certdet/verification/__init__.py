@@ -9,13 +9,14 @@ from typing import Any
 from certdet import checker
 from certdet.checker.errors import Invalid, Malformed, OverLimit
 from certdet.checker.limits import Limits, limited
+from certdet.checker.models.model import Model
 from certdet.checker.statements.base import Statement
-from certdet.checker.statements.models import ModelStatement
+from certdet.checker.statements.margin import Margin
 from certdet.checker.statements.ranges import RangeStatement
 from certdet.core.errors import InputError, excerpt
 from certdet.core.files import StrPath
 from certdet.core.interval import Interval
-from certdet.core.matrix import IntervalMatrix, require_matrix
+from certdet.core.matrix import IntervalMatrix, is_point, require_matrix, with_unit_radius
 from certdet.core.models.matrix import ParametricMatrix
 from certdet.formats import as_claim
 from certdet.formats.interval_lists import Deferred
@@ -78,7 +79,7 @@ def verify(
             )
             if matrix is not None:
                 _match_matrix(found.statement, matrix)
-            if isinstance(found.statement, ModelStatement):
+            if isinstance(found.statement.subject, Model):
                 result = stated_about_model(found, content["matrix"])
             else:
                 result = stated_about_box(found)
@@ -110,9 +111,11 @@ def _content(certificate: Any) -> Any:
 
 
 def _match_matrix(statement: Statement, matrix: IntervalMatrix | ParametricMatrix) -> None:
-    require_same_kind(isinstance(statement, ModelStatement), matrix)
+    require_same_kind(isinstance(statement.subject, Model), matrix)
     if isinstance(matrix, ParametricMatrix):
         match_model(statement.subject, matrix)
+    elif isinstance(statement, Margin) and is_point(matrix):  # `margin` gave it this radius.
+        match_box(statement.subject, with_unit_radius(matrix))
     else:
         match_box(statement.subject, matrix)
 

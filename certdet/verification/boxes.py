@@ -12,12 +12,13 @@ from certdet.checker.rational_box import RationalBox
 from certdet.checker.statements.base import END_NAMES, Statement
 from certdet.checker.statements.claims import Sound, Unsound
 from certdet.checker.statements.hull import Hull
+from certdet.checker.statements.margin import Margin
 from certdet.checker.statements.regularity import Regular, Singular
 from certdet.core.errors import entry_name
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.results import End
 from certdet.core.tridiagonal import Rows, Tridiagonal
-from certdet.verification.result import VerifyResult, claimed_interval, fraction
+from certdet.verification.result import VerifyResult, claimed_interval, fraction, margin_parts
 
 
 def match_box(box: RationalBox, matrix: IntervalMatrix) -> None:
@@ -74,6 +75,8 @@ def _parts(statement: Statement, rows: Callable[[RationalBox], Rows]) -> dict[st
                 "witness": rows(witness),
                 "determinant": fraction(det),
             }
+        case Margin():
+            return margin_parts(statement, partial(_parts, rows=rows))
         case Regular(sign=sign):
             return {"sign": sign}
         case Singular(witnesses=[witness]):

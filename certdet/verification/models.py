@@ -14,6 +14,7 @@ from certdet.checker.parsing.fields import Field
 from certdet.checker.parsing.models import read_model
 from certdet.checker.precision import working_precision
 from certdet.checker.statements.base import END_NAMES, Statement
+from certdet.checker.statements.margin import Margin
 from certdet.checker.statements.models import (
     ModelHull,
     ModelRegular,
@@ -25,7 +26,7 @@ from certdet.core.errors import entry_name, excerpt
 from certdet.core.models.matrix import ParametricMatrix
 from certdet.core.results import ModelEnd, Parameters
 from certdet.core.tridiagonal import Rows
-from certdet.verification.result import VerifyResult, claimed_interval, fraction
+from certdet.verification.result import VerifyResult, claimed_interval, fraction, margin_parts
 
 
 def require_same_kind(about_model: bool, matrix: object) -> None:
@@ -99,6 +100,8 @@ def _parts(statement: Statement) -> dict[str, Any]:
                 "parameters": named(point),
                 "determinant": None if det is None else fraction(det),
             }
+        case Margin():
+            return margin_parts(statement, _parts)
         case ModelRegular(sign=sign):
             return {"sign": sign}
         case ModelSingular(points=[point]):

@@ -7,11 +7,14 @@ from fractions import Fraction
 from typing import Any, Literal
 
 from certdet.checker.parsing.claims import ClaimedInterval
+from certdet.checker.statements.base import Statement
+from certdet.checker.statements.margin import Margin
 from certdet.core.interval import Interval
+from certdet.core.margin_result import bracket_json
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.models.matrix import ParametricMatrix
 from certdet.core.printing import decimal_down, decimal_up, exact_text
-from certdet.core.rationals import ratio
+from certdet.core.rationals import Extended, ratio
 from certdet.core.results import CheckResult, End, Judged, Parameters, RegularityResult
 from certdet.core.tridiagonal import Rows
 
@@ -45,6 +48,9 @@ class VerifyResult(Judged):
     )
     parameters: Parameters | None = None
     crossing: tuple[Parameters, Parameters] | None = None
+    lower: Extended | None = None
+    upper: Extended | None = None
+    """For a margin, its bracket. The evidence of singularity is then for the factor `upper`."""
 
     @property
     def matrix(self) -> IntervalMatrix | ParametricMatrix | None:
@@ -74,11 +80,13 @@ class VerifyResult(Judged):
             parts = {"min": self.min.to_json(), "max": self.max.to_json()}
         elif self.statement == "regular":
             parts = {"sign": self.sign}
-        elif self.statement == "singular":
+        elif self.statement in ("singular", "margin"):
             points: dict[str, Any] = {"parameters": self.parameters, "crossing": self.crossing}
             parts = RegularityResult("singular", self.witness, self.witnesses, **points).to_json()
         else:
             parts = CheckResult("unsound", self.witness, self.determinant).to_json()
+        if self.lower is not None and self.upper is not None:
+            parts = bracket_json(self.lower, self.upper) | parts
         if self.parameters is not None:
             parts["parameters"] = {name: exact_text(x) for name, x in self.parameters.items()}
         if self.claim is not None or self.statement == "unsound":
@@ -90,6 +98,13 @@ class VerifyResult(Judged):
 def fraction(x: Any) -> Fraction:
     """One of the checker's rationals as a Fraction."""
     return ratio(x.p, x.q)
+
+
+def margin_parts(margin: Margin, parts: Callable[[Statement], dict[str, Any]]) -> dict[str, Any]:
+    """The fields of VerifyResult for a margin. `parts` gives those of its singular verdict."""
+    lower, upper = (math.inf if x is None else fraction(x) for x in (margin.lower, margin.upper))
+    evidence = parts(margin.parts["singular"]) if "singular" in margin.parts else {}
+    return {"lower": lower, "upper": upper} | evidence
 
 
 def claimed_interval(claim: ClaimedInterval | None) -> Interval | None:
@@ -107,6 +122,8 @@ def _words(result: VerifyResult) -> str:
         least, most = (extremum(end.lower, end.upper) for end in (result.min, result.max))
         sound = "" if result.claim is None else f" So the claim {claim} is sound."
         return f"{over} the least determinant {least} and the greatest {most}.{sound}"
+    if result.lower is not None and result.upper is not None:
+        return f"{over} with each radius times a factor, {_margin(result.lower, result.upper)}."
     if result.statement == "sound":
         return f"{over} every determinant lies in {claim}, so that claim is sound."
     if result.determinant is not None:
@@ -118,6 +135,14 @@ def _words(result: VerifyResult) -> str:
         sign = "positive" if result.sign > 0 else "negative"
         return f"{over} every determinant is {sign}, so it is regular."
     return f"{over} some determinant is zero, so it is singular."
+
+
+def _margin(lower: Extended, upper: Extended) -> str:
+    if isinstance(lower, float):
+        return "none is singular, whatever the factor"
+    if isinstance(upper, float):
+        return f"none is singular for any factor below {decimal_down(lower)}"
+    return f"the least factor at which one is singular {extremum(lower, upper)}"
 
 
 def extremum(lower: Fraction, upper: Fraction) -> str:

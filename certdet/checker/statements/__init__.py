@@ -4,6 +4,7 @@ from certdet.checker.statements import (
     claims,
     eigenvalues,
     hull,
+    margin,
     models,
     ranges,
     regularity,
@@ -17,6 +18,7 @@ STATEMENTS: dict[str, type[Statement]] = {
     "unsound": claims.Unsound,
     "regular": regularity.Regular,
     "singular": regularity.Singular,
+    "margin": margin.BoxMargin,
 }
 
 MODEL_STATEMENTS: dict[str, type[Statement]] = {
@@ -25,6 +27,7 @@ MODEL_STATEMENTS: dict[str, type[Statement]] = {
     "unsound": models.ModelUnsound,
     "regular": models.ModelRegular,
     "singular": models.ModelSingular,
+    "margin": margin.ModelMargin,
 }
 
 RANGE_STATEMENTS: dict[str, type[ranges.RangeStatement]] = {

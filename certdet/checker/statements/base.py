@@ -16,11 +16,15 @@ END_NAMES = {-1: "min", 1: "max"}
 
 
 class Obligation(NamedTuple):
-    """A goal on a subject, which the step under `key` in the certificate's `proof` must prove."""
+    """A goal on a subject, which the step under `key` in the certificate's `proof` must prove.
+
+    With a `part`, that `proof` is in the object under this key.
+    """
 
     key: str
     subject: Any
     goal: Any
+    part: str | None = None
 
 
 class Statement(ABC):

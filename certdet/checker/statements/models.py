@@ -29,8 +29,8 @@ def admit(model: Model, point: Point) -> None:
 class ModelStatement(Statement):
     """What the statements about a model share."""
 
-    def __init__(self, root: Field) -> None:
-        self.root, self.subject = root, read_model(root["matrix"])
+    def __init__(self, root: Field, model: Model | None = None) -> None:
+        self.root, self.subject = root, model or read_model(root["matrix"])
 
     def obligations(self) -> list[Obligation]:
         prove_defined(self.subject, self.root.get("defined"))
@@ -134,8 +134,8 @@ class ModelUnsound(ModelStatement):
 class ModelRegular(ModelStatement):
     """The determinant has this sign at every point."""
 
-    def __init__(self, root: Field) -> None:
-        super().__init__(root)
+    def __init__(self, root: Field, model: Model | None = None) -> None:
+        super().__init__(root, model)
         self.sign = root["sign"].sign()
 
     def _once_defined(self) -> list[Obligation]:
@@ -145,8 +145,8 @@ class ModelRegular(ModelStatement):
 class ModelSingular(ModelStatement):
     """The determinant is 0 at the one point, or somewhere between the two."""
 
-    def __init__(self, root: Field) -> None:
-        super().__init__(root)
+    def __init__(self, root: Field, model: Model | None = None) -> None:
+        super().__init__(root, model)
         given = root["crossing"].items(2) if "crossing" in root else [root["parameters"]]
         self.points = [read_parameters(point, self.subject) for point in given]
 

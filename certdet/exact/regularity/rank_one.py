@@ -1,6 +1,7 @@
 """The exact test for a radius of rank one, such as one radius for all entries."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from flint import fmpz_mat
@@ -18,6 +19,44 @@ from certdet.exact.request import Request
 _BLOCK_SIGNS = 12
 
 
+class Gains(NamedTuple):
+    """G = diag(q) C⁻¹ diag(p) is `values` over `one`, on the uncertain columns and `rows`.
+
+    `images` is a positive multiple of C⁻¹ diag(p) on those rows. All are integers.
+    """
+
+    values: np.ndarray
+    one: int
+    images: np.ndarray
+    rows: np.ndarray
+
+    def reaching(self, norm: int, budget: Budget) -> np.ndarray | None:
+        """A sign vector y with ‖values · y‖₁ ≥ norm, if there is one."""
+        if np.abs(self.values).sum() < norm:
+            return None
+        flipped = self.values.shape[0] < self.values.shape[1]
+        signs = _reaching(self.values.T if flipped else self.values, norm, budget)
+        return signs_of(signs @ self.values) if flipped and signs is not None else signs
+
+
+def gains_of(matrix: IntervalMatrix, most_work: int = thresholds.RANK_ONE_SOLVED) -> Gains | None:
+    """None unless R = p qᵀ, and n² times the count of uncertain rows is at most `most_work`.
+
+    Raises ZeroDivisionError if the midpoint is singular.
+    """
+    rows, columns = (np.flatnonzero(matrix.views.free.any(axis=axis)) for axis in (1, 0))
+    if not len(rows) or matrix.order**2 * len(rows) > most_work:
+        return None
+    middle, radius = doubled(matrix)
+    p, q, corner = radius[:, columns[0]], radius[rows[0]], radius[rows[0], columns[0]]
+    if not corner or (np.outer(p, q) != corner * radius).any():
+        return None
+    solved = linear_algebra.solve(fmpz_mat(middle.tolist()), fmpz_mat(np.diag(p)[:, rows].tolist()))
+    top, bottom = solved.numer_denom()
+    images = np.array([[int(x) for x in row] for row in top.tolist()], dtype=object)
+    return Gains((q[:, None] * images)[columns], int(bottom) * corner, images, rows)
+
+
 def rank_one(
     matrix: IntervalMatrix, request: Request, most_signs: int = thresholds.RANK_ONE_SIGNS
 ) -> RegularityResult | None:
@@ -27,31 +66,17 @@ def rank_one(
     vector y (Poljak and Rohn, 1993). Otherwise x = C⁻¹ diag(p) y has |C x| = p ≤ R|x|. The cost
     is an exact solve and 2^(k-1) nodes, where k counts the uncertain rows or columns.
     """
-    rows, columns = (np.flatnonzero(matrix.views.free.any(axis=axis)) for axis in (1, 0))
-    n = matrix.order
-    if not len(rows) or n * n * len(rows) > thresholds.RANK_ONE_SOLVED:
-        return None
-    middle, radius = doubled(matrix)
-    p, q, corner = radius[:, columns[0]], radius[rows[0]], radius[rows[0], columns[0]]
-    if not corner or (np.outer(p, q) != corner * radius).any():
-        return None
     try:
-        solved = linear_algebra.solve(
-            fmpz_mat(middle.tolist()), fmpz_mat(np.diag(p)[:, rows].tolist())
-        )
+        gains = gains_of(matrix)
     except ZeroDivisionError:
-        return annihilating(matrix, np.asarray(null_vector(middle)), "singular-midpoint")
-    top, bottom = solved.numer_denom()
-    images = np.array([[int(x) for x in row] for row in top.tolist()], dtype=object)
-    gains, bound = (q[:, None] * images)[columns], int(bottom) * corner
-    if np.abs(gains).sum() >= bound:
-        if min(gains.shape) > most_signs:
-            return None
-        flipped = len(columns) < len(rows)
-        signs = _reaching(gains.T if flipped else gains, bound, request.budget)
-        if signs is not None:
-            y = signs_of(signs @ gains) if flipped else signs
-            return annihilating(matrix, images @ y, "rank-one")
+        x = np.asarray(null_vector(doubled(matrix)[0]))
+        return annihilating(matrix, x, "singular-midpoint")
+    if gains is None or (
+        min(gains.values.shape) > most_signs and np.abs(gains.values).sum() >= gains.one
+    ):
+        return None
+    if (y := gains.reaching(gains.one, request.budget)) is not None:
+        return annihilating(matrix, gains.images @ y, "rank-one")
     return regular(matrix, request, "rank-one", rules.RankOne())
 
 

@@ -41,7 +41,9 @@ def semidefinite(
     It never refutes. For a radius of rank one, the factor is at least the true one over
     Grothendieck's constant, which is below 1.79. Cost: O(n³) for the proof, after `best_scalings`.
     """
-    scalings = scalings or best_scalings(matrix, request.budget, deciding=1.0)
+    middle, radius = midpoint_and_radius(matrix)
+    if scalings is None and (inverse := approximate_inverse(middle)) is not None:
+        scalings = best_scalings(inverse, radius, request.budget, deciding=1.0)
     if scalings is None or not scalings.factor > 1:
         return None
     proof = scaled_gram_proof(matrix, scalings.rows, scalings.weights)
@@ -50,18 +52,17 @@ def semidefinite(
 
 @np.errstate(all="ignore")
 def best_scalings(
-    matrix: IntervalMatrix, budget: Budget, deciding: float | None = None
+    inverse: np.ndarray, radius: np.ndarray, budget: Budget, deciding: float | None = None
 ) -> Scalings | None:
     """The scalings of the equilibrated box that prove the largest factor, for any radius.
 
     It is the power method of `sign_flips`, on vectors in place of signs. It ends early once it
-    knows on which side of `deciding` the factor lies. None if the midpoint has no inverse in
-    binary64, or there is no radius. Cost: O(n^2.5) for each step.
+    knows on which side of `deciding` the factor lies. `inverse` is the midpoint's. None if there
+    is no radius. Cost: O(n^2.5) for each step.
     """
-    middle, radius = midpoint_and_radius(matrix)
-    if (inverse := approximate_inverse(middle)) is None or not radius.any():
+    if not radius.any():
         return None
-    n, radius = len(middle), radius + _FLOOR * radius.mean()
+    n, radius = len(radius), radius + _FLOOR * radius.mean()
     signs = before = _unit(np.random.default_rng(0).normal(size=(n, math.isqrt(2 * n) + 2)))[0]
     right, left, best = np.ones(n), np.ones(n), None
     for step in range(1, thresholds.SEMIDEFINITE_STEPS + 1):

@@ -39,7 +39,10 @@ def sign_flips(
     matrix: IntervalMatrix, request: Request, runs: int = thresholds.FLIP_RUNS
 ) -> RegularityResult | None:
     """Singular if the best signs that so many runs meet give a singular member, exactly."""
-    found = nearest_singular(matrix, request.budget, runs, enough=_NEARLY)
+    middle, radius = midpoint_and_radius(matrix)
+    if (inverse := approximate_inverse(middle)) is None:
+        return None
+    found = nearest_singular(inverse, radius, request.budget, runs, enough=_NEARLY)
     if found is None or not found.factor < _NEARLY:
         return None
     if (result := singular_along(matrix, found.vector, "sign-flips")) is not None:
@@ -54,19 +57,20 @@ def sign_flips(
 
 @np.errstate(all="ignore")
 def nearest_singular(
-    matrix: IntervalMatrix, budget: Budget, runs: int = thresholds.FLIP_RUNS, enough: float = 0.0
+    inverse: np.ndarray,
+    radius: np.ndarray,
+    budget: Budget,
+    runs: int = thresholds.FLIP_RUNS,
+    enough: float = 0.0,
 ) -> SingularSigns | None:
     """The signs with the least factor that so many seeded runs meet, for any radius.
 
-    It ends early at a factor below `enough`, or with the time. None if the midpoint has no inverse
-    in binary64, or no factor makes the box singular. Near given signs R acts as the matrix p·qᵀ of
+    It ends early at a factor below `enough`, or with the time. `inverse` is the midpoint's. None if
+    no factor seems to make the box singular. Near given signs R acts as the matrix p·qᵀ of
     rank one, from its images of the two null vectors. For that, the best y maximises
     ‖diag(q)·C⁻¹·diag(p)·y‖₁, and a tabu search flips one sign at a time. A run costs O(n³).
     """
-    middle, radius = midpoint_and_radius(matrix)
-    if (inverse := approximate_inverse(middle)) is None:
-        return None
-    n, random, best = len(middle), np.random.default_rng(0), None
+    n, random, best = len(radius), np.random.default_rng(0), None
     moves = min(thresholds.FLIPS_PER_ROW * n, thresholds.TABU_WORK // n**2 + 1)
     for _ in range(runs):
         rows, right, left = signs_of(random.standard_normal(n)), np.ones(n), np.ones(n)

@@ -6,11 +6,17 @@ import pytest
 import certdet
 from certdet import IntervalMatrix
 from certdet.core.budget import Budget
+from certdet.exact.regularity.rounded import midpoint_and_radius
 from certdet.exact.regularity.semidefinite import best_scalings, semidefinite
 from certdet.exact.regularity.sign_flips import nearest_singular, sign_flips
 from certdet.exact.regularity.sufficient import singular_values, spectral_radius
 from tests.exact.regularity.test_regularity import justified, turning_radius
 from tests.support import effort
+
+
+def floats(box):
+    middle, radius = midpoint_and_radius(box)
+    return np.linalg.inv(middle), radius
 
 
 def drawn(seed, n):
@@ -27,8 +33,8 @@ def drawn(seed, n):
 def test_the_two_sides_bracket_the_true_factor(seed):
     mid, shape = drawn(seed, 6)
     true, box = turning_radius(mid, shape), IntervalMatrix.from_midrad(mid, shape)
-    assert true * (1 - 1e-9) <= nearest_singular(box, Budget()).factor <= true * 1.001
-    assert 0.8 * true <= best_scalings(box, Budget()).factor <= true * (1 + 1e-9)
+    assert true * (1 - 1e-9) <= nearest_singular(*floats(box), Budget()).factor <= true * 1.001
+    assert 0.8 * true <= best_scalings(*floats(box), Budget()).factor <= true * (1 + 1e-9)
     beyond = IntervalMatrix.from_midrad(mid, shape * true * 1.002)
     assert justified(beyond, sign_flips) == "singular"
     assert justified(beyond, semidefinite) is None
@@ -36,7 +42,7 @@ def test_the_two_sides_bracket_the_true_factor(seed):
 
 def test_the_relaxation_proves_what_the_other_quick_tests_cannot():
     mid, shape = drawn(1, 40)
-    factor = nearest_singular(IntervalMatrix.from_midrad(mid, shape), Budget()).factor
+    factor = nearest_singular(*floats(IntervalMatrix.from_midrad(mid, shape)), Budget()).factor
     box = IntervalMatrix.from_midrad(mid, shape * factor * 0.85)
     assert justified(box, spectral_radius) is None and justified(box, singular_values) is None
     assert justified(box, semidefinite) == "regular"
@@ -46,7 +52,7 @@ def test_the_relaxation_proves_what_the_other_quick_tests_cannot():
 def test_scalings_for_a_narrower_box_prove_nothing_false():
     mid, shape = drawn(0, 5)
     true = turning_radius(mid, shape)
-    scalings = best_scalings(IntervalMatrix.from_midrad(mid, shape * true / 2), Budget())
+    scalings = best_scalings(*floats(IntervalMatrix.from_midrad(mid, shape * true / 2)), Budget())
     box = IntervalMatrix.from_midrad(mid, shape * true * 1.001)
     assert scalings.factor > 1
     assert justified(box, lambda *asked: semidefinite(*asked, scalings)) is None

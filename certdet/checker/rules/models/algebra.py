@@ -37,7 +37,7 @@ def box(region: Region, goal: ModelGoal, step: Field) -> Iterator[Task]:
     for (i, j), x in model.entries.items() if symmetric else ():
         need((y := model.entries.get((j, i))) is not None, "the model is not symmetric")
         if i < j and x != y:  # The two have one value, which the bounds of either hold.
-            pair = _Expansion(region, [x, model.entries[j, i]])
+            pair = Expansion(region, [x, model.entries[j, i]])
             need(pair.values[x] == pair.values[model.entries[j, i]], "the model is not symmetric")
             rows[j][i] = rows[i][j]
     goal.close(bound)
@@ -52,7 +52,7 @@ def zero(region: Region, goal: ModelGoal, step: Field) -> None:
 
 def product(region: Region, goal: ModelGoal, step: Field) -> Iterator[ModelTask]:
     """det is the signed product of the determinants of the groups of blocks."""
-    sign, blocks = _blocks(region.model, step)
+    sign, blocks = read_blocks(region.model, step)
     det = fmpq(sign), fmpq(sign)
     for group, own in _groups(step, blocks):
         start, entries = 0, dict[tuple[int, int], int]()
@@ -71,7 +71,7 @@ def product(region: Region, goal: ModelGoal, step: Field) -> Iterator[ModelTask]
 def expand(region: Region, goal: ModelGoal, step: Field) -> Iterator[ModelTask]:
     """Go on with the diagonal model of some factors, whose product is identically det."""
     model = region.model
-    sign, blocks = _blocks(model, step)
+    sign, blocks = read_blocks(model, step)
     names: dict[str, Any] = {
         p.name: model.names[p.name] for p in model.parameters if p.name in model.names
     }
@@ -82,7 +82,7 @@ def expand(region: Region, goal: ModelGoal, step: Field) -> Iterator[ModelTask]:
     diagonal = [x for own in factors for x in own]
     need(diagonal, "there is no factor")
     entries = [x for _, block in blocks for x in block.entries.values()]
-    expansion = _Expansion(region, entries, step["held"].flag(), angles, diagonal)
+    expansion = Expansion(region, entries, step["held"].flag(), angles, diagonal)
     algebra = expansion.algebra
     for (group, own), claimed in zip(groups, factors, strict=True):
         det, sign = expansion.determinant(sign, own), 1
@@ -95,9 +95,9 @@ def expand(region: Region, goal: ModelGoal, step: Field) -> Iterator[ModelTask]:
 
 def polynomial(region: Region, goal: ModelGoal, step: Field) -> Iterator[tuple[Piece, Any, Field]]:
     """det is a polynomial in some parameters, or a quotient of two, which other rules bound."""
-    sign, blocks = _blocks(region.model, step)
+    sign, blocks = read_blocks(region.model, step)
     entries = [x for _, block in blocks for x in block.entries.values()]
-    expansion = _Expansion(region, entries, held=True)
+    expansion = Expansion(region, entries, held=True)
     listed = step["parameters"].indices(len(region.ranges))
     top, bottom = expansion.in_parameters(expansion.determinant(sign * goal.sign, blocks), listed)
     spans = [region.ranges[k] for k in listed]
@@ -117,7 +117,7 @@ def polynomial(region: Region, goal: ModelGoal, step: Field) -> Iterator[tuple[P
 Blocks = list[tuple[Field, Model]]
 
 
-def _blocks(model: Model, step: Field) -> tuple[int, Blocks]:
+def read_blocks(model: Model, step: Field) -> tuple[int, Blocks]:
     """The step's diagonal blocks, and the sign that the product of their determinants needs."""
     parts = step["blocks"].items()
     sign, rows, columns = triangular_form(model.n, model.entries, parts)
@@ -142,7 +142,7 @@ def _groups(step: Field, blocks: Blocks) -> list[tuple[Field, Blocks]]:
     return groups
 
 
-class _Expansion:
+class Expansion:
     """The `values` of some entries, and of `further` expressions, defined where those are."""
 
     def __init__(

@@ -1,0 +1,135 @@
+"""The directions in which a box's midpoint is nearest to singular. These floats prove nothing.
+
+A direction U has entries in [-1, 1]. C + t·U∘R is singular where −1/t is an eigenvalue of C⁻¹(U∘R).
+With its null vectors w and x, the factor falls fastest towards the signs of −w·xᵀ.
+"""
+
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+from flint import fmpq, fmpq_mat
+
+from certdet.core import linear_algebra
+from certdet.core.budget import Budget, paced
+from certdet.core.floatbox import from_entries
+from certdet.core.rationals import float_nearest, times_power_of_two, to_rational
+from certdet.core.sparse import Entries, Places
+from certdet.exact import thresholds
+from certdet.exact.margin.factors import exponent_of
+from certdet.exact.margin.scaling import ScalableBox
+from certdet.exact.regularity.rounded import signs_of
+from certdet.exact.regularity.semidefinite import best_scalings
+from certdet.exact.regularity.sign_flips import nearest_singular
+from certdet.rigorous.inverses import approximate_inverse
+
+_WELL_INVERTED = 2.0**16
+_CLIMBS = 30
+_GAIN = 1 - 2.0**-40
+
+
+class Direction(NamedTuple):
+    """C + factor·shares∘R seems singular, with these null vectors once it is equilibrated."""
+
+    factor: Fraction
+    shares: np.ndarray
+    left: np.ndarray
+    right: np.ndarray
+
+
+class FloatMidpoint:
+    """The equilibrated midpoint's inverse, and the radius on a scale of its own.
+
+    So neither a tiny radius nor a vast one is lost. `inverse` is None if floats cannot give it.
+    """
+
+    def __init__(self, box: ScalableBox, symmetric: bool) -> None:
+        places, mid, rad = box.places, box.mid, box.rad
+        scaled = from_entries(Entries(places, mid, mid), scale=True)
+        self.rows, self.columns, self._symmetric = scaled.rows, scaled.columns, symmetric
+        shifts = (-scaled.rows[places.rows] - scaled.columns[places.columns]).tolist()
+        top = max(exponent_of(r) + shift for r, shift in zip(rad, shifts, strict=True) if r)
+        self._unit = times_power_of_two(1, -top)
+        self.radius = places.spread(_floats(rad, [shift - top for shift in shifts]), 0.0)
+        inverse = approximate_inverse(scaled.lower)
+        self.is_doubtful = inverse is None or np.abs(inverse).max() > _WELL_INVERTED
+        """Whether the midpoint may be singular."""
+        if self.is_doubtful and places.order <= thresholds.MARGIN_EXACT_INVERSE_ORDER:
+            inverse = self._exact_inverse(places, mid, shifts)
+        self.inverse = inverse
+
+    def _exact_inverse(
+        self, places: Places, mid: np.ndarray, shifts: list[int]
+    ) -> np.ndarray | None:
+        exact = fmpq_mat(places.order, places.order)
+        for i, j, x, shift in zip(*places[1:], mid, shifts, strict=True):
+            exact[int(i), int(j)] = fmpq(*times_power_of_two(x, shift).as_integer_ratio())
+        try:
+            entries = list(map(to_rational, linear_algebra.inverse(exact).entries()))
+        except ZeroDivisionError:
+            return None
+        top = max(exponent_of(x) for x in entries if x)
+        self._unit = times_power_of_two(self._unit, -top)
+        return _floats(entries, [-top] * len(entries)).reshape(places.order, -1)
+
+    @np.errstate(all="ignore")
+    def along(self, shares: np.ndarray) -> Direction | None:
+        """Where the line through the midpoint first meets a singular matrix, on either side."""
+        from scipy.linalg import eig
+
+        assert self.inverse is not None
+        try:
+            values, lefts, rights = eig(self.inverse @ (shares * self.radius), left=True)
+        except (np.linalg.LinAlgError, ValueError):
+            return None
+        real = np.where(np.abs(values.imag) <= np.abs(values.real) / 2**20, values.real, 0)
+        k = int(np.abs(real).argmax())
+        if real[k] == 0:
+            return None
+        left, right = lefts[:, k].real @ self.inverse, rights[:, k].real
+        factor = self._unit / Fraction(abs(real[k]))
+        return Direction(factor, shares * -np.sign(real[k]), left / np.abs(left).max(), right)
+
+    def climbed(self, shares: np.ndarray, budget: Budget) -> Direction | None:
+        """The best direction that following the null vectors' signs meets from this one."""
+        best = None
+        for _ in range(_CLIMBS):
+            found = self.along(shares)
+            if found is None or (best is not None and not found.factor < best.factor * _GAIN):
+                break
+            best, z = found, signs_of(found.right)
+            shares = np.outer(z if self._symmetric else signs_of(found.left), z)
+            if budget.out_of_time or abs((shares * best.shares).sum()) == shares.size:
+                break
+        return best
+
+    def nearest(self, budget: Budget) -> Direction | None:
+        """The best direction that a tabu search on the signs leads to."""
+        assert self.inverse is not None
+        if (signs := nearest_singular(self.inverse, self.radius, budget)) is None:
+            return None
+        y, z = signs.rows, signs.columns
+        starts = [np.outer(z, z), np.outer(y, y)] if self._symmetric else [np.outer(y, z)]
+        found = (self.climbed(shares, budget) for shares in starts)
+        return min(filter(None, found), key=lambda direction: direction.factor, default=None)
+
+    @np.errstate(all="ignore")
+    def by_spectral_radius(self) -> Fraction | None:
+        """About 1/ρ(|C⁻¹|R), below which every factor is regular."""
+        assert self.inverse is not None
+        return self._factor(1 / np.abs(np.linalg.eigvals(np.abs(self.inverse) @ self.radius)).max())
+
+    def by_relaxation(self, budget: Budget) -> Fraction | None:
+        """About the greatest factor that the semidefinite relaxation proves regular."""
+        assert self.inverse is not None
+        scalings = best_scalings(self.inverse, self.radius, budget)
+        return None if scalings is None else self._factor(scalings.factor)
+
+    def _factor(self, value: float) -> Fraction | None:
+        return self._unit * Fraction(value) if 0 < value < math.inf else None
+
+
+def _floats(values: np.ndarray | list[Fraction], shifts: list[int]) -> np.ndarray:
+    pairs = paced(zip(values, shifts, strict=True))
+    return np.array([float_nearest(times_power_of_two(x, shift)) for x, shift in pairs])

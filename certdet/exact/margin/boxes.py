@@ -1,0 +1,171 @@
+"""A box at every factor."""
+
+import math
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from functools import partial
+
+import numpy as np
+
+from certdet.core.budget import paced
+from certdet.core.errors import NotApplicable
+from certdet.core.grids import entrywise, sparse
+from certdet.core.integerbox import determinant
+from certdet.core.margin_result import Influence
+from certdet.core.matrix import IntervalMatrix
+from certdet.core.models.matrix import ParametricMatrix
+from certdet.core.rationals import float_nearest
+from certdet.core.results import RegularityResult
+from certdet.core.tridiagonal import Rows
+from certdet.exact import thresholds
+from certdet.exact.margin import rank_one
+from certdet.exact.margin.box_directions import Direction, FloatMidpoint
+from certdet.exact.margin.factors import decimal_between, simple_near, turning_factor
+from certdet.exact.margin.family import Family
+from certdet.exact.margin.influence import entry_influence, null_vectors
+from certdet.exact.margin.scaling import ScalableBox
+from certdet.exact.margin.standing import Standing
+from certdet.exact.margin.unbounded import constant_determinant, nowhere_singular
+from certdet.exact.regularity.evidence import annihilating, between
+from certdet.exact.request import Request
+from certdet.exact.strategy.large_boxes import supervised
+from certdet.exact.strategy.regularity import decide_regularity
+
+_NOISE = 2.0**-46
+_ROOM = Fraction(1, 2**22)
+"""The floating tests of regularity need about this share of the factor to spare."""
+
+
+class BoxFamily(Family):
+    """C ± tR, in the storage of the box and with its symmetry."""
+
+    def __init__(self, box: IntervalMatrix) -> None:
+        self._box, self._scalable = box, ScalableBox(box)
+        self._floats: FloatMidpoint | None = None
+        self._direction: Direction | None = None
+        if box.order <= thresholds.ALL_SIGNS_ORDER and not box.symmetric:
+            self.first_halvings = 64  # Every factor is as cheap to decide.
+
+    def decide(self, factor: Fraction, standing: Standing, request: Request) -> None:
+        box = self._scalable.at(factor)
+        standing.take(factor, supervised(box, request, partial(decide_regularity, box, request)))
+
+    def begin(self, standing: Standing, request: Request) -> Iterator[Fraction]:
+        box, budget = self._box, request.budget
+        if box.order <= thresholds.MARGIN_FLOAT_ORDER:
+            self._floats = FloatMidpoint(self._scalable, box.symmetric)
+        if (
+            self._floats is None or self._floats.is_doubtful
+        ) and not self._scalable.central_determinant:
+            standing.take(Fraction(0), RegularityResult("singular", self._scalable.midpoint))
+            return
+        standing.take(Fraction(0), RegularityResult("regular"))
+        if not box.symmetric and rank_one.enumerated(self._scalable, standing, request):
+            return
+        if self._floats is not None and self._floats.inverse is None:
+            self._floats = None
+        if self._floats is not None:
+            self._confirm(self._floats.nearest(budget), standing, request)
+        if standing.singular is None:
+            self._prove_unbounded(standing)
+        if self._floats is not None and self.first_halvings == 1:
+            yield from self._easily_regular(self._floats, standing, request)
+
+    def _prove_unbounded(self, standing: Standing) -> None:
+        try:
+            proof = constant_determinant(self._scalable)
+        except NotApplicable:
+            return
+        if proof is None and self._box.symmetric:
+            proof = nowhere_singular(ParametricMatrix.from_box(self._box))
+        self.has_singular_member = proof is None and not self._box.symmetric
+        if proof is not None:
+            standing.lower, standing.unbounded = math.inf, proof
+
+    def _easily_regular(
+        self, floats: FloatMidpoint, standing: Standing, request: Request
+    ) -> Iterator[Fraction]:
+        """The factors of the two polynomial tests; and for a symmetric box, that of all members."""
+        estimates: list[Callable[[], Fraction | None]] = [floats.by_spectral_radius]
+        estimates.append(partial(floats.by_relaxation, request.budget))
+        if self._box.symmetric:
+            relaxed = FloatMidpoint(self._scalable, symmetric=False)
+            estimates.append(lambda: getattr(relaxed.nearest(request.budget), "factor", None))
+        for estimate in estimates:
+            if standing.reaches(standing.top, max(request.tolerance, 4 * _ROOM)):
+                return
+            request.budget.require_left()
+            if (factor := estimate()) is not None:
+                yield decimal_between(factor * (1 - 2 * _ROOM), factor * (1 - _ROOM))
+
+    def improve(self, standing: Standing, request: Request) -> None:
+        if self._floats is not None and standing.singular is not None:
+            start = self._shares(Fraction(standing.upper), standing.singular)
+            self._confirm(self._floats.climbed(start, request.budget), standing, request)
+
+    def _entries(self, singular: RegularityResult) -> np.ndarray:
+        """Those of the singular member, or of one beside it, at the places of the box."""
+        member = singular.witnesses[0] if singular.witnesses else singular.witness
+        assert member is not None
+        return sparse(member).at(*self._scalable.places[1:])
+
+    def _shares(self, factor: Fraction, singular: RegularityResult) -> np.ndarray:
+        """The direction from the midpoint to that member."""
+        scalable = self._scalable
+        moved = paced(zip(self._entries(singular), scalable.mid, scalable.rad, strict=True))
+        shares = [float_nearest(r and (x - c) / (factor * r)) for x, c, r in moved]
+        return scalable.places.spread(np.array(shares), 0.0)
+
+    def _confirm(self, found: Direction | None, standing: Standing, request: Request) -> None:
+        """Note an exactly singular member just beyond the one that floats propose."""
+        close = request.tolerance / 4
+        if found is None or not found.factor < standing.upper * (1 - close):
+            self._direction = self._direction if found is None else found
+            return
+        self._direction = found
+        if not self._box.symmetric and simple_near(found.factor) is None:
+            factor = decimal_between(found.factor * (1 + close / 2), found.factor * (1 + close))
+            if (verdict := self._mapping_to_zero(factor, found.right)) is not None:
+                return standing.take(factor, verdict)
+        shares = found.shares[self._scalable.places[1:]]
+        steps = entrywise(np.multiply, self._scalable.rad, np.frompyfunc(Fraction, 1, 1)(shares))
+        side = 1 if self._scalable.central_determinant > 0 else -1
+
+        def member(factor: Fraction) -> Rows:
+            return self._scalable.moved(factor, steps)
+
+        def value(factor: Fraction) -> tuple[Fraction, Fraction]:
+            return (det := side * determinant(member(factor))), det
+
+        if (turn := turning_factor(value, found.factor, close, request.budget)) is not None:
+            ends = member(Fraction(0)), member(turn)
+            standing.take(
+                turn, between(self._scalable.at(turn), *ends, "sign-flips", request.budget)
+            )
+
+    def _mapping_to_zero(self, factor: Fraction, x: np.ndarray) -> RegularityResult | None:
+        """A member with this null vector of floats, or with it less its noise."""
+        assert self._floats is not None
+        box = self._scalable.at(factor)
+        for vector in (x, np.where(np.abs(x) > _NOISE * np.abs(x).max(), x, 0)):
+            fractions, powers = np.frexp(vector)
+            powers = powers - self._floats.columns
+            whole = np.ldexp(fractions, 53).astype(np.int64).astype(object)
+            shifts = np.maximum(powers - powers[vector != 0].min(), 0).astype(object)
+            if (found := annihilating(box, whole << shifts, "sign-flips")) is not None:
+                return found
+        return None
+
+    def close(self, standing: Standing, request: Request) -> None:
+        if self._direction is not None and not self._box.symmetric:
+            rank_one.searched(self._scalable, self._direction.left, standing, request)
+
+    def influence(self, factor: Fraction, singular: RegularityResult) -> list[Influence]:
+        scalable, found = self._scalable, None
+        if self._floats is not None:
+            found = self._floats.along(self._shares(factor, singular))
+        if self._floats is None or found is None:
+            weights = null_vectors(scalable, self._entries(singular))
+        else:
+            weights = found.left, self._floats.radius[scalable.places[1:]], found.right
+        return entry_influence(scalable, *weights)
