@@ -97,10 +97,12 @@ def _outward(lower: np.ndarray, upper: np.ndarray, shifts: np.ndarray) -> tuple[
 
 
 def _exponent(value: Fraction) -> int:
-    """An e with 2^(e-2) < |value| < 2^e."""
-    if not value:
+    """The e with 2^(e-1) ≤ |value| < 2^e, which is what `frexp` gives for a float."""
+    top, bottom = value.numerator, value.denominator
+    if not top:
         return _ZERO_EXPONENT
-    return value.numerator.bit_length() - value.denominator.bit_length() + 1
+    e = top.bit_length() - bottom.bit_length()
+    return e + (abs(top) >> e >= bottom if e >= 0 else abs(top) << -e >= bottom)
 
 
 _exponents = np.frompyfunc(_exponent, 1, 1)

@@ -8,6 +8,7 @@ import pytest
 
 import certdet
 from certdet import InputError, IntervalMatrix
+from certdet.core import floatbox
 from certdet.core.budget import Watcher, watched_by
 from tests.exact.samples import random_box
 
@@ -36,7 +37,9 @@ def test_each_block_has_its_own_search(tmp_path):
 
 
 @pytest.mark.parametrize("order", [slice(None), slice(None, None, -1)])
-def test_an_open_window_resumes_under_another_spelling_of_the_box(tmp_path, order):
+def test_an_open_window_resumes_under_another_scaling_of_the_box(tmp_path, monkeypatch, order):
+    exponents, odd = floatbox._larger_exponents, np.arange(8)[:, None] % 2
+    monkeypatch.setattr(floatbox, "_larger_exponents", lambda *ends: exponents(*ends) + odd)
     rng = np.random.default_rng(0)
     mid = rng.integers(-3, 4, (8, 6)) @ rng.integers(-3, 4, (6, 8))
     floats = IntervalMatrix.from_midrad(mid.astype(float), "0.0003")

@@ -33,7 +33,8 @@ class DenseViews(Views):
         self.order = len(first)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return DenseViews, (self._first, self._second, self._midrad)
+        """One radius for all entries stays one number, which has the quicker views."""
+        return _broadcast, (self._first, _distinct(self._second), self._midrad)
 
     @cached_property
     def ends(self) -> tuple[Rows, Rows]:
@@ -191,6 +192,10 @@ class WidenedViews(DenseViews):
             (_, rows, columns), values = self._listed.places, self._listed.values
             differs = self._listed.places.spread(self._listed.at(columns, rows) != values, False)
             _refuse(differs | differs.T, ASYMMETRIC)
+
+
+def _broadcast(first: np.ndarray, second: np.ndarray, midrad: bool) -> DenseViews:
+    return DenseViews(frozen(first), np.broadcast_to(second, first.shape), midrad)
 
 
 def _widened(midpoint: SparseRows, radius: Fraction) -> WidenedViews:
