@@ -131,6 +131,8 @@ SYMMETRIC_WITNESS_ORDER = 100
 """Up to this order a climb and its exact determinant are quick enough after the time is up."""
 SYMMETRIC_PATIENCE = 300
 """Nodes spent, beyond as many again as met the tolerance, on showing that an end is exact."""
+SYMMETRIC_TOP_REPEATS = 8
+"""Once so many climbs have ended on the same highest top, more random starts rarely beat it."""
 SYMMETRIC_STOPPED_PROOF = 200_000
 """Numbers in the proof of a stopped end. Its polynomial steps are slow to check."""
 POLYNOMIAL_ORDER = 4
@@ -139,6 +141,9 @@ POLYNOMIAL_COEFFICIENTS = 3**11
 POLYNOMIAL_SIZES = ((7, (11, 11)), (10, (9, 10)), (24, (6, 7)), (64, (5, 6)), (math.inf, (3, 4)))
 """Up to each order, log₃ of the Bernstein coefficients allowed at first, and after many halvings.
 These keep the building of a polynomial to about a second."""
+POLYNOMIAL_MINORS_ORDER = 10
+"""Up to this order, with about as many free entries as rows, an expansion by minors is several
+times as quick as elimination."""
 ALWAYS_NEWTON = 6
 """With so few free entries, a look for an inner optimum costs little beside a split."""
 EXACT_COFACTOR_ORDER = 60

@@ -44,7 +44,7 @@ def test_a_stopped_symmetric_search_resumes_where_it_was(tmp_path, box, prove):
         "certificate": tmp_path / "proof" if prove else None,
     }
     runs = [spent_on(certdet.hull, box, node_limit=nodes // 3, **options)]
-    while runs[-1][0].status == "stopped" and len(runs) < 6:
+    while runs[-1][0].status != "exact" and len(runs) < 6:
         runs.append(spent_on(certdet.hull, box, node_limit=nodes // 3, **options))
         assert runs[-1][0].outer in runs[-2][0].outer and runs[-2][0].inner in runs[-1][0].inner
     assert len(runs) > 1

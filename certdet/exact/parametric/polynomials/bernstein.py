@@ -8,6 +8,7 @@ are, up to a positive factor, the coefficients of the first and second derivativ
 import math
 from fractions import Fraction
 from functools import cache
+from itertools import chain
 
 import numpy as np
 from flint import fmpq_mpoly, fmpz, fmpz_poly
@@ -30,6 +31,22 @@ def _conversion(degree: int) -> tuple[np.ndarray, int]:
     rows = [[ratio(c[j], math.comb(degree, j)) for c in columns] for j in range(degree + 1)]
     scale = math.lcm(*(x.denominator for row in rows for x in row))
     return np.array([[int(x * scale) for x in row] for row in rows], dtype=object), scale
+
+
+def _converted(c: np.ndarray) -> np.ndarray:
+    """From the powers of one variable, which are the rows, to its Bernstein coefficients.
+
+    They are laid out afresh, so that the next variable comes last and NumPy's loops stay long.
+    """
+    if len(c) > 3:
+        return np.dot(_conversion(len(c) - 1)[0].astype(c.dtype), c)
+    new = np.empty(c.shape, c.dtype)
+    even = c[0] + c[2] if len(c) == 3 else c[0]
+    np.subtract(even, c[1], out=new[0])
+    np.add(even, c[1], out=new[-1])
+    if len(c) == 3:
+        np.subtract(c[0], c[2], out=new[1])
+    return new
 
 
 class Bernstein:
@@ -56,19 +73,14 @@ class Bernstein:
         self.unit = ratio(1 << shift, common * scale)
         self.error = scale * len(integers) if shift else 0
         shape = [degrees[k] + 1 for k in self.axes]
-        self.values = np.zeros(shape, dtype=np.int64 if shift == excess else object)
+        values = np.zeros(shape, dtype=np.int64 if shift == excess else object)
         if integers:
-            powers = np.array([list(map(int, m)) for m in varying.monoms()])[:, self.axes]
-            self.values[tuple(powers.T)] = [c >> shift for c in integers]
-        for axis in range(len(shape)):
-            c = self._along(axis)
-            if len(c) == 2:
-                c[0], c[1] = c[0] - c[1], c[0] + c[1]
-            elif len(c) == 3:
-                even = c[0] + c[2]
-                c[0], c[1], c[2] = even - c[1], c[0] - c[2], even + c[1]
-            else:
-                c[:] = np.tensordot(_conversion(len(c) - 1)[0].astype(c.dtype), c, 1)
+            powers = np.fromiter(map(int, chain.from_iterable(varying.monoms())), np.intp)
+            places = powers.reshape(len(integers), -1).T[self.axes]
+            values[tuple(places)] = [c >> shift for c in integers]
+        for size in reversed(shape):
+            values = _converted(values.reshape(-1, size).T)
+        self.values = values.reshape(shape)
         self._top = int(self.values.max())
 
     def _along(self, axis: int) -> np.ndarray:

@@ -4,14 +4,15 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 
 from certdet.core.proofs import Json, Signs, Step
-from certdet.core.rationals import float_down, float_up, times_power_of_two
+from certdet.core.rationals import float_down, float_up, ratio, times_power_of_two
 from certdet.exact import rules, thresholds
 from certdet.exact.determinant.sign_search.enclosures import float_enclosures
-from certdet.exact.parametric.symmetric.polynomial_regions import EntriesRegion, affordable
+from certdet.exact.parametric.symmetric.polynomial_regions import affordable
 from certdet.exact.parametric.symmetric.regions import Context, Region, SymmetricMember
 from certdet.exact.parametric.symmetric.subbox import Entry, SubBox
 from certdet.rigorous.cofactors import Cofactors
@@ -20,6 +21,28 @@ from certdet.rigorous.faces import FloatFaces, root_state
 from certdet.rigorous.float_cofactors import choose_border, floating_cofactors
 from certdet.search.problem import Explored
 from certdet.search.proof_tree import Hole
+
+_BALANCING_ROUNDS = 12
+
+
+@lru_cache(4096)
+def _covering(low: tuple[int, int], high: tuple[int, int], shift: int) -> tuple[float, float]:
+    """A centre and a radius for a range times 2^shift. Halving meets the same ranges often.
+
+    The ends are pairs of integers, since a Fraction is slow to hash.
+    """
+    lower, upper = (times_power_of_two(ratio(*end), shift) for end in (low, high))
+    centre = float_down((lower + upper) / 2)
+    return centre, float_up(upper - Fraction(centre))
+
+
+def _balance(size: np.ndarray) -> np.ndarray:
+    """Factors that bring the sum of each row and column to about 1, by Sinkhorn's iteration."""
+    size, columns = np.maximum(size, 2.0**-100), np.ones(len(size))
+    for _ in range(_BALANCING_ROUNDS):
+        rows = 1 / (size @ columns)
+        columns = 1 / (rows @ size)
+    return np.outer(rows, columns)
 
 
 @dataclass(frozen=True)
@@ -56,19 +79,18 @@ class CofactorRegion:
                 return context.divided(rules.Fix(hints, Signs(signs), Hole(0)), below)
             guide = guide or cofactors
         if affordable(box, self.splits if guide else math.inf):
-            return context.divided(Hole(0), EntriesRegion.of(box, sign))
-        return self._divided(context, self._heaviest(radius, guide), centre, radius)
+            return context.divided(Hole(0), context.as_polynomial(box))
+        return self._divided(context, self._heaviest(centre, radius, guide), centre, radius)
 
     def _midrad(self, faces: FloatFaces) -> tuple[np.ndarray, np.ndarray]:
         """A centre and a radius that cover the sub-box, equilibrated as the whole box is."""
         centre, radius = faces.midrad(self.box.state)
         scaled = faces.box
         for (a, b), (low, high) in self.box.cuts.items():
-            for i, j in {(a, b), (b, a)}:
-                shift = -(scaled.rows[i] + scaled.columns[j])
-                lower, upper = times_power_of_two(low, shift), times_power_of_two(high, shift)
-                centre[i, j] = float_down((lower + upper) / 2)
-                radius[i, j] = float_up(upper - Fraction(centre[i, j]))
+            ends = low.as_integer_ratio(), high.as_integer_ratio()
+            for at in ((a, b), (b, a)):
+                shift = -int(scaled.rows[at[0]] + scaled.columns[at[1]])
+                centre[at], radius[at] = _covering(*ends, shift)
         return centre, radius
 
     def _enclosures(
@@ -84,12 +106,15 @@ class CofactorRegion:
                 if precise := precise_cofactors(matrix, state, border):
                     yield precise
 
-    def _heaviest(self, radius: np.ndarray, guide: Cofactors | None) -> Entry:
-        """The entry that costs the bound most. One that needs no halving counts double."""
-        weight = radius * (1 + np.eye(len(radius)))
-        if guide is not None and guide.lower.dtype != object:
-            weight = weight * (guide.upper - guide.lower)
-        elif guide is None:
+    def _heaviest(self, centre: np.ndarray, radius: np.ndarray, guide: Cofactors | None) -> Entry:
+        """The entry that costs the bound most. One that needs no halving counts double.
+
+        Scaling the rows and columns changes no weight but by a common factor.
+        """
+        floating = guide is not None and guide.lower.dtype != object
+        spread = guide.upper - guide.lower if guide and floating else _balance(abs(centre) + radius)
+        weight = radius * spread * (1 + np.eye(len(radius)))
+        if guide is None:
             weight = weight + 4 * np.eye(len(radius))
         place = np.where(np.triu(self.box.free), weight + weight.T, -1).argmax()
         return divmod(int(place), len(radius))

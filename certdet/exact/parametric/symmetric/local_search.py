@@ -15,6 +15,9 @@ class LocalSearch:
         self.lower = scaled.lower
         self.width = np.where(box.free, scaled.upper - scaled.lower, 0.0)
         self._random = np.random.default_rng(0)
+        self._top = -2.0, 0.0
+        self.repeats = 0
+        """How many of all the climbs so far have ended at the greatest height."""
 
     def best_member(self, budget: Budget, restarts: int = 0) -> SubBox:
         """The best member from a climb that starts at the midpoint, or from random starts."""
@@ -26,10 +29,17 @@ class LocalSearch:
                 places = self._climb(start, budget)
                 if (height := self._height(places)) > top:
                     best, top = places, height
+                self._count(height)
                 if budget.out_of_time:
                     break
         places = np.where(self.width > 0, np.round(best * 2**20) / 2**20, 0)
         return self.box.at(self._mirrored(places))
+
+    def _count(self, height: tuple[float, float]) -> None:
+        if height[0] == self._top[0] and abs(height[1] - self._top[1]) < 2.0**-30:
+            self.repeats += 1
+        elif height > self._top:
+            self._top, self.repeats = height, 1
 
     @staticmethod
     def _mirrored(values: np.ndarray) -> np.ndarray:

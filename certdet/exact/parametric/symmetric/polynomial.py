@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx
 
 from certdet.core import linear_algebra
+from certdet.exact import thresholds
 from certdet.exact.parametric.polynomials.algebra import Work, to_flint
-from certdet.exact.parametric.polynomials.determinants import by_elimination
+from certdet.exact.parametric.polynomials.determinants import by_elimination, by_minors
 from certdet.exact.parametric.symmetric.subbox import Entry, SubBox
 
 
@@ -42,4 +43,7 @@ def determinant_polynomial(box: SubBox, entries: Sequence[Entry]) -> fmpq_mpoly:
     for (i, j), variable in zip(entries, ring.gens(), strict=True):
         a, b = moving.index(i), moving.index(j)
         grid[a][b] = grid[b][a] = grid[a][b] + variable
-    return factor * by_elimination(grid, Work())
+    if len(grid) > min(len(entries) + 1, thresholds.POLYNOMIAL_MINORS_ORDER):
+        return factor * by_elimination(grid, Work())
+    listed = [{j: x for j, x in enumerate(row) if x != 0} for row in grid]
+    return by_minors(listed, ring.constant(factor), Work(), 0, lambda minor: minor)

@@ -59,9 +59,8 @@ class EntriesRegion(PolynomialRegion[DeterminantPolynomial]):
     """A polynomial region whose variables are the free entries of a sub-box."""
 
     @classmethod
-    def of(cls, box: SubBox, sign: int) -> "EntriesRegion":
-        whole = DeterminantPolynomial(box, sign)
-        return cls.covering(whole, [box.range(entry) for entry in whole.entries])
+    def of(cls, whole: DeterminantPolynomial) -> "EntriesRegion":
+        return cls.covering(whole, [whole.box.range(entry) for entry in whole.entries])
 
     @property
     def box(self) -> SubBox:

@@ -1,5 +1,6 @@
 """What the regions of the symmetric search share."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -38,6 +39,7 @@ class Context(Prospect):
     budget: Budget
     prove: bool
     solver: Solver
+    as_polynomial: Callable[[SubBox], "Region"]
 
 
 class Region(Protocol):

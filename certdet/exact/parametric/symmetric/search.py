@@ -43,7 +43,7 @@ class SymmetricProblem(EndProblem[Region, SymmetricMember]):
             nodes = thresholds.RELAX_GROWTH * _relax_after(self.matrix.order)
             return [self.root(CofactorRegion(box)), self.root(Relaxation(box, nodes), "relaxed")]
         if box.free.any() and affordable(box, 0):
-            return [self.root(EntriesRegion.of(box, self.sign))]
+            return [self.root(self._as_polynomial(box))]
         return [self.root(CofactorRegion(box))]
 
     def value(self, point: SymmetricMember) -> Fraction:
@@ -67,10 +67,11 @@ class SymmetricProblem(EndProblem[Region, SymmetricMember]):
         self, node: Node[Region], best: Best, budget: Budget, prove: bool
     ) -> Explored[Region]:
         budget.spend()
-        context = Context(node.bound, best, self.sign, self._faces, budget, prove, self.solver)
-        explored = node.region.explore(context)
+        means = self._faces, budget, prove, self.solver, self._as_polynomial
+        explored = node.region.explore(Context(node.bound, best, self.sign, *means))
         self.explored += 1
-        if self.explored >= 32 and self.explored.bit_count() == 1:
+        due = self.explored >= 32 and self.explored.bit_count() == 1
+        if due and self._local_search.repeats < thresholds.SYMMETRIC_TOP_REPEATS:
             restarts = min(self.explored // 8, 100)
             best.offer(SymmetricMember(self._local_search.best_member(budget.enclosing, restarts)))
         return replace(explored, method=explored.method or "symmetric")
@@ -78,10 +79,6 @@ class SymmetricProblem(EndProblem[Region, SymmetricMember]):
     @cached_property
     def _faces(self) -> FloatFaces:
         return FloatFaces(self.matrix)
-
-    def __getstate__(self) -> dict[str, Any]:
-        """A worker must divide as this process does, and its copy of the box may scale apart."""
-        return super().__getstate__() | {"_faces": self._faces}
 
     @cached_property
     def _local_search(self) -> LocalSearch:
@@ -96,9 +93,12 @@ class SymmetricProblem(EndProblem[Region, SymmetricMember]):
         box = SubBox.parse(self.matrix, text)
         return Relaxation(box, data["nodes"]) if "nodes" in data else CofactorRegion(box, **data)
 
+    def _as_polynomial(self, box: SubBox) -> EntriesRegion:
+        return EntriesRegion.of(self._polynomial(box.text))
+
     @cached_property
     def _polynomial(self) -> Any:
-        """Many regions share one polynomial, which is slow to build."""
+        """Many regions share one polynomial, which a worker should build only once."""
 
         def load(text: str) -> DeterminantPolynomial:
             return DeterminantPolynomial(SubBox.parse(self.matrix, text), self.sign)

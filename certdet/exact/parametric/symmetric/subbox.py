@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -17,6 +17,13 @@ from certdet.search.proof_tree import parse_bound
 Entry = tuple[int, int]
 """An entry on or above the diagonal, which stands for its mirror image too."""
 Range = tuple[Fraction, Fraction]
+
+
+@lru_cache(4096)
+def _parse_cut(text: str) -> tuple[Entry, Range]:
+    """The regions that a worker is sent have most of their cuts in common."""
+    i, j, low, high = text.split(",")
+    return (int(i), int(j)), (parse_bound(low), parse_bound(high))
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,9 +57,7 @@ class SubBox:
     def parse(cls, matrix: IntervalMatrix, text: str) -> "SubBox":
         """The inverse of `text`."""
         state, *cuts = text.split(" ")
-        fields = (cut.split(",") for cut in cuts)
-        ranges = {(int(i), int(j)): (parse_bound(a), parse_bound(b)) for i, j, a, b in fields}
-        return cls(matrix, parse_signs(state, (matrix.order,) * 2), ranges)
+        return cls(matrix, parse_signs(state, (matrix.order,) * 2), dict(map(_parse_cut, cuts)))
 
     @cached_property
     def free(self) -> np.ndarray:

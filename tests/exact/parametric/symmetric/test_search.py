@@ -10,6 +10,7 @@ from certdet import IntervalMatrix
 from certdet.core.budget import Budget, Watcher, watched_by
 from certdet.core.errors import NotApplicable
 from certdet.exact import thresholds
+from certdet.exact.parametric.symmetric.cofactor_regions import CofactorRegion
 from certdet.exact.parametric.symmetric.relaxation import Relaxation
 from certdet.exact.parametric.symmetric.search import SymmetricProblem
 from certdet.exact.parametric.symmetric.subbox import SubBox
@@ -260,3 +261,14 @@ def test_a_worker_divides_a_region_as_the_coordinator_does():
 
     assert len(parts(here)) == 2
     assert parts(pickle.loads(pickle.dumps(here))) == parts(here)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_entry_to_divide_does_not_hang_on_the_scaling(seed):
+    rng = np.random.default_rng(seed)
+    mid, radius = (np.triu(x, 1) + np.triu(x, 1).T for x in rng.uniform(0.2, 1, (2, 6, 6)))
+    region = CofactorRegion(SubBox.whole(IntervalMatrix.from_midrad(mid, radius, symmetric=True)))
+    scale = np.outer(*2.0 ** rng.integers(-2, 1, (2, 6)))
+    assert region._heaviest(mid * scale, radius * scale, None) == region._heaviest(
+        mid, radius, None
+    )
