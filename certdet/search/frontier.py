@@ -28,6 +28,7 @@ class Frontier:
         self.jobs = 0
         """How many jobs it has given out, in earlier runs too. They name the nodes."""
         self.progress = Progress(root.bound, waiting=1)
+        self._last_job_nodes = 0
 
     @property
     def open(self) -> list[OpenNode]:
@@ -67,7 +68,8 @@ class Frontier:
             return None
         if self.problem.schedule.best_first or len(wanted) <= schedule.SORTED_UP_TO:
             wanted.sort(key=by_rank)
-        count = min(-(-len(wanted) // share), schedule.MOST_LENT)
+        most = schedule.MOST_LENT if share == 1 else schedule.LEAST_LENT + self._last_job_nodes
+        count = min(-(-len(wanted) // share), most, schedule.MOST_LENT)
         # Every other job then still finds good nodes near the top.
         picked = slice(len(wanted) - 1 - (count - 1) * share, None, share)
         self.jobs += 1
@@ -82,6 +84,7 @@ class Frontier:
         self.fragments |= outcome.fragments
         self.waiting += outcome.left
         del self.lent[job]
+        self._last_job_nodes = outcome.nodes
         self.progress.methods |= outcome.methods - {""}
         self.progress.nodes += outcome.nodes
         self.progress.seconds += outcome.seconds - outcome.compiling

@@ -10,10 +10,12 @@ JOB_NODES = 500
 """Under a node limit, jobs end by count and not by the clock, so that the run is repeatable."""
 HURRY = 10
 """While workers are idle a job is so many times shorter, to bring its open nodes back."""
-ALONE_SECONDS = 1.0
-"""Local workers take about so long to start, so they do only if the search outlasts that."""
+ALONE_SECONDS = 0.25
+"""Local workers start once a search has outlasted this, which is more than they can delay it."""
 MOST_LENT = 512
 """Nodes in one job. It rarely gets through as many, and sends the rest back."""
+LEAST_LENT = 32
+"""Sending nodes takes time, so a worker gets this many more than the last job explored."""
 SORTED_UP_TO = 4000
 """With more open nodes a depth-first search stops starting from the best, to keep memory flat."""
 
