@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from math import ldexp
 
 import numpy as np
@@ -31,7 +32,7 @@ class FloatBox:
     rows: np.ndarray
     columns: np.ndarray
 
-    @property
+    @cached_property
     def exponent(self) -> int:
         """The power of two that the scaling took out of the determinant."""
         return int(self.rows.sum() + self.columns.sum())

@@ -10,12 +10,13 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
+from gmpy2 import mpq
 
+from certdet.core.long_fractions import from_gmp
 from certdet.core.proofs import Floats, Record
-from certdet.rigorous.mpfr_intervals import exactly, exp_up
+from certdet.rigorous.inverses import Pair
+from certdet.rigorous.mpfr_intervals import exp_up
 from certdet.rigorous.rounding import MARGIN, UNIT
-
-Pair = tuple[Fraction, Fraction]
 
 MOST_DRIFT = 200
 """With more, the bounds on the determinant say nothing of use."""
@@ -65,10 +66,10 @@ class Cofactors:
         self.bordered = len(inverse.centre) > n
         deviation = inverse.deviation * MARGIN + abs(inverse.centre) * (4 * UNIT)
         low, high = inverse.centre - deviation, inverse.centre + deviation
-        self._factor = Fraction(1), Fraction(1)
+        self._factor = mpq(1), mpq(1)
         if self.bordered:
             z = low[n:, n:], high[n:, n:]
-            self._factor = exactly(z[0][0, 0]), exactly(z[1][0, 0])
+            self._factor = mpq(z[0][0, 0]), mpq(z[1][0, 0])
             zp = interval_product(z, (low[:n, :n], high[:n, :n]), inverse.tiny)
             qw = interval_product(
                 (low[:n, n:], high[:n, n:]), (low[n:, :n], high[n:, :n]), inverse.tiny
@@ -79,7 +80,7 @@ class Cofactors:
             self._factor = -self._factor[1], -self._factor[0]
         self.lower, self.upper = low.T, high.T
         slope = (np.maximum(-self.lower, self.upper) * radius).sum()
-        self._slope = exactly(slope * MARGIN + inverse.tiny)
+        self._slope = mpq(slope * MARGIN + inverse.tiny)
 
     def signs(self, sign: int) -> np.ndarray:
         """1 where s · det never falls as the entry grows, else -1 where it never rises, else 0."""
@@ -95,7 +96,7 @@ class Cofactors:
         factor = max(sign * x for x in self._factor)
         product = factor * (large * growth if factor > 0 else small / growth)
         centre = max(sign * x for x in self.inverse.centre_det)
-        return min(product, centre + large * growth * self._slope)
+        return from_gmp(min(product, centre + large * growth * self._slope))
 
 
 def interval_product(a: Any, b: Any, tiny: float) -> tuple[Any, Any]:

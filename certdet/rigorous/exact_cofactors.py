@@ -13,7 +13,7 @@ from flint import fmpq, fmpq_mat
 
 from certdet.core import linear_algebra
 from certdet.core.matrix import IntervalMatrix
-from certdet.core.rationals import ratio, times_power_of_two
+from certdet.core.rationals import times_power_of_two
 from certdet.rigorous.cofactors import MOST_DRIFT, CofactorHints, Cofactors, Inverse
 from certdet.rigorous.float_cofactors import Border, border_hint
 from certdet.rigorous.rounding import MARGIN, Breakdown
@@ -32,12 +32,12 @@ def precise_cofactors(
     upper = np.where(state < 0, box.lower, box.upper)
     doubled = np.array([[2 * scale] for scale in box.scales], dtype=object)
     rows = _quotients(lower + upper, doubled).tolist()
-    centre_det = det = _fraction(linear_algebra.det(fmpq_mat(rows)))
+    centre_det = det = _determinant(rows)
     if border is not None:
         column = _unscaled(border[0], matrix.views.scaled.rows)
         rows = [[*row, x] for row, x in zip(rows, column, strict=True)]
         rows.append([*_unscaled(border[1], matrix.views.scaled.columns), 0])
-        det = _fraction(linear_algebra.det(fmpq_mat(rows)))
+        det = _determinant(rows)
     if det == 0:
         return None
     with gmpy2.context(precision=53, round=gmpy2.RoundUp):
@@ -87,8 +87,9 @@ def rounding_matters(
     return False
 
 
-def _fraction(value: Any) -> Fraction:
-    return ratio(value.p, value.q)
+def _determinant(rows: list[list[Any]]) -> gmpy2.mpq:
+    value = linear_algebra.det(fmpq_mat(rows))
+    return gmpy2.mpq(int(value.p), int(value.q))
 
 
 def _unscaled(vector: np.ndarray, exponents: np.ndarray) -> list[Any]:

@@ -1,15 +1,14 @@
 """An enclosure of the inverse over a part of a box, in binary64."""
 
-from fractions import Fraction
-
 import numpy as np
+from gmpy2 import mpq
 from scipy.linalg import lapack
 
 from certdet.core.floatbox import FloatBox
 from certdet.core.proofs import Floats
-from certdet.core.rationals import times_power_of_two
 from certdet.rigorous.cofactors import MOST_DRIFT, BorderHint, CofactorHints, Cofactors, Inverse
 from certdet.rigorous.inverses import inverse_and_determinant, residual_bound
+from certdet.rigorous.mpfr_intervals import shifted
 from certdet.rigorous.rounding import TINY, UNIT, matmul, padded
 from certdet.rigorous.series import series_bound
 
@@ -40,16 +39,17 @@ def floating_cofactors(
         drift = (g.trace() + series.trace()) / 2 + residual.trace() + (series.T * residual).sum()
         if drift > MOST_DRIFT:
             return None
-        det = times_power_of_two(det[0], box.exponent), times_power_of_two(det[1], box.exponent)
+        det = shifted(det[0], box.exponent), shifted(det[1], box.exponent)
         centre_det = det
         if border is not None:
             column = residual @ size[:, n]
-            error = Fraction(padded(float(column[n] + series[n] @ column)))
-            ends = [(Fraction(inverse[n, n]) + e) * d for e in (-error, error) for d in det]
+            error = mpq(padded(float(column[n] + series[n] @ column)))
+            ends = [(mpq(inverse[n, n]) + e) * d for e in (-error, error) for d in det]
             centre_det = min(ends), max(ends)
 
         def hints() -> CofactorHints:
-            shifts = (np.append(-x, 0)[: len(point)] for x in (box.columns, box.rows))
+            shifts = np.zeros((2, len(point)), dtype=np.int64)
+            shifts[0, :n], shifts[1, :n] = -box.columns, -box.rows
             return CofactorHints(Floats(inverse, *shifts), border_hint(box, border))
 
         deviation = padded(matmul(series, size))

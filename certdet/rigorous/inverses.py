@@ -4,13 +4,16 @@ The box is `centre ± radius`, or C ± R. Its entries are at most about 1, and B
 """
 
 import math
-from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
+from gmpy2 import mpq
 
-from certdet.core.rationals import times_power_of_two
-from certdet.rigorous.mpfr_intervals import exp_up
+from certdet.rigorous.mpfr_intervals import exp_up, shifted
 from certdet.rigorous.rounding import MODERATE, inflate, matmul, padded, product_error
+
+Pair = tuple[mpq, mpq]
+"""Two ends, in GMP's rationals: Python's would take a third of a small node's time."""
 
 
 def approximate_inverse(point: np.ndarray) -> np.ndarray | None:
@@ -22,9 +25,7 @@ def approximate_inverse(point: np.ndarray) -> np.ndarray | None:
     return inverse if np.abs(inverse).max() < MODERATE else None
 
 
-def inverse_and_determinant(
-    point: np.ndarray,
-) -> tuple[np.ndarray, tuple[Fraction, Fraction]] | None:
+def inverse_and_determinant(point: np.ndarray) -> tuple[np.ndarray, Pair] | None:
     """An approximate inverse of M, and proved bounds of one sign on det M; or None. Cost: O(n³).
 
     X and Y are triangular, so det(X P M Y) = ±det(M) Π yᵢᵢ. With X P M Y = I + E and ‖E‖_F ≤ 1/2,
@@ -43,8 +44,9 @@ def inverse_and_determinant(
     both = lapack.dtrtri(lapack.dtrtri(factors)[0], lower=1, unitdiag=1)[0]
     if not np.abs(both).max() < math.sqrt(MODERATE) / m:
         return None
-    y = np.triu(both)
-    x = both - y + np.eye(m)
+    y = np.where(_upper_triangle(m), both, 0.0)
+    x = both - y
+    x.flat[:: m + 1] = 1
     permuted = point[order]
     size = matmul(matmul(np.abs(x), np.abs(permuted)), np.abs(y))
     error = _less_identity(matmul(matmul(x, permuted), y))
@@ -58,10 +60,15 @@ def inverse_and_determinant(
     for entry in y.diagonal().tolist():
         product, shift = math.frexp(product * entry)
         exponent += shift
-    det = 1 / times_power_of_two(product, exponent)
+    det = shifted(1 / mpq(product), -exponent)
     inverse = np.empty((m, m))
     inverse[:, order] = matmul(y, x)
     return inverse, ((det / growth, det * growth) if det > 0 else (det * growth, det / growth))
+
+
+@lru_cache(4)
+def _upper_triangle(order: int) -> np.ndarray:
+    return np.tri(order, dtype=bool).T
 
 
 def product_radius(centre: np.ndarray, radius: np.ndarray | float = 0.0) -> np.ndarray:

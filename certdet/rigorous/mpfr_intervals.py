@@ -5,10 +5,12 @@ Every operation names its own context, so the user's gmpy2 context plays no part
 
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import reduce
 from typing import Any
 
 import gmpy2
 import numpy as np
+from gmpy2 import mpq
 
 from certdet.core.rationals import ratio
 from certdet.rigorous.arrays import IntervalArray
@@ -101,7 +103,11 @@ def product(factors: IntervalArray) -> MpfrInterval:
 
 def point_product(factors: np.ndarray) -> MpfrInterval:
     """Enclose the product of a vector of floats."""
-    return product(IntervalArray(factors, factors))
+    if not np.isfinite(factors).all():
+        raise Breakdown("a bound overflowed")
+    sizes = np.abs(factors).tolist()
+    size = MpfrInterval(reduce(DOWN.mul, sizes, 1.0), reduce(UP.mul, sizes, 1.0))
+    return -size if np.count_nonzero(factors < 0) % 2 else size
 
 
 def exactly(value: Any) -> Fraction:
@@ -109,6 +115,11 @@ def exactly(value: Any) -> Fraction:
     return ratio(*value.as_integer_ratio())
 
 
-def exp_up(x: Any) -> Fraction:
+def shifted(value: mpq, exponent: int) -> mpq:
+    """Exactly `value` · 2^`exponent`."""
+    return value * (1 << exponent) if exponent >= 0 else value / (1 << -exponent)
+
+
+def exp_up(x: Any) -> mpq:
     """An upper bound on e^x for x ≥ 0, with room for the checker, and sharp however small x is."""
-    return 1 + exactly(_SHORT_UP.mul(_SHORT_UP.expm1(x), MARGIN))
+    return 1 + mpq(_SHORT_UP.mul(_SHORT_UP.expm1(x), MARGIN))

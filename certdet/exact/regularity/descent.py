@@ -17,6 +17,7 @@ from certdet.exact.request import Request
 from certdet.rigorous.inverses import approximate_inverse, product_radius
 
 _NEARLY_ZERO = 2.0**-30
+_SIDES = np.array([-1, 1])
 
 
 def singular_midpoint(matrix: IntervalMatrix, request: Request) -> RegularityResult | None:
@@ -78,16 +79,18 @@ def _descend(
     """
     lower, upper = matrix.views.scaled.lower, matrix.views.scaled.upper
     for _ in range(10 * matrix.order):
-        best = np.where(inverse.T < 0, upper, lower)
+        falling = inverse.T < 0
+        best = np.where(falling, upper, lower)
         factors = np.einsum("ij,ji->i", best, inverse)
         i = int(factors.argmin())
-        if factors[i] < _NEARLY_ZERO or np.abs(inverse[:, i]).max() * _NEARLY_ZERO**1.5 > 1:
+        factor, column, row = float(factors[i]), inverse[:, i], best[i]
+        if factor < _NEARLY_ZERO or column @ column * _NEARLY_ZERO**3 > 1:
             return i
-        if not factors[i] < 1 - _NEARLY_ZERO or budget.out_of_time:
+        if not factor < 1 - _NEARLY_ZERO or budget.out_of_time:
             break
-        state[i] = np.where(inverse[:, i] < 0, 1, -1)
-        inverse -= np.outer(inverse[:, i] / factors[i], (best[i] - point[i]) @ inverse)
-        point[i] = best[i]
+        state[i] = _SIDES.take(falling[i])
+        inverse -= (column / factor)[:, None] * (row - point[i]).dot(inverse)
+        point[i] = row
     return None
 
 

@@ -11,13 +11,15 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
+from gmpy2 import mpq
 
 from certdet.core.floatbox import FloatBox
-from certdet.core.rationals import float_down, times_power_of_two
+from certdet.core.long_fractions import from_gmp
+from certdet.core.rationals import float_down
 from certdet.exact.determinant.sign_search.windows import Window
 from certdet.rigorous.cofactors import MOST_DRIFT
-from certdet.rigorous.inverses import inverse_and_determinant, inverse_error
-from certdet.rigorous.mpfr_intervals import exp_up
+from certdet.rigorous.inverses import Pair, inverse_and_determinant, inverse_error
+from certdet.rigorous.mpfr_intervals import exp_up, shifted
 from certdet.rigorous.rounding import MARGIN, TINY, UNIT, matmul, padded
 from certdet.rigorous.series import series_bound
 
@@ -107,12 +109,12 @@ def narrow(
         least, most = _det_range(known, (low, high), slopes, turn)
         if least > most:
             return Narrowed(window, None, centre, radius, slopes)
-        small, large = sorted(times_power_of_two(abs(x), box.exponent) for x in det)
+        small, large = sorted(shifted(abs(x), box.exponent) for x in det)
         small, large = small / growth, large * growth
-        bound = Fraction(most) * (large if most > 0 else small)
+        bound = from_gmp(mpq(most) * (large if most > 0 else small))
         if bound < cutoff:
             return Narrowed(window, bound, centre, radius, slopes)
-        d = float_down(max(cutoff / (large if cutoff > 0 else small), Fraction(least))), most
+        d = float_down(max(mpq(cutoff) / (large if cutoff > 0 else small), mpq(least))), most
         mid = (low + high)[::-1, ::-1].T * _ADJUGATE * (turn / 2)
         rad = (high - low)[::-1, ::-1].T / 2
         first = _adjugate(known, d, mid, rad, slopes[0])
@@ -124,9 +126,7 @@ def narrow(
     return Narrowed(replace(window, low=low, high=high), bound, lower, upper, slopes, cut, doubt)
 
 
-def _inverse(
-    point: np.ndarray, radius: np.ndarray
-) -> tuple[_Inverse, tuple[Fraction, Fraction], Fraction] | None:
+def _inverse(point: np.ndarray, radius: np.ndarray) -> tuple[_Inverse, Pair, mpq] | None:
     """With it, bounds on det M_c, and one on det M / det M_c and its reciprocal."""
     factored, n = inverse_and_determinant(point), len(radius)
     if factored is None:
