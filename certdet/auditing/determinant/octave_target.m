@@ -1,22 +1,13 @@
-% Serves det of Octave's interval package to an audit. See targets/protocol.py for the lines.
-source (fullfile (fileparts (mfilename ("fullpath")), "..", "targets", "octave_greeting.m"));
-while (true)
-  head = fscanf (stdin, "%d", 2);
-  if (numel (head) < 2)
-    break;
+% Serves det of Octave's interval package to an audit.
+1;  % A file that began with a function would not be a script.
+
+function answer = answer_for (A, ~)
+  d = det (A);
+  if (isempty (d))
+    answer = "empty";
+  else
+    answer = sprintf ("%.17g %.17g", inf (d), sup (d));
   end
-  n = head(2);
-  ends = hex2num (reshape (fscanf (stdin, "%s", 1), 16, [])');
-  try
-    d = det (infsup (reshape (ends(1:n^2), n, n)', reshape (ends(n^2+1:end), n, n)'));
-    if (isempty (d))
-      answer = "empty";
-    else
-      answer = sprintf ("%.17g %.17g", inf (d), sup (d));
-    end
-  catch failure
-    answer = ["error ", strrep(failure.message, "\n", " ")];
-  end
-  printf ("certdet %d %s\n", head(1), answer);
-  fflush (stdout);
 end
+
+source (fullfile (fileparts (mfilename ("fullpath")), "..", "targets", "octave_serving.m"));
