@@ -22,7 +22,8 @@ from certdet.exact.parametric.rank_one.family import Face, Family
 from certdet.exact.parametric.rank_one.floats import FloatFamily, inverted
 from certdet.exact.parametric.rank_one.local_search import LocalSearch
 from certdet.exact.parametric.rank_one.slopes import Centre, Slopes
-from certdet.exact.parametric.rank_one.steps import Argument, Bound, Branch, Enumerate, Fix
+from certdet.exact.parametric.rank_one.steps import Argument, Bound, Branch, Fix
+from certdet.exact.rules import Enumerate
 from certdet.rigorous.rounding import Breakdown
 from certdet.rigorous.spectra import eigenvalues
 from certdet.search.problem import Explored, Incumbent, Node, Problem, Root, SavedRegion

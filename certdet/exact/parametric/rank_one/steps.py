@@ -70,8 +70,3 @@ class Branch(Step):
     term: int
     lower: Step
     upper: Step
-
-
-@dataclass(eq=False)
-class Enumerate(Step):
-    rule = "enumerate"
