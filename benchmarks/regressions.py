@@ -4,6 +4,7 @@ Usage: regressions.py OTHER_CHECKOUT [PART OF A NAME ...]. It takes about six mi
 those of the hull, reach, class and symmetric benchmarks, with fewer of each kind.
 """
 
+import compileall
 import json
 import os
 import subprocess
@@ -19,8 +20,8 @@ from report import processor_seconds, publish, table
 import certdet
 from certdet import IntervalMatrix
 
-ROUNDS = 3
-"""The least of so many runs counts. Work that takes over ten seconds is run once."""
+ROUNDS, SECONDS = 9, 6
+"""The least of up to so many runs counts. There are no more once they have taken so long."""
 HERE = Path(__file__).parents[1]
 
 
@@ -92,6 +93,8 @@ def ask(server, name):
 
 
 def main(other, *wanted):
+    for root in (HERE, Path(other)):  # As in an installed copy, whatever the environment says.
+        compileall.compile_dir(root / "certdet", quiet=1)
     servers = [
         subprocess.Popen(
             [sys.executable, Path(__file__).resolve(), "--serve"],
@@ -108,7 +111,7 @@ def main(other, *wanted):
         if wanted and not any(part in name for part in wanted):
             continue
         runs = [[ask(server, name) for server in servers]]
-        while len(runs) < ROUNDS and runs[0][1][0] < 10:
+        while len(runs) < ROUNDS and sum(run[1][0] for run in runs) < SECONDS:
             runs.append([ask(server, name) for server in servers])
         ours, theirs = (min(run[k][0] for run in runs) for k in (0, 1))
         same = "yes" if runs[0][0][1] == runs[0][1][1] else "no"
