@@ -17,6 +17,7 @@ _MOST_BITS = 400
 """Of an entry, so that no float overflows."""
 _LEAST_STEP = 12
 _WORD = 60
+_WORDS_FROM = 16
 
 
 def lifted_determinant(a: np.ndarray) -> fmpz:
@@ -26,7 +27,16 @@ def lifted_determinant(a: np.ndarray) -> fmpz:
         bits = max(norms).bit_length()
         if bits <= _MOST_BITS and (divisor := _divisor(a, norms, bits)):
             return _multiple(a, divisor, math.prod(norms), bits)
-    return fmpz_mat(a.tolist()).det()
+    typical = int(abs(a.diagonal()).max()).bit_length() if len(a) >= _WORDS_FROM else 0
+    return _for_flint(a, typical if typical <= 2 * _WORD else 0).det()
+
+
+def _for_flint(a: np.ndarray, bits: int) -> fmpz_mat:
+    """FLINT reads a long integer slowly, so the lowest of these bits are given word by word."""
+    if bits < 64:
+        return fmpz_mat(a.tolist())
+    low = fmpz_mat((a & (1 << _WORD) - 1).tolist())
+    return _for_flint(a >> _WORD, bits - _WORD) * (1 << _WORD) + low
 
 
 def _divisor(a: np.ndarray, norms: list[mpz], bits: int) -> mpz | None:
@@ -108,9 +118,7 @@ def _limbs(a: np.ndarray, width: int, count: int) -> list[np.ndarray]:
 
 def _multiple(a: np.ndarray, divisor: mpz, most: mpz, bits: int) -> fmpz:
     """det A, from a divisor and a bound, by the Chinese remainder theorem."""
-    matrix = fmpz_mat(*a.shape)
-    for word in reversed(_limbs(a, _WORD, -(-bits // _WORD))):  # FLINT reads long integers slowly.
-        matrix = matrix * (1 << _WORD) + fmpz_mat(word.tolist())
+    matrix = _for_flint(a, bits)
     for base, digits in ((2, 62), (5, 13)):
         if (most // divisor).bit_length() > len(a):
             divisor = lcm(divisor, mpz(base) ** _valuation(a, base, digits))

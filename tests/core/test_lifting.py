@@ -118,3 +118,11 @@ def test_the_powers_of_two_and_five(prime, digits):
         assert power >= digits or det % prime ** (power + 1)
         large += det != 0 and power > digits
     assert large > 30
+
+
+@pytest.mark.parametrize("bits", [62, 64, 70, 120, 200])
+def test_entries_that_are_given_to_flint_word_by_word(bits):
+    rng = random.Random(bits)
+    rows = [[rng.randint(-(2**bits), 2**bits) for _ in range(16)] for _ in range(16)]
+    rows[0][1] = -(3**300)
+    assert lifting.lifted_determinant(np.array(rows, dtype=object)) == oracle_det(rows)
