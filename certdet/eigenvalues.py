@@ -43,8 +43,7 @@ def eigenvalue_hull(
             The others get quick enclosures.
         end: Likewise, work on this end alone.
         tolerance: A bracket's width over the largest magnitude of its eigenvalue. By default 1e-9.
-
-    The limits, workers and files are as for `hull`.
+        time_limit, node_limit, certificate, jobs, checkpoint, scheduler: As for `hull`.
 
     Raises:
         InputError: For bad input, such as bounds that are not symmetric. If only a file could not

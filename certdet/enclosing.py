@@ -18,13 +18,18 @@ def enclose(
 ) -> Enclosure:
     """An interval that holds the determinant of every member of A, found without a search.
 
-    For a box, `method` is one of `certdet.enclosures.METHODS`, in any letter case. `auto` is always
-    finite. Another method may break down; the interval is then unbounded, and its `reason` says
-    why. `EIG` and the `ldl` methods raise NotApplicable, an InputError, if their hypothesis fails.
-    With GE, CRAM, HAD, GERSCH or RUMP, `preconditioner` may be a suffix, or a pair (B, C) of point
-    matrices, either of them None. The method then works on B·A·C.
+    On a box, `auto` is always finite. Another method may break down; the interval is then
+    unbounded, and its `reason` says why.
 
-    A model takes only `auto`, and raises InputError if it is undefined somewhere in its ranges.
+    Args:
+        A: A box or a model.
+        method: One of `certdet.enclosures.METHODS`, in any letter case. A model takes only `auto`.
+        preconditioner: With GE, CRAM, HAD, GERSCH or RUMP: a suffix, or a pair (B, C) of point
+            matrices, either of them None. The method then works on B·A·C.
+
+    Raises:
+        InputError: For bad input, such as a model that is undefined somewhere; and if the
+            hypothesis of `EIG` or an `ldl` method fails.
 
     >>> print(enclose(ParametricMatrix([["t", 1], [1, "t"]], {"t": (2, 3)})))
     [3, 8]

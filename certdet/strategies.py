@@ -107,10 +107,24 @@ def interval_matrices(
     binary64: bool = False,
     symmetric: bool = False,
 ) -> Boxes:
-    """Any box, of order 4 at most unless a size says otherwise. It shrinks to the point matrix 0.
+    """Any box. It shrinks to the point matrix 0.
 
-    `elements` is a strategy for the ends, of finite numbers. The default mixes small integers,
-    moderate numbers and extreme ones, in points and in narrow and wide intervals.
+    Args:
+        min_size, max_size: The least and the greatest order. By default that is 4, or `min_size`.
+        elements: A strategy for the ends, of finite numbers. The default mixes small integers,
+            moderate numbers and extreme ones, in points and in narrow and wide intervals.
+        binary64: Make every end a binary64 number.
+        symmetric: Draw symmetric boxes.
+
+    Raises:
+        InputError: For a size that is out of range.
+
+    >>> from hypothesis import given, settings
+    >>> @given(interval_matrices(max_size=2))
+    ... @settings(max_examples=5, deadline=None)
+    ... def test(A):
+    ...     assert certdet.check(A, certdet.enclose(A))
+    >>> test()
     """
     return _boxes(_orders(min_size, max_size), elements, binary64, symmetric)
 
@@ -123,7 +137,21 @@ def tridiagonal_matrices(
     binary64: bool = False,
     symmetric: bool = False,
 ) -> Boxes:
-    """As `interval_matrices`, with zeros off the three middle diagonals."""
+    """Any box with zeros off the three middle diagonals.
+
+    Args:
+        min_size, max_size, elements, binary64, symmetric: As for `interval_matrices`.
+
+    Raises:
+        InputError: For a size that is out of range.
+
+    >>> from hypothesis import given, settings
+    >>> @given(tridiagonal_matrices(min_size=3))
+    ... @settings(max_examples=5, deadline=None)
+    ... def test(A):
+    ...     assert A[0, 2] == Interval(0, 0)
+    >>> test()
+    """
     return _boxes(_orders(min_size, max_size), elements, binary64, symmetric, band=1)
 
 
@@ -132,12 +160,20 @@ def regular_matrices(
 ) -> Boxes:
     """Boxes with no singular member, whose pivots a solver must search for.
 
-    Each is strictly diagonally dominant but for the order of its rows. Raises InputError for a
-    size that is out of range.
+    Each is strictly diagonally dominant but for the order of its rows.
 
-    >>> from hypothesis import find
-    >>> find(regular_matrices(), lambda A: A.upper[0][0] == 0).order
-    2
+    Args:
+        min_size, max_size, binary64: As for `interval_matrices`.
+
+    Raises:
+        InputError: For a size that is out of range.
+
+    >>> from hypothesis import given, settings
+    >>> @given(regular_matrices(max_size=2))
+    ... @settings(max_examples=5, deadline=None)
+    ... def test(A):
+    ...     assert certdet.regularity(A)
+    >>> test()
     """
     return _regular_boxes(_orders(min_size, max_size), binary64)
 
@@ -161,13 +197,20 @@ def systems(
 ) -> st.SearchStrategy[tuple[IntervalMatrix, tuple[Interval, ...]]]:
     """Pairs of a box and a right-hand side for it, as a tuple of Intervals.
 
-    `matrices` is a strategy for the box, `regular_matrices` by default. `elements` is one for the
-    ends of the right-hand side, as in `interval_matrices`.
+    Args:
+        matrices: A strategy for the box; by default, `regular_matrices`.
+        elements, binary64: For the ends of the right-hand side, as for `interval_matrices`.
 
-    >>> from hypothesis import find
-    >>> A, rhs = find(systems(), lambda system: system[0].order == 2)
-    >>> len(rhs)
-    2
+    Raises:
+        InputError: When an element is drawn that is no finite number.
+
+    >>> from hypothesis import given, settings
+    >>> @given(systems())
+    ... @settings(max_examples=5, deadline=None)
+    ... def test(system):
+    ...     A, rhs = system
+    ...     assert len(rhs) == A.order
+    >>> test()
     """
     entries = _intervals(elements, binary64).map(lambda ends: Interval(*ends))
     boxes = regular_matrices(binary64=binary64) if matrices is None else matrices
@@ -201,6 +244,23 @@ def _class_instances(
     return _instances(generator, orders, options)
 
 
+_CLASS_HELP = """{summary}
+
+Args:
+    min_size, max_size, binary64: As for `interval_matrices`.
+
+Raises:
+    InputError: For a size that is out of range.
+
+>>> from hypothesis import given, settings
+>>> @given({name}(max_size=3))
+... @settings(max_examples=5, deadline=None)
+... def test(A):
+...     assert A.order <= 3
+>>> test()
+"""
+
+
 def _class_strategy(
     name: str, generator: Callable[..., Instance], doc: str
 ) -> Callable[..., Boxes]:
@@ -212,7 +272,7 @@ def _class_strategy(
         return _class_instances(generator, orders, binary64).map(lambda instance: instance.matrix)
 
     strategy.__name__ = strategy.__qualname__ = name
-    strategy.__doc__ = doc
+    strategy.__doc__ = _CLASS_HELP.format(summary=doc, name=name)
     return strategy
 
 
@@ -246,7 +306,22 @@ diagonal_midpoint_matrices = _class_strategy(
 def known_hulls(
     *, min_size: int = 1, max_size: int | None = None, binary64: bool = False
 ) -> st.SearchStrategy[tuple[IntervalMatrix, Interval]]:
-    """Pairs of a box and its exact hull, which is known from the construction and not by search."""
+    """Pairs of a box and its exact hull, which is known from the construction and not by search.
+
+    Args:
+        min_size, max_size, binary64: As for `interval_matrices`.
+
+    Raises:
+        InputError: For a size that is out of range.
+
+    >>> from hypothesis import given, settings
+    >>> @given(known_hulls(max_size=2))
+    ... @settings(max_examples=5, deadline=None)
+    ... def test(pair):
+    ...     A, known = pair
+    ...     assert known in certdet.enclose(A)
+    >>> test()
+    """
     orders = _orders(min_size, max_size)
     distances = {"distance": _fractions(binary64, Fraction(1))}
     of_class = partial(_class_instances, orders=orders, binary64=binary64)
@@ -263,10 +338,18 @@ def known_hulls(
 def members(
     matrix: IntervalMatrix, *, binary64: bool = False
 ) -> st.SearchStrategy[tuple[tuple[Any, ...], ...]]:
-    """Members of a box, as rows of Fractions, or of floats with `binary64`.
+    """Members of a box, as rows of Fractions. Ends are drawn often, and shrink to the lower.
 
-    Ends are drawn often, and members shrink to the lower corner. Those of a symmetric box are
-    symmetric. Raises InputError if `binary64` is asked of an entry that holds no such number.
+    Args:
+        matrix: A box. The members of a symmetric one are symmetric.
+        binary64: Give floats.
+
+    Raises:
+        InputError: If `binary64` is asked of an entry that holds no such number.
+
+    >>> from hypothesis import find
+    >>> find(members(IntervalMatrix([[1]], [[2]]), binary64=True), lambda rows: True)
+    ((1.0,),)
     """
     matrix = require_matrix(matrix)
     n, (lower, upper) = matrix.order, matrix.views.fractions
@@ -298,15 +381,23 @@ def models(
     max_parameters: int = 3,
     style: str | None = None,
 ) -> st.SearchStrategy[ParametricMatrix]:
-    """Models that are defined on all of their ranges, of order 4 at most unless a size is given.
+    """Models that are defined on all of their ranges.
 
-    `style` says how the parameters enter: "rank-one", "affine", "rational" or "functions", which
-    adds sines, roots and the like, degrees and irrational ends. By default all four are drawn.
-    Raises InputError for a size, a count or a style that is out of range.
+    Args:
+        min_size, max_size: As for `interval_matrices`.
+        max_parameters: The most parameters of a model.
+        style: How they enter: "rank-one", "affine", "rational" or "functions", which adds sines,
+            roots and the like, degrees and irrational ends. By default all four are drawn.
 
-    >>> from hypothesis import find
-    >>> find(models(style="affine"), lambda model: model.order == 2).order
-    2
+    Raises:
+        InputError: For a size, a count or a style that is out of range.
+
+    >>> from hypothesis import given, settings
+    >>> @given(models(max_size=2, style="affine"))
+    ... @settings(max_examples=5, deadline=None)
+    ... def test(model):
+    ...     assert certdet.enclose(model).bounded
+    >>> test()
     """
     styles = random_models.STYLES
     options: dict[str, st.SearchStrategy[Any]] = {
@@ -324,7 +415,22 @@ def models(
 def known_model_hulls(
     *, min_size: int = 1, max_size: int | None = None
 ) -> st.SearchStrategy[tuple[ParametricMatrix, Interval]]:
-    """Pairs of a model and its exact hull, which is known from the construction."""
+    """Pairs of a model and its exact hull, which is known from the construction.
+
+    Args:
+        min_size, max_size: As for `interval_matrices`.
+
+    Raises:
+        InputError: For a size that is out of range.
+
+    >>> from hypothesis import given, settings
+    >>> @given(known_model_hulls(max_size=2))
+    ... @settings(max_examples=5, deadline=None)
+    ... def test(pair):
+    ...     model, known = pair
+    ...     assert known in certdet.enclose(model)
+    >>> test()
+    """
     orders = _orders(min_size, max_size, _LARGEST_MODEL)
     radii = {"radius": _fractions(False, Fraction(1, 16))}
     instances = st.one_of(
@@ -337,7 +443,18 @@ def known_model_hulls(
 
 
 def parameter_values(model: ParametricMatrix) -> st.SearchStrategy[dict[str, Fraction]]:
-    """Points of a model's ranges, as `model.member` takes them. Rational ends are drawn often."""
+    """Points of a model's ranges, as `model.member` takes them. Rational ends are drawn often.
+
+    Args:
+        model: A ParametricMatrix.
+
+    Raises:
+        InputError: For anything else.
+
+    >>> from hypothesis import find
+    >>> find(parameter_values(ParametricMatrix([["k"]], {"k": (2, 3)})), lambda point: True)
+    {'k': Fraction(2, 1)}
+    """
     if not isinstance(model, ParametricMatrix):
         raise InputError(f"a ParametricMatrix is needed, not a {type(model).__name__}")
     return st.fixed_dictionaries({p.name: _between(*p.inner()) for p in model.parameters})

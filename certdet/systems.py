@@ -46,6 +46,7 @@ def solution_hull(
     If some member of A is singular, the status is `singular`, and `regularity` has the evidence.
 
     Args:
+        A: A box or a model.
         b: A list of numbers, pairs, Intervals, library intervals or text such as "1 ± 0.1"; for a
             model, also of expressions. By default it is the one that came with A.
         index: Work on this unknown alone, counted from 1, or on a list of them. The others get
@@ -54,8 +55,7 @@ def solution_hull(
         tolerance: For a symmetric box or a model, a bracket's width over the largest magnitude of
             its unknown. By default 1e-9.
         numbers: How decimals in the text of b are read, as for `load`.
-
-    The limits, workers and files are as for `hull`.
+        time_limit, node_limit, certificate, jobs, checkpoint, scheduler: As for `hull`.
 
     Raises:
         InputError: For bad input, such as a b of the wrong length. If only a file could not be
@@ -88,8 +88,16 @@ def inverse_hull(
 ) -> InverseHull:
     """The least and greatest value of each entry of the inverse, over all members of A.
 
-    `index` is a row and a column, counted from 1, or a list of such pairs. The other arguments, the
-    statuses and the errors are those of `solution_hull`.
+    Args:
+        A: A box or a model. If some member is singular, so is the status.
+        index: Work on this entry alone: a row and a column, counted from 1, or a list of such
+            pairs.
+        end, tolerance: As for `solution_hull`.
+        time_limit, node_limit, certificate, jobs, checkpoint, scheduler: As for `hull`.
+
+    Raises:
+        InputError: For bad input. If only a file could not be written, it is a NotSaved, whose
+            `result` is the hull.
 
     >>> from certdet import IntervalMatrix
     >>> inverse_hull(IntervalMatrix([[2, 0], [0, 1]], [[4, 1], [0, 1]])).entries[0][1].interval

@@ -36,11 +36,19 @@ def assert_encloses(
 ) -> None:
     """Return only if `claim` is proved to hold the determinant of every member of `A`.
 
-    `claim`, `of` and `rhs` are whatever `certdet.check` takes, so the claim may be about the
-    "solution", "inverse" or "eigenvalues" instead. A tuple of two NumPy arrays is then the lower
-    and the upper ends, as in an audit. An unsound claim raises AssertionError, with a witness in
-    the message. With no verdict the error is also an `Undecided`.
+    Args:
+        A: A box.
+        claim, of, rhs: As for `certdet.check`, so the claim may be about the "solution", "inverse"
+            or "eigenvalues" instead. A tuple of two NumPy arrays is then the lower and the upper
+            ends, as in an audit.
+        time_limit, node_limit: As for `certdet.hull`.
 
+    Raises:
+        AssertionError: For an unsound claim, with a witness in the message. With no verdict, the
+            error is also an Undecided.
+        InputError: For bad input.
+
+    >>> import numpy as np
     >>> A = IntervalMatrix([[2, 0], [0, 1]], [[4, 0], [0, 1]])
     >>> assert_encloses(A, (np.array([0.25, 3]), np.array([0.5, 3])), of="solution", rhs=[1, 3])
     """
@@ -92,9 +100,14 @@ def binary64_bounds(A: IntervalMatrix) -> tuple[np.ndarray, np.ndarray]: ...
 def binary64_bounds(A: IntervalMatrix, rhs: Any) -> tuple[np.ndarray, ...]: ...
 @guarded
 def binary64_bounds(A: IntervalMatrix, rhs: Any = None) -> tuple[np.ndarray, ...]:
-    """The lower and upper ends as new float64 arrays. Raises InputError rather than round.
+    """The lower and upper ends as new float64 arrays.
 
-    Those of a right-hand side follow, if one is given: the four arguments of a solver in an audit.
+    Args:
+        A: A box.
+        rhs: A right-hand side. Its ends then follow: the four arguments of a solver in an audit.
+
+    Raises:
+        InputError: If an end is no binary64 number. It is never rounded.
 
     >>> [end.tolist() for end in binary64_bounds(IntervalMatrix([[1]], [[2]]), [(3, 4)])]
     [[[1.0]], [[2.0]], [3.0], [4.0]]

@@ -41,15 +41,24 @@ def check(
 ) -> CheckResult:
     """Whether `claim` holds the determinant of every member of `A`.
 
-    The claim is a string, a pair, an Interval, or an interval of python-flint, mpmath, codac,
-    pyibex, intvalpy or Sage. `numbers` and `format` say how its text is read, as for `load`.
     The verdict is `undecided` at a limit, and where it depends on how long decimals are read or
-    on digits that a printout left out. `certificate` names a file for the proof; if that
-    cannot be written, the NotSaved that is raised holds the verdict as its `result`.
+    on digits that a printout left out.
 
-    With `of="solution"` the claim is a list, with an interval for each unknown of A x = `rhs`.
-    With `of="inverse"` it is rows of intervals, and with `of="eigenvalues"` a list, smallest first,
-    for a symmetric box. An unsound verdict then has the `index` missed.
+    Args:
+        A: A box or a model.
+        claim: A string, a pair, an Interval, or an interval of python-flint, mpmath, codac, pyibex,
+            intvalpy or Sage.
+        of: What the claim is about. For "solution" it is a list, with an interval for each unknown;
+            for "inverse", rows of intervals; and for "eigenvalues" a list, smallest first, for a
+            symmetric box. An unsound verdict then has the `index` missed.
+        rhs: The right-hand side of a "solution", as `solution_hull` takes it.
+        numbers, format: How the claim's text is read, as for `load`.
+        time_limit, node_limit, certificate, jobs, checkpoint, scheduler: As for `hull`.
+
+    Raises:
+        InputError: For bad input. If only a file could not be written, it is a NotSaved, whose
+            `result` is the verdict.
+        Undecided: Only when an undecided result is used as a truth value.
 
     >>> A = IntervalMatrix([[2, -2], [-1, 2]], [[4, 1], [2, 4]])
     >>> check(A, [(-4, 4), (-4, 3)], of="solution", rhs=[(-2, 2), (-2, 2)]).index
@@ -114,7 +123,14 @@ def regularity(
 ) -> RegularityResult:
     """Whether every member of `A` is nonsingular. It is `undecided` where `check` would be.
 
-    The options are those of `hull`. Bad input raises InputError.
+    Args:
+        A: A box or a model.
+        time_limit, node_limit, certificate, jobs, checkpoint, scheduler: As for `hull`.
+
+    Raises:
+        InputError: For bad input. If only a file could not be written, it is a NotSaved, whose
+            `result` is the verdict.
+        Undecided: Only when an undecided result is used as a truth value.
 
     >>> import certdet
     >>> result = certdet.regularity(certdet.IntervalMatrix([[1, 1], [1, 0]], [[1, 1], [1, 2]]))

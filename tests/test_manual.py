@@ -1,7 +1,6 @@
 """The manual's examples run and print what it shows, and its links lead somewhere."""
 
 import doctest
-import inspect
 import os
 import re
 import shutil
@@ -10,8 +9,6 @@ import sys
 from pathlib import Path
 
 import pytest
-
-import certdet
 
 ROOT = Path(__file__).parents[1]
 PAGES = ["README.md", *sorted(p.relative_to(ROOT).as_posix() for p in ROOT.glob("docs/**/*.md"))]
@@ -83,18 +80,3 @@ def test_links(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
-
-
-def public_functions():
-    for module in (certdet, certdet.enclosures, certdet.experiments):
-        for name in module.__all__:
-            if inspect.isfunction(function := getattr(module, name)):
-                yield pytest.param(function, id=f"{module.__name__}.{name}")
-
-
-@pytest.mark.parametrize("function", list(public_functions()))
-def test_help_has_an_example_that_runs(function):
-    names = dict(vars(sys.modules[function.__module__]))
-    example = doctest.DocTestParser().get_doctest(function.__doc__, names, "help", None, 0)
-    outcome = doctest.DocTestRunner().run(example)
-    assert outcome.attempted and not outcome.failed

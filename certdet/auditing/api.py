@@ -63,15 +63,33 @@ def audit(
 ) -> AuditResult:
     """Ask an implementation about seeded boxes, and judge each answer exactly.
 
-    `target` is a function `(lower, upper) -> (lo, hi)` of float64 arrays, or a name as on the
-    command line; `command` starts a program in its place. Either runs in a process of its own.
-    `of` is "determinant", unless it or a replayed file says "solution", "inverse" or "eigenvalues".
-    Then `lo` and `hi` are arrays, and a solver also takes `rhs_lower, rhs_upper`.
-    The other arguments are the options of `certdet audit`, which docs/reference/audit.md describes.
-    No file is written unless `report`, `findings` or `certificates` asks for it.
+    docs/reference/audit.md has the details.
 
-    Raises InputError for bad arguments, if the target cannot start, and if another run is writing
-    one of the files. Raises NotSaved, which carries the result, if a file cannot be written.
+    Args:
+        target: A function `(lower, upper) -> (lo, hi)` of float64 arrays, or a name as on the
+            command line. It runs in a process of its own.
+        of: "determinant", unless this or a replayed file says "solution", "inverse" or
+            "eigenvalues". Then `lo` and `hi` are arrays, and a solver also takes `rhs_lower,
+            rhs_upper`.
+        command: Starts a program, in place of a target.
+        cases, seed, max_size: How many cases, which, and up to what order.
+        domain, families, precision: What the target promises to handle; only such cases; and
+            "binary32" for ends of that kind.
+        replay: Saved findings to run again.
+        report, findings, certificates: Files for reports (.html, .md, .json or .xml), a file for
+            the findings, and a folder for their proofs. Nothing else is written.
+        baseline: A saved report, whose classes of finding are known and do not fail the audit.
+        python: The interpreter that runs a Python target.
+        numbers, language: How a program's decimals are read, and the language of its reproducers.
+        fail_on: What fails the audit, of "unsound", "timeout", "error" and "uninformative".
+        shrink: Whether findings are cut down.
+        case_timeout, start_timeout: Seconds for one answer, and for the target's start.
+        time_limit, node_limit, jobs, scheduler: As for `hull`; the limits are for judging one case.
+
+    Raises:
+        InputError: For bad arguments, if the target cannot start, and if another run is writing one
+            of the files. If only a file could not be written, it is a NotSaved, whose `result` is
+            the report.
 
     >>> result = audit("flint", cases=20, max_size=3)
     >>> result.sound, result.unsound, bool(result)

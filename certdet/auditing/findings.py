@@ -9,6 +9,7 @@ from typing import Any, Literal
 
 from certdet.auditing.bounds import Inputs
 from certdet.auditing.precision import Precision
+from certdet.core import display
 from certdet.core.errors import InputError
 from certdet.core.files import StrPath
 from certdet.core.integerbox import determinant
@@ -52,7 +53,7 @@ _LAST_BITS = 9
 
 
 @dataclass(frozen=True, repr=False)
-class Finding:
+class Finding(display.Shown):
     """A box on which the target failed. It stands for a group of `count` like cases."""
 
     kind: Kind
@@ -152,6 +153,11 @@ class Finding:
         assert bounds is not None
         low, high = decimal_down(bounds.lower, digits), decimal_up(bounds.upper, digits)
         return low if low == high else f"in [{low}, {high}]"
+
+    def _tables(self) -> list[display.Table | None]:
+        from certdet.auditing.reports.notebook import finding_tables
+
+        return finding_tables(self)
 
     def save_certificate(self, path: StrPath) -> None:
         """Write an unsound finding as a proof for `certdet verify`."""

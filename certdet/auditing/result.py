@@ -13,6 +13,7 @@ from certdet.auditing.reproducers import reproducer, snippet
 from certdet.auditing.settings import FORMAT, VERSION, Settings
 from certdet.auditing.targets.resolving import Target
 from certdet.auditing.tightness import Tightness
+from certdet.core import display
 from certdet.core.errors import Undecided
 from certdet.core.files import StrPath
 
@@ -71,7 +72,7 @@ class Tally:
 
 
 @dataclass(frozen=True, repr=False)
-class AuditResult:
+class AuditResult(display.Shown):
     """The counts and findings of an audit. True if it passed; Undecided if it cannot say.
 
     Each case is in one of `sound`, `unsound`, `undecided`, `errors`, `uninformative` and
@@ -199,3 +200,8 @@ class AuditResult:
         counts = f"{self.cases} cases, {self.unsound} unsound, {self.errors} errors"
         first = f"; first {self.findings[0]!r}" if self.findings else ""
         return f"<AuditResult of {self.target}: {counts}{first}>"
+
+    def _tables(self) -> list[display.Table | None]:
+        from certdet.auditing.reports.notebook import audit_tables
+
+        return audit_tables(self)

@@ -1,6 +1,6 @@
 """Short tables for a terminal or a notebook. Decimals are rounded outward, and text stays text."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from html import escape
@@ -12,6 +12,7 @@ DIGITS = 6
 _MOST_SHOWN = 8
 _MOST_LISTED = 24
 _LONGEST_CELL = 40
+_LONGEST_WORDS = 100
 _CUT = "…"
 
 
@@ -21,34 +22,50 @@ class Table:
 
     title: str
     rows: Sequence[Sequence[str]] = ()
+    words: bool = False
+    """Whether its cells are words, which line up at the left, and not numbers."""
 
     def text(self) -> str:
         widths = [max(map(len, column)) for column in zip(*self.rows, strict=True)]
-        lines = ("  " + "  ".join(map(str.rjust, row, widths)) for row in self.rows)
+        padded = str.ljust if self.words else str.rjust
+        lines = ("  " + "  ".join(map(padded, row, widths)).rstrip() for row in self.rows)
         return "\n".join([self.title, *lines])
 
     def html(self) -> str:
-        rows = ("".join(f"<td>{escape(cell)}</td>" for cell in row) for row in self.rows)
+        start = f'<td style="text-align: {"left" if self.words else "right"}">'
+        rows = ("".join(f"{start}{escape(cell)}</td>" for cell in row) for row in self.rows)
         body = "".join(f"<tr>{row}</tr>" for row in rows)
         return f"<p>{escape(self.title)}</p>" + (f"<table>{body}</table>" if body else "")
 
 
 def html(*tables: Table | None) -> str:
-    """What `_repr_html_` returns."""
-    return f"<div>{''.join(table.html() for table in tables if table)}</div>"
+    """What `_repr_html_` returns. Its classes keep a notebook from typesetting a name like $x$."""
+    content = "".join(table.html() for table in tables if table)
+    return f'<div class="tex2jax_ignore mathjax_ignore">{content}</div>'
 
 
 class Shown:
-    """A result whose tables are its display: in a notebook as HTML, and when it is printed."""
+    """What displays as tables: in HTML in a notebook, and as text when it is printed.
+
+    That text is its `repr` too, unless it has a shorter one.
+    """
 
     def _tables(self) -> list[Table | None]:
         raise NotImplementedError
 
-    def __repr__(self) -> str:
+    def __str__(self) -> str:
         return "\n".join(table.text() for table in self._tables() if table)
+
+    def __repr__(self) -> str:
+        return str(self)
 
     def _repr_html_(self) -> str:
         return html(*self._tables())
+
+
+def note_tables(notes: Iterable[str | None]) -> list[Table]:
+    """A line for each note that there is."""
+    return [Table(f"note: {note}") for note in notes if note]
 
 
 def share_text(share: Fraction) -> str:
@@ -94,12 +111,12 @@ def member_table(title: str, member: Sequence[Sequence[Fraction]] | None) -> Tab
     return matrix_table(title, len(member), row)
 
 
-def list_table(title: str, rows: Sequence[Sequence[str]]) -> Table:
+def list_table(title: str, rows: Sequence[Sequence[str]], words: bool = False) -> Table:
     """The first rows of a list."""
-    shown = [[_clipped(cell) for cell in row] for row in rows[:_MOST_LISTED]]
+    shown = [[_clipped(cell, words) for cell in row] for row in rows[:_MOST_LISTED]]
     if len(rows) > _MOST_LISTED:
         shown.append([f"and {len(rows) - _MOST_LISTED} more", *[""] * (len(rows[0]) - 1)])
-    return Table(title, shown)
+    return Table(title, shown, words)
 
 
 def point_table(title: str, *points: Mapping[str, Fraction]) -> Table:
@@ -108,5 +125,11 @@ def point_table(title: str, *points: Mapping[str, Fraction]) -> Table:
     return list_table(title, rows)
 
 
-def _clipped(text: str) -> str:
-    return text if len(text) <= _LONGEST_CELL else text[: _LONGEST_CELL - 1] + _CUT
+def vector_table(title: str, vector: Sequence[Fraction] | None) -> Table | None:
+    """A column of numbers, if there is one."""
+    return None if vector is None else list_table(title, [[number_text(x)] for x in vector])
+
+
+def _clipped(text: str, words: bool = False) -> str:
+    most = _LONGEST_WORDS if words else _LONGEST_CELL
+    return text if len(text) <= most else text[: most - 1] + _CUT

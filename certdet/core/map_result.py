@@ -75,5 +75,4 @@ class RegularityMap(display.Shown):
             for kind, share in self.shares.items()
             if share
         ]
-        notes = (*self.notes, *filter(None, [self.reason]))
-        return [display.Table(title, rows), *map(display.Table, notes)]
+        return [display.Table(title, rows, True), *display.note_tables([*self.notes, self.reason])]

@@ -23,7 +23,7 @@ from certdet.core.tridiagonal import Rows, Tridiagonal, rows_to_json
 from certdet.core.views import Views
 
 
-class IntervalMatrix:
+class IntervalMatrix(display.Shown):
     """All matrices between `lower` and `upper`; with `symmetric`, only the symmetric ones.
 
     A bound is a list of rows, a NumPy, SymPy or FLINT matrix, a DataFrame, a sparse matrix of
@@ -56,7 +56,7 @@ class IntervalMatrix:
         Around a midpoint in the tridiagonal form, one number applies to the three diagonals.
         Around a sparse midpoint it applies to the zeros too; a sparse `rad` leaves them exact.
         A radius such as `"5%"`, alone or in rows, is that share of its entry's magnitude.
-        A negative radius, like any bad input, raises InputError.
+        `symmetric` is as for the class. A negative radius, like any bad input, raises InputError.
 
         >>> IntervalMatrix.from_midrad([[100, 0], [0, -20]], "5%")[1, 1]
         Interval('-21', '-19')
@@ -162,20 +162,19 @@ class IntervalMatrix:
     def __hash__(self) -> int:
         return hash((self._symmetric, self.lower[0], self.upper[-1]))
 
-    def __repr__(self) -> str:
-        return self._table().text()
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What `load` had to say of its file, such as text that it set aside."""
+        return self._source.notes if self._source else ()
 
-    def _repr_html_(self) -> str:
-        return display.html(self._table())
-
-    def _table(self) -> display.Table:
+    def _tables(self) -> list[display.Table | None]:
         def row(i: int, columns: list[int]) -> list[str]:
             # Each entry by itself, so that a large box of floats is not turned into Fractions.
             entries = (self.views.part([i], [j]).ends for j in columns)
             return [display.bounds_text(low[0][0], high[0][0]) for low, high in entries]
 
         title = f"{'symmetric ' * self._symmetric}IntervalMatrix of order {self.order}"
-        return display.matrix_table(title, self.order, row)
+        return [display.matrix_table(title, self.order, row), *display.note_tables(self.notes)]
 
 
 def _asymmetry(views: Views) -> str:

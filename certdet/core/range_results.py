@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, ClassVar, Literal
 
+from certdet.core import display
 from certdet.core.errors import Undecided
 from certdet.core.interval import Interval
 from certdet.core.printing import exact_text
@@ -58,6 +59,9 @@ class RangeEnd(End):
         self.rhs, self.parameters = (found.rhs, found.parameters) if found else (None, None)
         self._found = found
 
+    def _tables(self, name: str = "end") -> list[display.Table | None]:
+        return [self._table(name), display.vector_table("with the right-hand side", self.rhs)]
+
     def to_json(self, witnesses: bool = False) -> dict[str, Any]:
         """The bracket; with `witnesses`, its member too."""
         content = Interval(self.lower, self.upper).to_json()
@@ -65,7 +69,7 @@ class RangeEnd(End):
 
 
 @dataclass(frozen=True, repr=False)
-class Range:
+class Range(display.Shown):
     """The least and the greatest value of one number, over all members."""
 
     min: RangeEnd
@@ -102,9 +106,13 @@ class Range:
     def __repr__(self) -> str:
         return f"<Range {'=' if self.exact else 'within'} {self.outer}>"
 
+    def _tables(self) -> list[display.Table | None]:
+        head = display.Table(f"range {'=' if self.exact else 'within'} {self.outer}")
+        return [head, *self.min._tables("min"), *self.max._tables("max")]
+
 
 @dataclass(frozen=True, repr=False)
-class RangesResult:
+class RangesResult(display.Shown):
     """Many ranges. `status` speaks of the ends that were asked for.
 
     If it is `singular` there are no ranges, and `regularity` has the evidence.
@@ -140,9 +148,19 @@ class RangesResult:
         listed = {"status": self.status, self.key: written(self._listed())}
         return listed | {key: text for key, text in said.items() if text}
 
-    def __repr__(self) -> str:
-        count = f", {len(self._ranges)} {self.key}" if self._ranges else ""
-        return f"<{type(self).__name__} {self.status}{count}>"
+    def _tables(self) -> list[display.Table | None]:
+        title = f"{type(self).__name__}: {self.status}"
+        if self.status == "singular" and self.regularity is not None:
+            return [display.Table(title), *self.regularity._evidence()]
+        title += f", by {self.method}" if self.method else ""
+        return [self._table(title), *display.note_tables([self.reason])]
+
+    def _table(self, title: str) -> display.Table:
+        rows = [
+            [f"{self.key[:-1]} {k}", "=" if x.exact else "within", str(x.outer)]
+            for k, x in enumerate(self._listed(), 1)
+        ]
+        return display.list_table(title, rows, words=True)
 
 
 class SolutionHull(RangesResult):
@@ -165,6 +183,15 @@ class InverseHull(RangesResult):
     def entries(self) -> tuple[tuple[Range, ...], ...]:
         """Row by row. Empty if the status is `singular`."""
         return self._listed()
+
+    def _table(self, title: str) -> display.Table:
+        entries = self.entries
+
+        def row(i: int, columns: list[int]) -> list[str]:
+            ranges = (entries[i][j] for j in columns)
+            return ["within " * (not x.exact) + display.bounds_text(*x.outer) for x in ranges]
+
+        return display.matrix_table(title, len(entries), row)
 
 
 class EigenvalueHull(RangesResult):
@@ -214,6 +241,16 @@ class RangeCheckResult(CheckResult):
             rhs=found.rhs,
             solution=solution,
         )
+
+    def _evidence(self) -> list[display.Table | None]:
+        if (bounds := self.value_bounds) is None:
+            return []
+        value = display.bounds_text(bounds.lower, bounds.upper, 10)
+        title = f"the number at index {self.index} is {value}, outside its claim, at"
+        member = display.member_table(title, self.witness)
+        if self.parameters is not None:
+            member = display.point_table(title, self.parameters)
+        return [member, display.vector_table("with the right-hand side", self.rhs)]
 
     @property
     def _index(self) -> Index:

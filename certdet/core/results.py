@@ -20,7 +20,7 @@ Member = Rows | Callable[[], Rows]
 """A point matrix, or a picklable function that builds it when it is first wanted."""
 
 
-class End:
+class End(display.Shown):
     """One extremum of the determinant, which lies between `lower` and `upper`."""
 
     parameters: "Parameters | None" = None
@@ -68,8 +68,8 @@ class End:
             return display.point_table(f"{title}, at", self.parameters)
         return display.member_table(f"{title}, at", self.witness) or display.Table(title)
 
-    def _repr_html_(self) -> str:
-        return display.html(self._table("end"))
+    def _tables(self) -> list[display.Table | None]:
+        return [self._table("end")]
 
     def to_json(self) -> dict[str, Any]:
         """The object that `certdet hull --json` prints for this end."""
@@ -115,7 +115,7 @@ class ModelEnd(End):
 
 
 @dataclass(frozen=True, repr=False)
-class HullResult:
+class HullResult(display.Shown):
     """The range of the determinant. `status` speaks of the ends that were asked for."""
 
     status: Literal["exact", "converged", "stopped"]
@@ -162,10 +162,10 @@ class HullResult:
     def __repr__(self) -> str:
         return f"<HullResult {self.status} {self.outer} by {self.method}>"
 
-    def _repr_html_(self) -> str:
+    def _tables(self) -> list[display.Table | None]:
         title = f"hull within {self.outer}: {self.status}, by {self.method}"
         head = display.Table(f"{title}; {self.reason}" if self.reason else title)
-        return display.html(head, self.min._table("min"), self.max._table("max"))
+        return [head, self.min._table("min"), self.max._table("max")]
 
 
 class Verdict(str):
@@ -177,7 +177,7 @@ class Verdict(str):
         return self in ("sound", "regular", "valid")
 
 
-class Judged:
+class Judged(display.Shown):
     """A result that is as true as its verdict."""
 
     verdict: str
@@ -191,9 +191,9 @@ class Judged:
             raise Undecided(self.reason)
         return bool(self.verdict)
 
-    def _repr_html_(self) -> str:
+    def _tables(self) -> list[display.Table | None]:
         title = f"{self.verdict}: {self.reason}" if self.reason else str(self.verdict)
-        return display.html(display.Table(title), *self._evidence())
+        return [display.Table(title), *self._evidence()]
 
     def _evidence(self) -> list[display.Table | None]:
         return []

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+from certdet.core import display
 from certdet.core.budget import paced
 from certdet.core.errors import InputError, entry_name
 from certdet.core.floating_state import guarded
@@ -18,8 +19,16 @@ Rows = Sequence[Sequence[Fraction]]
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class Tridiagonal(Sequence[Sequence[Fraction]]):
-    """A tridiagonal matrix of rationals. Indexing it builds one dense row."""
+class Tridiagonal(display.Shown, Sequence[Sequence[Fraction]]):
+    """A tridiagonal matrix of rationals. Indexing it builds one dense row.
+
+    `sub` and `super` have one number fewer than `diag`. Bad input raises InputError.
+
+    >>> print(Tridiagonal([-1], [2, 3], ["1/2"]))
+    Tridiagonal of order 2
+       2  0.5
+      -1    3
+    """
 
     sub: tuple[Fraction, ...]
     diag: tuple[Fraction, ...]
@@ -56,6 +65,9 @@ class Tridiagonal(Sequence[Sequence[Fraction]]):
 
     def __repr__(self) -> str:
         return f"<Tridiagonal of order {len(self)}>"
+
+    def _tables(self) -> list[display.Table | None]:
+        return [display.member_table(f"Tridiagonal of order {len(self)}", self)]
 
 
 def _band(name: str, values: Iterable[Any], row: int, column: int) -> tuple[Fraction, ...]:

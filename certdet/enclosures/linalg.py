@@ -27,6 +27,13 @@ _SQUARINGS = 12
 def point_determinant(A: Any) -> Interval:
     """Enclose the determinant of a point matrix: exactly, where that is cheap or floats fail.
 
+    Args:
+        A: A point matrix, or a box of points.
+
+    Raises:
+        InputError: For bad input.
+        Undecided: If no enclosure is proved.
+
     >>> import certdet
     >>> -2 in certdet.enclosures.point_determinant([[1, 2], [3, 4]])
     True
@@ -37,9 +44,14 @@ def point_determinant(A: Any) -> Interval:
 
 @guarded
 def inverse(A: Any) -> IntervalMatrix:
-    """A box that holds every member's inverse. Raises Undecided unless A is proved regular.
+    """A box that holds every member's inverse. Each column is as `solve` gives it. Cost: O(n³).
 
-    Each column is as `solve` gives it. Cost: O(n³).
+    Args:
+        A: A box, or a point matrix.
+
+    Raises:
+        InputError: For bad input.
+        Undecided: Unless A is proved regular.
 
     >>> import certdet
     >>> "1/3" in certdet.enclosures.inverse([[3, 0], [0, 1]])[0, 0]
@@ -52,11 +64,18 @@ def inverse(A: Any) -> IntervalMatrix:
 
 @guarded
 def solve(A: Any, b: Sequence[Any]) -> tuple[Interval, ...]:
-    """Enclose each unknown of Ax = b, over all members. Raises Undecided as `inverse` does.
+    """Enclose each unknown of Ax = b, over all members. `solution_hull` gives the hull itself.
 
-    An entry of `b` is a number, a pair (lower, upper) or a bounded Interval. This is the enclosure
-    of Hansen, Bliek and Rohn: exactly for a small system, and else up to rounding. Where binary64
-    falls short, it goes on exactly. Cost: O(n³). `solution_hull` gives the hull itself.
+    This is the enclosure of Hansen, Bliek and Rohn: exactly for a small system, and else up to
+    rounding. Where binary64 falls short, it goes on exactly. Cost: O(n³).
+
+    Args:
+        A: A box, or a point matrix.
+        b: A list of numbers, pairs (lower, upper) or bounded Intervals.
+
+    Raises:
+        InputError: For bad input.
+        Undecided: Unless A is proved regular.
 
     >>> import certdet
     >>> "1/3" in certdet.enclosures.solve([[3, 0], [0, 1]], [1, 1])[0]
@@ -71,9 +90,16 @@ def solve(A: Any, b: Sequence[Any]) -> tuple[Interval, ...]:
 
 @guarded
 def symmetric_eigenvalues(A: Any) -> tuple[Interval, ...]:
-    """Enclose the k-th smallest eigenvalue of every member, for each k, by perturbation bounds.
+    """Enclose the k-th smallest eigenvalue of every member, for each k. Cost: O(n³).
 
-    A is a box declared symmetric, or a symmetric point matrix. Cost: O(n³).
+    These are perturbation bounds. `eigenvalue_hull` gives the ranges themselves.
+
+    Args:
+        A: A box declared symmetric, or a symmetric point matrix.
+
+    Raises:
+        InputError: For bad input.
+        Undecided: If no enclosure is proved.
 
     >>> import certdet
     >>> any(3 in x for x in certdet.enclosures.symmetric_eigenvalues([[2, 1], [1, 2]]))
@@ -93,6 +119,13 @@ def spectral_radius(A: Any) -> Interval:
 
     Close to the exact range for a nonnegative box, and for a symmetric point matrix. Otherwise
     it uses powers: |trace Aᵏ|/n ≤ ρ(A)ᵏ ≤ ‖Aᵏ‖.
+
+    Args:
+        A: A box, or a point matrix.
+
+    Raises:
+        InputError: For bad input.
+        Undecided: If no enclosure is proved.
 
     >>> import certdet
     >>> 3 in certdet.enclosures.spectral_radius([[2, 1], [1, 2]])

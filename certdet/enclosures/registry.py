@@ -115,12 +115,16 @@ def method_name(method: Any) -> str:
 def enclose(A: IntervalMatrix, method: str = "auto", *, preconditioner: Any = None) -> Enclosure:
     """An interval that holds the determinant of every member of A, in polynomial time.
 
-    `method` is one of METHODS, in any letter case. `auto` is always finite. Another method may
-    break down; the interval is then unbounded, and its `reason` says why. `EIG` and the `ldl`
-    methods raise NotApplicable, an InputError, if their hypothesis fails.
+    `auto` is always finite. Another method may break down; the interval is then unbounded, and its
+    `reason` says why.
 
-    With GE, CRAM, HAD, GERSCH or RUMP, `preconditioner` may be a suffix, or a pair (B, C) of
-    point matrices, either of them None. The method then works on B·A·C.
+    Args:
+        A: A box.
+        method: One of METHODS, in any letter case.
+        preconditioner: As for `certdet.enclose`.
+
+    Raises:
+        InputError: For bad input, and if the hypothesis of `EIG` or an `ldl` method fails.
 
     >>> import certdet
     >>> A = certdet.IntervalMatrix.from_midrad([[1, 2, 3], [4, 6, 7], [5, 9, 8]], "0.1")

@@ -52,6 +52,7 @@ def hull(
     The brackets in the result always hold. Its status says whether they closed before a limit.
 
     Args:
+        matrix: An IntervalMatrix, a ParametricMatrix, or a matrix of a known library's intervals.
         end: Work on this end alone. The other gets a quick enclosure.
         method: A method's name, or "auto" to have one chosen.
         time_limit: Seconds, or math.inf.

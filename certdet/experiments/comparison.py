@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal
 
+from certdet.core import display
 from certdet.core.budget import DEFAULT_TIME_LIMIT, Budget, limited
 from certdet.core.errors import NotApplicable
 from certdet.core.floating_state import guarded
@@ -38,8 +39,8 @@ class Entry:
         return self.enclosure.to_json() | judged | {"seconds": self.seconds}
 
 
-@dataclass(frozen=True)
-class Comparison:
+@dataclass(frozen=True, repr=False)
+class Comparison(display.Shown):
     """The hull, the methods that apply, and the reason for each that does not."""
 
     hull: HullResult
@@ -51,6 +52,16 @@ class Comparison:
         methods = [entry.to_json() for entry in self.methods]
         return {"hull": self.hull.to_json(), "methods": methods, "refused": self.refused}
 
+    def _tables(self) -> list[display.Table | None]:
+        rows = [["method", "enclosure", "verdict", "width / hull"]]
+        for entry in self.methods:
+            verdict = entry.verdict + " by auto" * (entry.basis == "auto")
+            ratio = "-" if entry.ratio is None else decimal_up(entry.ratio, 5)
+            rows.append([entry.enclosure.method, str(entry.enclosure), verdict, ratio])
+        title = f"hull within {self.hull.outer}: {self.hull.status}"
+        left_out = self.refused and f"left out: {', '.join(self.refused)}; see `refused`"
+        return [display.Table(title, rows, True), *display.note_tables([left_out or None])]
+
 
 @guarded
 def compare(
@@ -61,6 +72,13 @@ def compare(
     Where the hull is out of reach, a search may still prove or refute an enclosure. Failing
     that, one that contains `auto`'s is sound on that basis, as it is for `check`. At large
     orders the methods get half of the time limit, and one that runs out of it is unbounded.
+
+    Args:
+        A: A box.
+        time_limit, node_limit: As for `hull`.
+
+    Raises:
+        InputError: For bad input.
 
     >>> import certdet
     >>> A = certdet.IntervalMatrix.from_midrad([[1, 2, 3], [4, 6, 7], [5, 9, 8]], "0.1")

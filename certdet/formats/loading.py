@@ -66,11 +66,27 @@ def load(
     limits: Mapping[str, int] | None = None,
     ignore_text: bool = False,
 ) -> IntervalMatrix | ParametricMatrix:
-    """Read an interval matrix or a model from a file, or from standard input for `-`.
+    """Read an interval matrix or a model from a file, whose content tells its format.
 
-    The format is told from the content. Each keyword is the command-line option of its name;
-    `limits` changes the input limits, as in `{"order": 10000}`. Input that is damaged, or that
-    could mean two boxes, raises InputError. See docs/reference/formats.md.
+    What the reader assumed or set aside is in the result's `notes`, and goes to the logger
+    "certdet" as a warning. See docs/reference/formats.md.
+
+    Args:
+        path: The file, or "-" for standard input.
+        numbers: "exact" or "binary64": whether a decimal is itself, or the float nearest to it.
+        symmetric: Only the symmetric members count.
+        format: The format's name, to overrule the content.
+        radius, relative_radius: The file holds a midpoint, and each entry is ± this, or ± this
+            times its magnitude. Either takes "5%".
+        variable: Picks a variable, sheet or table; "LOWER,UPPER" or "MID+-RAD" joins two.
+        pair: "stacked", "beside" or "interleaved", if one table holds both ends.
+        decimal: "point" or "comma", the decimal mark of a table.
+        skip_rows, skip_columns: So many first rows of numbers, or first columns, are labels.
+        limits: Changes the input limits, as in `{"order": 10000}`.
+        ignore_text: Titles, labels and comments say nothing about the box.
+
+    Raises:
+        InputError: If the file cannot be read, is damaged, or could mean two boxes.
 
     >>> import certdet
     >>> import pathlib, tempfile
@@ -90,7 +106,13 @@ def load(
         Limits.raised(limits),
         ignore_text,
     )
-    return read_file(path, options)
+    matrix = read_file(path, options)
+    if matrix.notes:
+        import logging  # It is slow to import, and the commands print the notes themselves.
+
+        for note in matrix.notes:
+            logging.getLogger("certdet").warning("%s: %s", decoding.file_name(path), note)
+    return matrix
 
 
 @guarded

@@ -35,10 +35,22 @@ _MIDPOINT_BITS, _RADIUS_BITS = 64, 30
 def write_matrix(
     path: StrPath, matrix: IntervalMatrix | ParametricMatrix, format: str | None = None
 ) -> bool:
-    """Write a box, whole or not at all. Returns False if it had to be rounded outward.
+    """Write a box or a model, whole or not at all. Returns False if it had to be rounded outward.
 
-    `format` is json, text, csv, mat, npz, octave, julia or flint. By default the file's suffix
-    tells it, or else it is json. A model is written as json or text.
+    Args:
+        path: The file.
+        matrix: A box or a model.
+        format: json, text, csv, mat, npz, octave, julia or flint; for a model, json or text. By
+            default the file's suffix tells it, or else it is json.
+
+    Raises:
+        InputError: For a format that is unknown or cannot hold the matrix, and if the file cannot
+            be written.
+
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write_matrix(pathlib.Path(folder, "box.npz"), IntervalMatrix([["1/3"]], [[1]]))
+    False
     """
     content, exact = render(matrix, format or format_of(path))
     write_whole(path, content)

@@ -73,7 +73,20 @@ class ApproximationReduction(CutReduction):
 def relative(
     graph: Graph, cut: Any, epsilon: Any, *, lifted: bool = False, binary64: bool = False
 ) -> ApproximationReduction:
-    """The box of `maxcut`, to be decided from an enclosure with a relative error 0 < ε < 1."""
+    """The box of `maxcut`, to be decided from an enclosure with a relative error 0 < ε < 1.
+
+    Args:
+        graph, cut, lifted, binary64: As for `maxcut`.
+        epsilon: The error ε. Above 0 and below 1.
+
+    Raises:
+        InputError: For bad input, and if binary64 cannot hold the box.
+
+    >>> triangle = certdet.reductions.Graph(3, [(0, 1), (1, 2), (0, 2)])
+    >>> found = relative(triangle, 2, "1/2")
+    >>> found.decide(found.widest(certdet.hull(found.matrix).interval))
+    True
+    """
     return ApproximationReduction._build(graph, cut, None, epsilon, True, lifted, binary64)
 
 
@@ -85,6 +98,18 @@ def absolute(
 
     Each row is scaled to integers, and the first then by 2ε, so both ends of the hull are
     multiples of 2ε. With `binary64` the factor is the least power of two that is no smaller.
+
+    Args:
+        graph, cut, lifted, binary64: As for `maxcut`.
+        epsilon: The error ε. Above 0.
+
+    Raises:
+        InputError: For bad input, and if binary64 cannot hold the box.
+
+    >>> triangle = certdet.reductions.Graph(3, [(0, 1), (1, 2), (0, 2)])
+    >>> found = absolute(triangle, 2, 100)
+    >>> found.decide(found.widest(certdet.hull(found.matrix).interval))
+    True
     """
     return ApproximationReduction._build(graph, cut, None, epsilon, False, lifted, binary64)
 

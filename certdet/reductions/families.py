@@ -99,10 +99,18 @@ def generate(
 ) -> Instance:
     """An instance of a family: `.matrix`, and in `.known` what is proved or published about it.
 
-    The matrix is a box, or for some families a model.
-    The same arguments give the same instance on every platform. With `binary64` every end is a
-    binary64 number, or InputError says why that cannot be. docs/reference/instances.md lists the
-    options.
+    The matrix is a box, or for some families a model. The same arguments give the same instance on
+    every platform.
+
+    Args:
+        family: A name, such as "random" or "maxcut". docs/reference/instances.md lists them.
+        size: How large it is; for most families, the order.
+        seed: Chooses among the family's instances.
+        binary64: Make every end a binary64 number.
+        options: The family's own, such as `radius`.
+
+    Raises:
+        InputError: For an unknown family or option, and if binary64 cannot hold the instance.
 
     >>> import certdet
     >>> certdet.generate("random", size=4, seed=1, radius="0.1").matrix.order

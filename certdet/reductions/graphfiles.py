@@ -34,9 +34,20 @@ class _Line(NamedTuple):
 
 
 def read_graph(path: StrPath, format: str | None = None) -> Graph:
-    """Read a graph file; `-` is standard input. The format is `biqmac`, `dimacs` or `edges`.
+    """Read a graph file.
 
-    Without a format it is told from the content. A file that two formats could explain is refused.
+    Args:
+        path: The file, or "-" for standard input.
+        format: "biqmac", "dimacs" or "edges". By default it is told from the content.
+
+    Raises:
+        InputError: If the file cannot be read, is damaged, or could be in two formats.
+
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = pathlib.Path(folder, "path.col").write_text("p edge 3 2\\ne 1 2\\ne 2 3\\n")
+    ...     read_graph(pathlib.Path(folder, "path.col")).order
+    3
     """
     if format is not None:
         choice("the graph's format", format, *FORMATS)

@@ -24,7 +24,11 @@ _LARGEST_ENUMERATED = 20
 class Graph:
     """A simple graph on the vertices 0 to `order` − 1.
 
-    An edge is `(i, j)`, or `(i, j, weight)` with a nonnegative rational weight.
+    Each of its `edges` is `(i, j)`, or `(i, j, weight)` with a nonnegative rational weight. Any
+    other, or one that is repeated, raises InputError.
+
+    >>> Graph(3, [(0, 1), (1, 2, "1/2")]).cut_weight([1])
+    Fraction(3, 2)
     """
 
     order: int

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -10,18 +11,19 @@ from typing import Any
 import gmpy2
 import numpy as np
 
+from certdet.core import display
 from certdet.core.errors import InputError, entry_name
 from certdet.core.integerbox import determinant
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.printing import exact_text
-from certdet.core.rationals import float_down
+from certdet.core.rationals import float_down, to_rational
 from certdet.core.tridiagonal import Rows, Tridiagonal, rows_to_json
 
 Known = dict[str, Any]
 
 
 @dataclass(frozen=True, repr=False)
-class Instance:
+class Instance(display.Shown):
     """A box, and what is proved or published about it, as it stands in a matrix file."""
 
     matrix: IntervalMatrix
@@ -38,6 +40,19 @@ class Instance:
 
     def __repr__(self) -> str:
         return f"<Instance of order {self.matrix.order}, knowing {', '.join(self.known)}>"
+
+    def _tables(self) -> list[display.Table | None]:
+        rows = [[key, _known_text(key, value)] for key, value in self.known.items()]
+        return [*self.matrix._tables(), display.list_table("known", rows, words=True)]
+
+
+def _known_text(key: str, value: Any) -> str:
+    """A number is rounded, since one that is cut short would be another number."""
+    if isinstance(value, list | dict):
+        return f"(see known[{key!r}])"
+    if isinstance(value, str) and re.fullmatch(r"-?\d+([./]\d+)?", value):
+        return display.number_text(to_rational(value))
+    return str(value)
 
 
 def file_text(content: dict[str, Any]) -> str:

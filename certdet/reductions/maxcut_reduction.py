@@ -81,9 +81,21 @@ class CutReduction(Instance):
 def maxcut(graph: Graph, cut: Any, *, lifted: bool = False, binary64: bool = False) -> CutReduction:
     """The box A ± E that is singular exactly when `graph` has a cut of weight `cut` or more.
 
-    A's entries have about n log n bits. With `lifted` the box is [[LI, 0 ± E], [−M, I]] instead:
-    twice the order, small entries, and det(M) times the determinants. With `binary64` it is scaled
-    to integers, or refused if binary64 cannot hold those.
+    A's entries have about n log n bits.
+
+    Args:
+        graph: A Graph.
+        cut: The weight that a cut must reach.
+        lifted: Give the box [[LI, 0 ± E], [−M, I]] instead: twice the order, small entries, and
+            det(M) times the determinants.
+        binary64: Scale the box to integers that binary64 holds.
+
+    Raises:
+        InputError: For bad input, and if binary64 cannot hold the box.
+
+    >>> triangle = certdet.reductions.Graph(3, [(0, 1), (1, 2), (0, 2)])
+    >>> [certdet.regularity(maxcut(triangle, cut).matrix).verdict for cut in (2, 3)]
+    ['singular', 'regular']
     """
     return reduce_cut(graph, cut, None, lifted=lifted, binary64=binary64)
 

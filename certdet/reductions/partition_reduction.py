@@ -81,10 +81,19 @@ def _bands(member: Any) -> Tridiagonal:
 
 @guarded
 def partition(weights: Iterable[int], *, binary64: bool = False) -> PartitionReduction:
-    """The tridiagonal box of order 4k − 2 for k positive integer weights, with its threshold.
+    """The tridiagonal box of order 4k − 2 for k weights, whose maximum tells if they split evenly.
 
-    With `binary64` the rows are scaled to integers, and the threshold with them. Those fit while
-    the total weight is below about 3000.
+    Args:
+        weights: Positive integers.
+        binary64: Scale the rows to integers, and the threshold with them. Those fit while the total
+            weight is below about 3000.
+
+    Raises:
+        InputError: For bad input, and if binary64 cannot hold the box.
+
+    >>> found = partition([1, 2, 3])
+    >>> certdet.hull(found.matrix).max.lower >= found.threshold
+    True
     """
     given = list(weights) if isinstance(weights, Iterable) else []
     if not given:

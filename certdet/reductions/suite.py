@@ -43,7 +43,18 @@ _PLAN: tuple[tuple[str, str, dict[str, Any], tuple[int, int, int]], ...] = (
 def write_suite(folder: StrPath, *, seed: int = 0, binary64: bool = False) -> dict[str, Any]:
     """Write the graded suite and its `index.json` to a folder, and return the index.
 
-    A file of the same name with other content stops it, before anything is written.
+    Args:
+        folder: It is made if it does not exist.
+        seed, binary64: As for `generate`.
+
+    Raises:
+        InputError: If a file cannot be written; and, before anything is, if one of the same name
+            has other content.
+
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write_suite(folder)["format"]
+    'certdet-suite'
     """
     root = Path(folder)
     texts, entries = {}, []

@@ -38,10 +38,17 @@ def verify(
     max_work: float = Limits.max_work,
     time_limit: float = Limits.time_limit,
 ) -> VerifyResult:
-    """Check a certificate, given by its path or as parsed JSON, without the solver.
+    """Check a certificate without the solver. The result is true if it is valid.
 
-    With `matrix`, `claim` or `rhs`, it is valid only if it is about them. Raises InputError if it
-    cannot be read, has an unknown version, or passes one of the limits, which may be math.inf.
+    Args:
+        certificate: Its path, or its parsed JSON.
+        matrix, claim, rhs: If given, the certificate is valid only if it is about them.
+        max_size, max_depth, max_digits, max_work: Limits on its bytes, its nesting, the digits of a
+            number and the operations of a step. Each may be math.inf.
+        time_limit: Seconds for the check.
+
+    Raises:
+        InputError: If it cannot be read, has an unknown version, or passes one of the limits.
 
     >>> import certdet
     >>> import pathlib, tempfile

@@ -9,6 +9,7 @@ from typing import Any, Literal
 from certdet.checker.parsing.claims import ClaimedInterval
 from certdet.checker.statements.base import Statement
 from certdet.checker.statements.margin import Margin
+from certdet.core import display
 from certdet.core.interval import Interval
 from certdet.core.margin_result import bracket_json
 from certdet.core.matrix import IntervalMatrix
@@ -65,6 +66,9 @@ class VerifyResult(Judged):
             return _words(self)
         rule = f", rule {self.rule}" if self.rule else ""
         return f"step {self.step}{rule}: {self.reason}" if self.step else str(self.reason)
+
+    def _tables(self) -> list[display.Table | None]:
+        return [display.Table(f"{self.verdict}: {self}")]
 
     def to_json(self) -> dict[str, Any]:
         """The object that `certdet verify --json` prints."""

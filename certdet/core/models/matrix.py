@@ -24,7 +24,7 @@ from certdet.core.rationals import to_rational
 _MOST_SHOWN = 6
 
 
-class ParametricMatrix:
+class ParametricMatrix(display.Shown):
     """A model: the matrices that `entries` gives as each parameter moves over its range.
 
     `entries` is a square SymPy matrix, or rows of strings, numbers and SymPy expressions. An entry
@@ -69,8 +69,9 @@ class ParametricMatrix:
     def affine(cls, constant: Any, terms: Any, ranges: Any, *, rhs: Any = None) -> Self:
         """The model `constant` + Σ p·`terms[p]`, from NumPy or SciPy sparse matrices, or rows.
 
-        Each key of `terms` needs a range. Only nonzero entries are stored. Raises InputError if
-        the matrices differ in order, or hold anything but finite real numbers.
+        `ranges` and `rhs` are as for the class, and each key of `terms` needs a range. Only nonzero
+        entries are stored. Raises InputError if the matrices differ in order, or hold anything but
+        finite real numbers.
 
         >>> ParametricMatrix.affine([[2, 0], [0, 2]], {"k": [[1, -1], [-1, 1]]}, {"k": (1, 3)}
         ... ).to_json()["entries"]
@@ -102,7 +103,7 @@ class ParametricMatrix:
 
     @classmethod
     def from_box(cls, box: IntervalMatrix) -> Self:
-        """The model with the members of an IntervalMatrix. Raises InputError for anything else.
+        """The model with the members of `box`. Raises InputError unless that is an IntervalMatrix.
 
         Each entry that is not a point becomes a parameter, such as a1_2 for row 1 and column 2.
         In a symmetric box it serves the mirror entry too.
@@ -223,7 +224,12 @@ class ParametricMatrix:
         ranges = ", ".join(shown) or "no parameters"
         return f"<ParametricMatrix of order {self.order}{system}; {ranges}>"
 
-    def _repr_html_(self) -> str:
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What `load` had to say of its file, such as text that it set aside."""
+        return self._source.notes if self._source else ()
+
+    def _tables(self) -> list[display.Table | None]:
         document = to_document(self._expressions)
         if "nonzeros" in document:
             cells = {(i - 1, j - 1): text for i, j, text in document["nonzeros"]}
@@ -237,5 +243,7 @@ class ParametricMatrix:
         )
         lets = [[name, text] for name, text in document.get("let", {}).items()]
         ranges = [[p.name, f"[{p.lower}, {p.upper}] {p.unit}".rstrip()] for p in self.parameters]
-        where = display.list_table("where", lets) if lets else None
-        return display.html(entries, where, display.list_table("over", ranges) if ranges else None)
+        rhs = [[text] for text in document.get("rhs", ())]
+        lists = {"with the right-hand side": rhs, "where": lets, "over": ranges}
+        tables = [display.list_table(title, rows, True) for title, rows in lists.items() if rows]
+        return [entries, *tables, *display.note_tables(self.notes)]
