@@ -44,8 +44,7 @@ def margin(
             the radius 1, so that t is its radius of regularity.
         tolerance: The bracket's width over t, by default 1e-9. With the default, the margin of
             independent entries whose radius has rank one is made exact, if the limits allow.
-
-    The limits, workers and files are as for `hull`.
+        time_limit, node_limit, certificate, jobs, checkpoint, scheduler: As for `hull`.
 
     Raises:
         InputError: For bad input, such as a model that is undefined within its own ranges. If only

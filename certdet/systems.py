@@ -48,7 +48,8 @@ def solution_hull(
     Args:
         A: A box or a model.
         b: A list of numbers, pairs, Intervals, library intervals or text such as "1 ± 0.1"; for a
-            model, also of expressions. By default it is the one that came with A.
+            model, also of expressions. A tuple of two NumPy arrays is its lower and upper ends. By
+            default it is the one that came with A.
         index: Work on this unknown alone, counted from 1, or on a list of them. The others get
             quick enclosures.
         end: Likewise, work on this end alone.

@@ -53,9 +53,6 @@ def assert_encloses(
     >>> assert_encloses(A, (np.array([0.25, 3]), np.array([0.5, 3])), of="solution", rhs=[1, 3])
     """
     __tracebackhide__ = True
-    is_pair = isinstance(claim, tuple) and len(claim) == 2
-    if of != "determinant" and is_pair and all(isinstance(end, np.ndarray) for end in claim):
-        claim = {"lower": claim[0], "upper": claim[1]}
     result = check(A, claim, of=of, rhs=rhs, time_limit=time_limit, node_limit=node_limit)
     if result.verdict == "sound":
         return

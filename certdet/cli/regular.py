@@ -79,24 +79,24 @@ def command(
 
 
 def _drawer(
-    plot: str, matrix: Subject, axes: Any, resolution: int | None, options: dict[str, Any]
+    path: str, matrix: Subject, axes: Any, resolution: int | None, options: dict[str, Any]
 ) -> Callable[[RegularityResult], None]:
     """What draws the map after the verdict. What could not be drawn is refused before the work.
 
     A share of the time in `options` is kept back, since a map helps most where no verdict is found.
     """
     from certdet.mapping import mapped, posed_map
-    from certdet.pictures.figures import require_plottable, save
-    from certdet.pictures.map_plot import map_figure
+    from certdet.pictures import plot
+    from certdet.pictures.figures import require_plottable
 
     clock = Budget(options["time_limit"])
     question = posed_map(matrix, axes, resolution)
-    require_plottable(plot)
+    require_plottable(path)
     options["time_limit"] = clock.seconds_left * _VERDICT_SHARE
 
     def draw(verdict: RegularityResult) -> None:
         found = mapped(question, clock.seconds_left, options["node_limit"], verdict)
-        save(map_figure(found), plot)
+        plot(found, path)
         if found.reason:
             current_watcher().note(f"the map is unfinished: {found.reason}")
 

@@ -32,7 +32,7 @@ class Influence(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class MarginResult:
+class MarginResult(display.Shown):
     """Brackets the least factor by which the radii can grow before some member is singular.
 
     Every factor below `lower` gives a regular box or model. The factor `upper` gives a singular
@@ -76,12 +76,12 @@ class MarginResult:
     def __repr__(self) -> str:
         return f"<MarginResult {self.status} {display.bounds_text(self.lower, self.upper, 10)}>"
 
-    def _repr_html_(self) -> str:
+    def _tables(self) -> list[display.Table | None]:
         title = f"margin {display.bounds_text(self.lower, self.upper, 10)}: {self.status}"
         head = display.Table(f"{title}; {self.reason}" if self.reason else title)
         shares = [[item.name, f"{item.share:.1%}"] for item in self.influence]
         ranked = display.list_table("influence", shares) if shares else None
-        return display.html(head, ranked, *self._evidence()._evidence())
+        return [head, ranked, *self._evidence()._evidence()]
 
 
 def bracket_json(lower: Extended, upper: Extended) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from certdet.core.end_arrays import as_entries
 from certdet.core.errors import InputError, NotApplicable, Undecided, excerpt
 from certdet.core.floating_state import guarded
 from certdet.core.grids import as_grid
@@ -196,7 +197,7 @@ def _is_symmetric(matrix: IntervalMatrix) -> bool:
 
 def _vector(values: Any, order: int) -> np.ndarray:
     """Rows of a lower and an upper end."""
-    values = values.tolist() if hasattr(values, "tolist") else values
+    values = values.tolist() if hasattr(values, "tolist") else as_entries(values, 1)
     if not isinstance(values, list | tuple) or len(values) != order:
         raise InputError(f"b must be a list of {order} entries, not {excerpt(values)}")
     ends = []

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from certdet.core.end_arrays import as_entries
 from certdet.core.errors import InputError, entry_name, excerpt
 from certdet.core.interval import Interval
 from certdet.core.matrix import IntervalMatrix
@@ -97,6 +98,7 @@ def _read(value: Any, shape: Shape, options: Options, what: str) -> IntervalList
         if isinstance(value, IntervalList):
             _require_shape(value.shape, shape)
             return value
+        value = as_entries(value, len(shape))
         if isinstance(value, str):
             value = _of_text(value, shape, options)
         if isinstance(value, Mapping):

@@ -5,15 +5,17 @@ from typing import Any
 from certdet.core.errors import InputError
 from certdet.core.files import StrPath
 from certdet.core.map_result import RegularityMap
+from certdet.core.margin_result import MarginResult
 from certdet.pictures.figures import save
+from certdet.pictures.influence_plot import influence_figure
 from certdet.pictures.map_plot import map_figure
 
 
-def plot(result: RegularityMap, path: StrPath | None = None) -> Any:
-    """Draw a map, as `--plot` does, and return the Matplotlib figure. A notebook shows it.
+def plot(result: RegularityMap | MarginResult, path: StrPath | None = None) -> Any:
+    """Draw a map, or a margin's influences, as `--plot` does. Returns the Matplotlib figure.
 
     Args:
-        result: What `regularity_map` returned.
+        result: What `regularity_map` or `margin` returned.
         path: Also write the picture to this .png, .svg or .pdf file, whole or not at all.
 
     Raises:
@@ -25,9 +27,10 @@ def plot(result: RegularityMap, path: StrPath | None = None) -> Any:
     >>> certdet.plot(certdet.regularity_map(model, resolution=8)).axes[0].get_xlabel()
     'x'
     """
-    if not isinstance(result, RegularityMap):
-        raise InputError(f"plot draws a result of regularity_map, not a {type(result).__name__}")
-    figure = map_figure(result)
+    if not isinstance(result, RegularityMap | MarginResult):
+        kind = type(result).__name__
+        raise InputError(f"plot draws the result of regularity_map or margin, not a {kind}")
+    figure = map_figure(result) if isinstance(result, RegularityMap) else influence_figure(result)
     if path is not None:
         save(figure, path)
     return figure

@@ -168,3 +168,44 @@ def test_a_matrix_that_is_symmetric_only_to_rounding_is_explained():
 def test_the_public_subpackages_need_no_import_of_their_own():
     code = "import certdet as c; c.experiments.compare, c.enclosures.METHODS, c.reductions.generate"
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_many_ranges_show_each_one_rounded_outward():
+    A = IntervalMatrix([[1, 1], [-9, 1]], [[9, 9], [-1, 9]])
+    solved = certdet.solution_hull(A, [1, 1])
+    assert repr(solved).splitlines()[2].split() == ["unknown", "2", "=", "[0.1111111111,", "1]"]
+    assert "with the right-hand side" in Page(solved.unknowns[0]).texts
+    inverse = certdet.inverse_hull(IntervalMatrix.from_midrad(3 * np.eye(9), 0))
+    assert "[0.333333, 0.333334]" in Page(inverse).texts and len(repr(inverse).splitlines()) == 8
+    root = certdet.eigenvalue_hull(IntervalMatrix.from_midrad([[1, 1], [1, -1]], 0))
+    assert "within" in Page(root).texts and "eigenvalue 2" in repr(root)
+    singular = certdet.solution_hull(IntervalMatrix([[-1]], [[1]]), [1])
+    assert Page(singular).texts == ["SolutionHull: singular", "the determinant is 0 at", "0"]
+    missed = certdet.check(A, [(-1, 1), (0, 0.5)], of="solution", rhs=[1, 1])
+    assert "index 2" in Page(missed).texts[1] and "index 2" in str(missed)
+
+
+def test_the_other_results_show_what_they_found(tmp_path):
+    certdet.hull(BOX, certificate=tmp_path / "proof.json")
+    assert "the least determinant is" in Page(certdet.verify(tmp_path / "proof.json")).texts[0]
+    assert {"known", "min", "proved"} <= set(Page(certdet.generate("m-matrix", size=3)).texts)
+    assert "GEinv" in Page(certdet.experiments.compare(IntervalMatrix([[1]], [[2]]))).texts
+    assert "influence" in str(certdet.margin(BOX))
+
+
+def test_an_audit_shows_its_findings_as_text():
+    def failing(lower, upper):
+        raise ValueError("<b>")
+
+    result = certdet.audit(failing, cases=2, max_size=1, shrink=False)
+    assert "findings" in Page(result).texts
+    page = Page(result.findings[0])
+    assert "b" not in page.tags and any("<b>" in text for text in page.texts)
+
+
+def test_the_notes_of_load_are_seen(tmp_path, caplog):
+    (tmp_path / "box.txt").write_text("Stiffness <b>\n1 2\n3 4\n")
+    box = certdet.load(tmp_path / "box.txt")
+    (note,) = box.notes
+    assert "<b>" in note and note in caplog.text and note in repr(box)
+    assert f"note: {note}" in Page(box).texts and BOX.notes == ()

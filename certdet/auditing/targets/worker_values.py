@@ -33,6 +33,12 @@ def _intervals(value: Any, count: int) -> list[Any]:
     if (is_array or isinstance(value, (tuple, list))) and len(value) == 2:
         lower, upper = map(_entries, value)
         if len(lower) == len(upper) == count:
+            is_plain = isinstance(value, tuple) and not any(isinstance(x, tuple) for x in value)
+            if count == 2 and not is_plain:
+                raise TypeError(
+                    "at order 2 this could be pairs, or the lower and the upper ends; "
+                    f"return a tuple of two arrays (lo, hi), not {value!r:.60}"
+                )
             return [(lower[k], upper[k]) for k in range(count)]
     entries = _entries(value)
     if len(entries) != count:

@@ -7,6 +7,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
+from certdet.core.end_arrays import as_entries
 from certdet.core.errors import InputError, entry_name, excerpt
 from certdet.core.models.builder import Builder
 from certdet.core.models.graph import Graph, extract
@@ -170,6 +171,8 @@ class Draft:
         """Take the right-hand side: a list, an array or a SymPy vector. None means none."""
         if values is None:
             return
+        with located("rhs"):
+            values = as_entries(values, 1)
         if len(shape := getattr(values, "shape", ())) == 2 and 1 in shape:
             values = [x for row in values.tolist() for x in row]
         elif hasattr(values, "tolist"):
