@@ -19,8 +19,8 @@ COLOURS: dict[Kind, str] = {
 }
 """They differ in lightness, so they read without colour too. Undecided cells are also hatched."""
 _HATCH: dict[str, Any] = {"hatch": "xxx", "edgecolor": "#8c8c8c", "linewidth": 0}
-_MOST_NAMED = 6
-_FRAMED_UP_TO = 100
+_MOST_NAMED = 8
+_FRAMED_UP_TO = 50
 _LARGEST, _LEAST_SHARE = Fraction(10) ** 200, Fraction(1, 10**9)
 
 
