@@ -19,7 +19,7 @@ from certdet.exact.requesting import require_subject
 from certdet.exact.strategy.large_boxes import supervised
 from certdet.formats.source import source_of
 
-MOST_RESOLUTION = 4096
+MOST_RESOLUTION = 1024
 _AS_WRITTEN = "The model's long decimals are taken as exact, and not as binary64 numbers."
 
 

@@ -12,6 +12,8 @@ from certdet.core.matrix import IntervalMatrix, require_matrix
 from certdet.core.printing import decimal_down, exact_text
 from certdet.core.range_results import RangeCheckResult
 from certdet.core.tridiagonal import rows_to_json
+from certdet.exact.request import Subject
+from certdet.exact.requesting import require_subject
 from certdet.formats import as_claim
 from certdet.formats.interval_lists import read_claims, read_right_hand_side
 from certdet.formats.options import Options
@@ -26,7 +28,7 @@ class _NoVerdict(Undecided, AssertionError):
 
 @guarded
 def assert_encloses(
-    A: IntervalMatrix,
+    A: Subject,
     claim: Any,
     *,
     of: str = "determinant",
@@ -53,6 +55,7 @@ def assert_encloses(
     >>> assert_encloses(A, (np.array([0.25, 3]), np.array([0.5, 3])), of="solution", rhs=[1, 3])
     """
     __tracebackhide__ = True
+    A = require_subject(A)
     result = check(A, claim, of=of, rhs=rhs, time_limit=time_limit, node_limit=node_limit)
     if result.verdict == "sound":
         return
@@ -73,7 +76,7 @@ def assert_encloses(
     raise AssertionError("\n".join(lines))
 
 
-def _failure(A: IntervalMatrix, claim: Any, of: str, result: RangeCheckResult) -> AssertionError:
+def _failure(A: Subject, claim: Any, of: str, result: RangeCheckResult) -> AssertionError:
     if result.verdict == "undecided":
         return _NoVerdict(
             f"undecided: the claim was neither proved nor refuted, as {result.reason}"

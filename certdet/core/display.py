@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from html import escape
+from typing import Any
 
 from certdet.core.printing import decimal_down, decimal_up
 from certdet.core.rationals import Extended
@@ -119,9 +120,21 @@ def list_table(title: str, rows: Sequence[Sequence[str]], words: bool = False) -
     return Table(title, shown, words)
 
 
+class WithUnits(dict[str, Fraction]):
+    """A point of a model that keeps the units of its parameters, for display."""
+
+    def __init__(self, values: Mapping[str, Fraction], units: Any = None) -> None:
+        super().__init__(values)
+        self.units = units or {}
+
+
 def point_table(title: str, *points: Mapping[str, Fraction]) -> Table:
     """The parameters of a model, with a column of values for each point."""
-    rows = [[name, *(number_text(point[name]) for point in points)] for name in points[0]]
+    units = getattr(points[0], "units", {})
+    rows = [
+        [name, *(f"{number_text(point[name])} {units.get(name, '')}".rstrip() for point in points)]
+        for name in points[0]
+    ]
     return list_table(title, rows)
 
 

@@ -5,14 +5,19 @@ from typing import Any
 import numpy as np
 
 from certdet.core.errors import InputError
+from certdet.core.grids import is_data_frame
 
 
 def as_entries(value: Any, dimensions: int) -> Any:
     """A vector or a matrix of intervals, in a form whose items are its entries or rows.
 
-    A tuple of two NumPy arrays is the lower and the upper ends. Anything else is returned as it is,
-    except a mixture of the two forms that could be either, which raises InputError.
+    A tuple of two NumPy arrays is the lower and the upper ends, and a mixture of the two forms that
+    could be either raises InputError. A DataFrame or a sparse matrix becomes an array.
     """
+    if is_data_frame(value):  # It would iterate over the names of its columns.
+        return value.astype(object).to_numpy()
+    if hasattr(value, "toarray") and (dimensions == 2 or min(value.shape) <= 2):
+        return value.toarray()
     if not isinstance(value, tuple | list) or len(value) != 2:
         return value
     arrays = all(isinstance(part, np.ndarray) for part in value)

@@ -29,10 +29,10 @@ def is_matrix(value: Any) -> bool:
     if isinstance(value, str | bytes) or getattr(value, "ndim", None) == 0:
         return False
     listed = isinstance(value, Sequence | Mapping) or hasattr(value, "tolist")
-    return listed or is_scipy_sparse(value) or _is_data_frame(value)
+    return listed or is_scipy_sparse(value) or is_data_frame(value)
 
 
-def _is_data_frame(value: Any) -> bool:
+def is_data_frame(value: Any) -> bool:
     return hasattr(type(value), "columns") and hasattr(value, "to_numpy")
 
 
@@ -92,7 +92,7 @@ def _listed(value: Any) -> Sequence[Any] | None:
         return list(value) if value.ndim else None
     if is_text(value):
         return None
-    if _is_data_frame(value):  # By columns, so that a long integer is not made a float.
+    if is_data_frame(value):  # By columns, so that a long integer is not made a float.
         return list(zip(*(list(column) for column in _columns(value)), strict=True))
     if hasattr(value, "tolist"):
         value = value.tolist()

@@ -11,7 +11,8 @@ from certdet.core.errors import InputError, NotApplicable, Undecided, excerpt
 from certdet.core.floating_state import guarded
 from certdet.core.grids import as_grid
 from certdet.core.interval import Interval
-from certdet.core.matrix import IntervalMatrix
+from certdet.core.library_objects import matrix_ends
+from certdet.core.matrix import IntervalMatrix, is_point
 from certdet.core.rationals import to_rational
 from certdet.enclosures.auto import auto
 from certdet.enclosures.scaling import mirrored, uniform
@@ -173,16 +174,15 @@ def _verified() -> Iterator[None]:
 
 
 def _point(value: Any) -> IntervalMatrix:
-    if not isinstance(value, IntervalMatrix):
-        grid = as_grid(value, "the matrix")
-        return IntervalMatrix(grid, grid)
-    if value.lower != value.upper:
+    if not is_point(box := _box(value)):
         raise InputError("a point matrix is needed; `enclose` takes a box")
-    return value
+    return box
 
 
 def _box(value: Any) -> IntervalMatrix:
-    return value if isinstance(value, IntervalMatrix) else _point(value)
+    if isinstance(value, IntervalMatrix):
+        return value
+    return IntervalMatrix(*(matrix_ends(value) or [as_grid(value, "the matrix")] * 2))
 
 
 def _is_symmetric(matrix: IntervalMatrix) -> bool:
@@ -197,7 +197,8 @@ def _is_symmetric(matrix: IntervalMatrix) -> bool:
 
 def _vector(values: Any, order: int) -> np.ndarray:
     """Rows of a lower and an upper end."""
-    values = values.tolist() if hasattr(values, "tolist") else as_entries(values, 1)
+    values = as_entries(values, 1)
+    values = values.tolist() if hasattr(values, "tolist") else values
     if not isinstance(values, list | tuple) or len(values) != order:
         raise InputError(f"b must be a list of {order} entries, not {excerpt(values)}")
     ends = []

@@ -5,6 +5,8 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 from certdet.core.display import share_text
 from certdet.core.interval import Interval
 from certdet.core.map_result import Kind, RegularityMap
@@ -28,7 +30,8 @@ def map_figure(found: RegularityMap) -> Any:
     """The cells in their colours: a rectangle for two axes, and a strip for one."""
     figure = new_figure(6.8, 6.6 if len(found.axes) == 2 else 3.2)
     from matplotlib.collections import PolyCollection
-    from matplotlib.patches import Patch
+    from matplotlib.patches import Patch, PathPatch
+    from matplotlib.path import Path
 
     axes = figure.subplots()
     places = [_axis(p, axis) for p, axis in zip(found.axes, (axes.xaxis, axes.yaxis), strict=False)]
@@ -36,13 +39,17 @@ def map_figure(found: RegularityMap) -> Any:
     for kind in ("regular", "undecided", "singular", "touched"):
         cells = [cell.ranges for cell in found.cells if cell.kind == kind]
         outlines = [_outline(ranges, places) for ranges in cells]
-        style = _HATCH if kind == "undecided" else {"edgecolor": "face", "linewidth": 0.3}
+        if kind == "undecided":  # One path, since hatching thousands takes many seconds.
+            path = Path.make_compound_path_from_polys(np.reshape(outlines, (-1, 4, 2)))
+            axes.add_patch(PathPatch(path, facecolor=COLOURS[kind], **_HATCH))
+            continue
+        style: dict[str, Any] = {"edgecolor": "face", "linewidth": 0.3}
         if kind == "touched":  # Each cell says something by itself, so a large one is framed.
             low, high = found.axes[0].inner()
             framed = [ranges[0].width > (high - low) / _FRAMED_UP_TO for ranges in cells]
             edges = [COLOURS["undecided" if x else kind] for x in framed]
-            style = {"edgecolor": edges, "linewidth": 0.7}
-        axes.add_collection(PolyCollection(outlines, facecolor=COLOURS[kind], gid=kind, **style))
+            style = {"edgecolor": edges, "linewidth": 0.7, "snap": False}
+        axes.add_collection(PolyCollection(outlines, facecolor=COLOURS[kind], **style))
     handles = [
         Patch(
             facecolor=COLOURS[kind],

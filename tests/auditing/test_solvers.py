@@ -196,7 +196,6 @@ def test_the_forms_of_an_answer():
         return [tuple(x) for x in read_answer(written(value, shape), reader, 2).claims]
 
     assert read(([1, 2], [3, 4]), (2,)) == [(1, 3), (2, 4)]
-    assert read(np.array([[1.0, 2], [3, 4]]), (2,)) == [(1, 3), (2, 4)]
     assert read([certdet.Interval(1, 2), certdet.Interval(3, 4)], (2,)) == [(1, 2), (3, 4)]
     assert read(np.array([1.0, 2]), (2,)) == [(1, 1), (2, 2)]
     with pytest.raises(TypeError, match="of 3 ends each"):

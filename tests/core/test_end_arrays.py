@@ -1,7 +1,9 @@
 """Two arrays of ends are never taken for pairs, nor pairs for them, even at order 2."""
 
 import numpy as np
+import pandas as pd
 import pytest
+import scipy.sparse
 
 import certdet
 from certdet import InputError, Interval, IntervalMatrix, ParametricMatrix
@@ -35,6 +37,13 @@ def test_a_vector(read):
             read(given)
     with pytest.raises(InputError, match="differ in shape"):
         read((LOWER, np.zeros(3)))
+
+
+@pytest.mark.parametrize("read", READERS[:-1])
+def test_a_data_frame_or_a_sparse_column_gives_its_values(read):
+    assert read(pd.DataFrame([[1, 3], [2, 4]])) == TRUTH
+    for column in (pd.DataFrame([5, 6]), pd.Series([5, 6]), scipy.sparse.csc_array([[5], [6]])):
+        assert read(column) == [Interval(5, 5), Interval(6, 6)]
 
 
 def test_a_claim_about_an_inverse():

@@ -76,6 +76,10 @@ def test_a_matrix_of_a_known_library_serves_as_a_box():
     balls = flint.arb_mat([[flint.arb(x, 0.125) for x in row] for row in PAPER_MID])
     wider = certdet.hull(IntervalMatrix.from_midrad(PAPER_MID, "0.12501")).interval
     assert truth in certdet.hull(balls).interval in wider  # Arb rounds a radius up.
+    assert certdet.enclosures.inverse(balls)[0, 0].width > 0
+    assert len(ParametricMatrix.from_box(balls).parameters) == 9
+    with pytest.raises(AssertionError, match="unsound"):
+        certdet.testing.assert_encloses(balls, (0, 1))
     with pytest.raises(InputError, match="an IntervalMatrix is needed"):
         certdet.hull(PAPER_MID)
 
@@ -150,6 +154,8 @@ def test_html_shows_the_evidence_and_keeps_names_as_text():
         page = Page(shown)
         assert page.tags <= {"div", "p", "table", "tr", "td"}
         assert "<b>&t" in page.texts
+    turned = certdet.hull(ParametricMatrix([["sin(t)"]], {"t": "[0, 30] deg"}))
+    assert "30 deg" in Page(turned).texts
     assert "[0.875, 1.125]" in Page(BOX).texts
     assert "1.125" in Page(certdet.hull(BOX)).texts
     assert Page(certdet.check(BOX, "[5, 6]")).texts[0] == "unsound"

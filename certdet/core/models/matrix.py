@@ -9,7 +9,7 @@ from typing import Any, Self
 from certdet.core import display
 from certdet.core.errors import InputError, entry_name, excerpt
 from certdet.core.floating_state import guarded
-from certdet.core.matrix import IntervalMatrix
+from certdet.core.matrix import IntervalMatrix, require_matrix
 from certdet.core.models.cells import cells_of
 from certdet.core.models.document import to_document
 from certdet.core.models.draft import Draft, Expressions, located, name_of
@@ -103,7 +103,7 @@ class ParametricMatrix(display.Shown):
 
     @classmethod
     def from_box(cls, box: IntervalMatrix) -> Self:
-        """The model with the members of `box`. Raises InputError unless that is an IntervalMatrix.
+        """The model with the members of `box`. Raises InputError for anything but a box.
 
         Each entry that is not a point becomes a parameter, such as a1_2 for row 1 and column 2.
         In a symmetric box it serves the mirror entry too.
@@ -111,8 +111,7 @@ class ParametricMatrix(display.Shown):
         >>> ParametricMatrix.from_box(IntervalMatrix([[1, 2], [2, 1]], [[1, 3], [3, 1]], True))
         <ParametricMatrix of order 2; a1_2 in [2, 3]>
         """
-        if not isinstance(box, IntervalMatrix):
-            raise InputError(f"an IntervalMatrix is needed, not a {type(box).__name__}")
+        box = require_matrix(box)
         draft = Draft(None)
         for i, (lows, highs) in enumerate(zip(box.lower, box.upper, strict=True)):
             for j, (low, high) in enumerate(zip(lows, highs, strict=True)):

@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 
+from certdet.core.display import WithUnits
 from certdet.core.models.matrix import ParametricMatrix
 from certdet.core.tridiagonal import Rows
 from certdet.exact.request import ParameterPoint
@@ -9,7 +10,8 @@ from certdet.exact.request import ParameterPoint
 
 def named(model: ParametricMatrix, point: ParameterPoint) -> dict[str, Fraction]:
     """The value of each parameter by its name."""
-    return {parameter.name: x for parameter, x in zip(model.parameters, point, strict=True)}
+    values = {parameter.name: x for parameter, x in zip(model.parameters, point, strict=True)}
+    return WithUnits(values, {p.name: p.unit for p in model.parameters if p.unit})
 
 
 def member_at(model: ParametricMatrix, point: ParameterPoint) -> Rows | None:

@@ -17,7 +17,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from certdet.core.budget import Budget, OutOfBudget
+from certdet.core.budget import Budget, OutOfBudget, paced
 from certdet.core.interval import Interval
 from certdet.core.map_result import Cell, Kind
 from certdet.core.models.matrix import ParametricMatrix
@@ -129,7 +129,7 @@ class Mapper:
             if slow and may_settle and across >= thresholds.MAP_COARSEST:
                 return
             self._budget.require_left()
-            tiles, across = [part for tile in tiles for part in tile.halved()], 2 * across
+            tiles, across = [part for tile in paced(tiles) for part in tile.halved()], 2 * across
             self._budget.watcher.progress(f"mapping {len(tiles)} cells, {across} to an axis")
             self._settle(tiles)
 
@@ -158,7 +158,7 @@ class Mapper:
             self._planes[choice] = Plane(self._held(choice), self._axes, self._budget)
         plane, level = self._planes[choice], []
         values = iter(plane.values([spot for tile in tiles for spot in tile.corners]))
-        for tile in tiles:
+        for tile in paced(tiles):
             bounds = {spot: next(values) for spot in tile.corners}
             for sign in _SIGNS:
                 least = {spot: low if sign > 0 else -high for spot, (low, high) in bounds.items()}
