@@ -125,4 +125,4 @@ def test_entries_that_are_given_to_flint_word_by_word(bits):
     rng = random.Random(bits)
     rows = [[rng.randint(-(2**bits), 2**bits) for _ in range(16)] for _ in range(16)]
     rows[0][1] = -(3**300)
-    assert lifting.lifted_determinant(np.array(rows, dtype=object)) == oracle_det(rows)
+    assert int(lifted_determinant(np.array(rows, dtype=object))) == oracle_det(rows)
