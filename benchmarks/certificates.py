@@ -23,6 +23,8 @@ REFERENCE = [
     "narrow-n100-*",
     "wide-n7*",
 ]
+WIDE = [(8, "1", 3), (9, "1", 5), (10, "1", 3), (10, "0.3", 2), (12, "0.1", 2)]
+"""The order, the radius and the number of seeds."""
 CLASSES = [
     ("tridiagonal-h", 3000),
     ("tridiagonal", 200),
@@ -95,16 +97,31 @@ def statements_section():
     return ["## Other statements, at order 20", table(HEADER, [measure(*run) for run in runs])]
 
 
+def wide_section():
+    hull = partial(certdet.hull, jobs=2)
+    rows = [
+        measure(f"n = {n}, radius {r}, seed {seed}", hull, random_box(n, r, seed))
+        for n, r, count in WIDE
+        for seed in range(1, count + 1)
+    ]
+    goal = (
+        "Random midpoints in [-1, 1], with two jobs. The goals at radius 1 and order 10 are a "
+        "proof in 60 s and in 5 times the time of solving, and a check in 120 s."
+    )
+    ratios = [[*row, row[3] / row[2]] for row in rows]
+    return ["## Wide boxes", goal, table([*HEADER, "Proof / solve"], ratios)]
+
+
 def growth_section():
-    boxes = [(200, "1e-5"), (7, "0.1"), (8, "1")]
-    rows = [measure(f"n = {n}, radius {r}", certdet.hull, random_box(n, r)) for n, r in boxes]
-    return ["## Larger searches", table(HEADER, rows)]
+    row = measure("n = 200, radius 1e-5", certdet.hull, random_box(200, "1e-5"))
+    return ["## A larger search", table(HEADER, [row])]
 
 
 if __name__ == "__main__":
-    measure("loading and compiling", certdet.hull, random_box(6, "1"))
+    measure("loading and compiling", certdet.hull, random_box(7, "1"))
     sections = (
         narrow_section,
+        wide_section,
         reference_section,
         classes_section,
         statements_section,

@@ -198,6 +198,15 @@ class RowMoves(Step):
     then: Step | None = None
 
 
+@dataclass(eq=False, repr=False)
+class RowTape(Step):
+    rule = "row-tape"
+    transform: Sequence[Rationals]
+    weights: Rationals
+    tape: str
+    steps: list[Step]
+
+
 # Symmetric boxes.
 
 

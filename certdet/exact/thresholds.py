@@ -101,6 +101,9 @@ SYMMETRY_CANDIDATES = 1 << 16
 """With more candidates an exact node takes seconds, so symmetry is left unused."""
 KERNEL_CALL_WORK = 40_000_000
 """Multiplications in one call of the kernel: some hundredths of a second."""
+TAPE_RUN_PER_SETUP = 25
+"""A tape is slow to begin, for the checker too. So its job may run so many times as long as that
+took, up to LONG_ROW_JOB_SECONDS."""
 TABU_WORK = 30_000_000
 """Moves of the tabu search times n²: about a tenth of a second."""
 

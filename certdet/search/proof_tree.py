@@ -129,7 +129,9 @@ def _size(value: Json) -> int:
         if isinstance(parts, NumberRows):
             size += sum(map(len, parts))
             continue
-        parts = parts.values() if isinstance(parts, dict) else parts
+        if isinstance(parts, dict):
+            size += len(parts.get("tape", "")) // 4  # A tape has four characters to a number.
+            parts = parts.values()
         pending += [part for part in parts if isinstance(part, dict | list)]
     return size
 

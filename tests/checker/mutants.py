@@ -110,6 +110,15 @@ def flip_a_sign(rng, c, _):
             c["sign"] = -c["sign"]
 
 
+def spoiled_tape(rng, text):
+    """One word of four characters is changed, dropped or repeated, or the tape is ended there."""
+    at = rng.randrange(0, len(text) + 1, 4)
+    word, digit = text[at : at + 4], rng.choice("ABCDEQg/")
+    changed = [word[:k] + digit + word[k + 1 :] for k in range(4)]
+    rest = text[at + 4 :] if rng.random() < 0.8 else "AAAA" * rng.randint(0, 3)
+    return text[:at] + rng.choice([*changed, "", word * 2, "AAAA"]) + rest
+
+
 def spoil_a_hint(rng, c, _):
     hints = [(h, k) for h, k in places(c["proof"]) if k != "rule" and not is_step(h[k])]
     if not hints:
@@ -119,7 +128,9 @@ def spoil_a_hint(rng, c, _):
     if inside := [(h, k) for h, k in places(holder[key]) if k != "rule"]:
         holder, key = rng.choice([*inside, (holder, key)])
     value = holder[key]
-    if isinstance(value, list) and value:
+    if key == "tape" and isinstance(value, str):
+        options = [spoiled_tape(rng, value)]
+    elif isinstance(value, list) and value:
         options = [value[:-1], value + value[:1], value[::-1], value[:1] * len(value)]
     elif isinstance(value, int):
         options = [value + 1, value - 1, -value]

@@ -16,7 +16,7 @@ from certdet.checker.rational_box import RationalBox
 from certdet.checker.rules.rows_ball import Lists, Vertex, outside_ball
 
 
-class _Listed(RationalBox):
+class Listed(RationalBox):
     """A box in which the goal is known for every vertex that has a row outside that row's list.
 
     A listed row is times its number in `units`, which makes it integers.
@@ -26,12 +26,16 @@ class _Listed(RationalBox):
         super().__init__(box.rows)
         self.goal, self.lists, self.units = goal, lists, units
 
+    @property
+    def free(self) -> list[int]:
+        """The rows that have an entry which is not a point."""
+        return [i for i, row in enumerate(self.rows) if any(a != b for a, b in row.values())]
+
 
 def rows(box: RationalBox, goal: Goal, step: Field) -> Iterator[Task]:
     """Each move shortens the lists. The maximum is at a vertex, so an empty list ends the proof."""
-    n, box = box.n, box if isinstance(box, _Listed) and box.goal == goal else _listed(box, goal)
-    lists, units = list(box.lists), box.units
-    free = [i for i in range(n) if any(low != high for low, high in box.rows[i].values())]
+    n, box = box.n, with_lists(box, goal)
+    lists, units, free = list(box.lists), box.units, box.free
     for move in step["moves"].items():
         if not all(lists):
             break
@@ -42,7 +46,7 @@ def rows(box: RationalBox, goal: Goal, step: Field) -> Iterator[Task]:
             vertex = tuple(int((x * units[i]).p) for x in ends)
             child = RationalBox(box.rows).narrowed({(i, j): (x, x) for j, x in enumerate(ends)})
             below = [[vertex] if k == i else listed for k, listed in enumerate(lists)]
-            yield _Listed(child, goal, below, units), goal, move["proof"]
+            yield Listed(child, goal, below, units), goal, move["proof"]
             swaps = [_swap(box, swap) for swap in move["swaps"].items()] if "swaps" in move else []
             done = _orbit(i, vertex, swaps)
             spend(sum(map(len, lists)))
@@ -57,20 +61,22 @@ def rows(box: RationalBox, goal: Goal, step: Field) -> Iterator[Task]:
         else:
             lists = outside_ball(lists, units, free, goal, move, box.bits)
     if "then" in step:
-        yield _Listed(box, goal, lists, units), goal, step["then"]
+        yield Listed(box, goal, lists, units), goal, step["then"]
     else:
         need(not all(lists), "some vertices are left when the moves end")
 
 
-def _listed(box: RationalBox, goal: Goal) -> _Listed:
-    """Every row's vertices. Symmetry is ignored, which can only raise the maximum."""
+def with_lists(box: RationalBox, goal: Goal) -> Listed:
+    """The lists handed down, or else all vertices. Ignoring symmetry can only raise the maximum."""
+    if isinstance(box, Listed) and box.goal == goal:
+        return box
     lists, units = [], box.scales
     for i in range(box.n):
         free = sum(low != high for low, high in box.rows[i].values())
         spend(8 * box.n << free, box.bits // box.n)
         ends = [{int((x * units[i]).p) for x in box[i, j]} for j in range(box.n)]
         lists.append(list(itertools.product(*ends)))
-    return _Listed(box, goal, lists, units)
+    return Listed(box, goal, lists, units)
 
 
 def _swap(box: RationalBox, field: Field) -> tuple[int, int, int, int]:

@@ -16,16 +16,12 @@ Vertex = tuple[int, ...]
 Lists = list[list[Vertex]]
 
 
-def outside_ball(
-    lists: Lists, units: Sequence[fmpz], free: list[int], goal: Goal, move: Field, bits: int
-) -> Lists:
-    """The lists without each vertex whose choice keeps X in a ball on which the goal holds.
-
-    X has a row w_i a_i W for each free row a_i, and sign · det A = −c · det X.
-    """
+def coordinates(
+    lists: Lists, units: Sequence[fmpz], free: list[int], goal: Goal, hints: Field
+) -> tuple[fmpq_mat, list[fmpq], fmpq]:
+    """W, w and c > 0 with sign · det A = −c · det X, for the X whose rows are the w_i a_i W."""
     n, m = len(lists), len(free)
-    transform, centre = move["transform"].matrix(n, m), move["centre"].number()
-    weights = move["weights"].vector(m)
+    transform, weights = hints["transform"].matrix(n, m), hints["weights"].vector(m)
     fixed = [[fmpq(x) / units[i] for x in lists[i][0]] for i in range(n) if i not in free]
     chosen = fmpq_mat(n - m, n, [x for row in fixed for x in row])
     need(
@@ -38,8 +34,17 @@ def outside_ball(
         determinant(whole) * prod(weights),
     )
     need(goal.sign * gram * divisor < 0, "the transform and the weights have the wrong orientation")
+    return transform, weights, abs(gram / divisor)
+
+
+def outside_ball(
+    lists: Lists, units: Sequence[fmpz], free: list[int], goal: Goal, move: Field, bits: int
+) -> Lists:
+    """The lists without each vertex whose choice keeps X in a ball on which the goal holds."""
+    n, m, centre = len(lists), len(free), move["centre"].number()
+    transform, weights, factor = coordinates(lists, units, free, goal, move)
     need(centre >= 0, "the centre is negative")
-    limit = goal.cutoff * m**m * abs(divisor / gram)
+    limit = goal.cutoff * m**m / factor
 
     bits += height(transform) + height(fmpq_mat([[centre, *weights]]))
     numerators, denominator = transform.numer_denom()

@@ -5,34 +5,38 @@ from fractions import Fraction
 
 import numpy as np
 
+from certdet.core.proofs import Step
 from certdet.core.rationals import float_down
 from certdet.exact import thresholds
 from certdet.exact.determinant.row_search.balls import Ball
 from certdet.exact.determinant.row_search.frames import DRIFT, Frame, rounded
 from certdet.exact.determinant.row_search.kernel import descent, sifting
-from certdet.exact.determinant.row_search.kernel.stack import NAME, new_stack
+from certdet.exact.determinant.row_search.kernel.stack import FAR, NAME, new_stack
 from certdet.exact.determinant.row_search.parts import Part
-
-_FAR = math.ldexp(1, 400)
-"""Beyond every determinant of rounded points, so a cutoff may be moved in to here."""
 
 
 class FloatSearch:
     """A depth-first search in floats that can be stopped and continued. Raises Dependent."""
 
     def __init__(self, frame: Frame, levels: int) -> None:
-        self.part = Part(frame.part.state, dict(frame.part.lists), frame.part.bound)
-        self.rounded, self.depth = rounded(frame), 0
-        self.stack = new_stack([len(x) for x in self.part.lists.values()], levels)
+        self.rounded = rounded(frame)
+        points = list(map(frame.images, frame.part.lists, self.rounded.steps))
+        self._begin(frame.part, self.rounded.unit, points, DRIFT, levels)
+
+    def _begin(
+        self, part: Part, unit: Fraction, points: list[np.ndarray], drift: float, levels: int
+    ) -> None:
+        """s · det A = −unit · det X, where each row of X is within `drift` of its point."""
+        self.part, self.unit, self.depth = Part(part.state, dict(part.lists), part.bound), unit, 0
+        self.stack = new_stack(list(map(len, points)), levels)
         rows = self.stack.rows[0]
-        rows["drift"] = DRIFT
-        for i, steps, start in zip(self.part.lists, self.rounded.steps, rows["start"], strict=True):
-            points = frame.images(i, steps).T
-            self.stack.image[: len(rows), start : start + points.shape[1]] = points
-        sifting.sift(self.stack, 0, 0, -_FAR)
+        rows["drift"] = drift
+        for own, start in zip(points, rows["start"], strict=True):
+            self.stack.image[: len(rows), start : start + len(own)] = own.T
+        sifting.sift(self.stack, 0, 0, -FAR)
 
     def _local(self, cutoff: Fraction) -> float:
-        return min(max(float_down(cutoff / self.rounded.unit), -_FAR), _FAR)
+        return min(max(float_down(cutoff / self.unit), -FAR), FAR)
 
     def advance(self, cutoff: Fraction, nodes: float) -> tuple[int, Part | None]:
         """Search for a moment. Returns the nodes made, and a part that floats could not decide.
@@ -40,12 +44,16 @@ class FloatSearch:
         The caller answers for that part. The search is over once `depth` is negative.
         """
         work = thresholds.KERNEL_CALL_WORK
-        verdict, self.depth, made = descent.advance(
-            self.stack, self.depth, self._local(cutoff), int(min(nodes, work)), work
-        )
+        verdict, self.depth, made = self._run(self._local(cutoff), int(min(nodes, work)), work)
         unclear = self.part_at(self.depth) if verdict == sifting.UNCLEAR else None
         self.depth -= verdict != sifting.OPEN
         return made, unclear
+
+    def _run(self, cutoff: float, nodes: int, work: int) -> tuple[int, int, int]:
+        return descent.advance(self.stack, self.depth, cutoff, nodes, work)
+
+    def settle(self, proof: Step | None) -> None:
+        """Note the proof of the deepest part that the kernel has left; None if it is empty."""
 
     def part_at(self, depth: int) -> Part:
         """What is left of a level, apart from the levels below it."""
@@ -61,7 +69,7 @@ class FloatSearch:
         bound = float(stack.levels[depth]["bound"])
         if not math.isfinite(bound):
             return Part(part.state, lists, part.bound)
-        return Part(part.state, lists, min(part.bound, Fraction(bound) * self.rounded.unit))
+        return Part(part.state, lists, min(part.bound, Fraction(bound) * self.unit))
 
     def branching(self) -> tuple[int, int]:
         """The row and candidate that the kernel would take first."""
@@ -71,12 +79,12 @@ class FloatSearch:
             self.part.lists[i][int(self.stack.points[0, len(self.part.lists) + NAME, place])]
         )
 
-    def fitted_ball(self, cutoff: Fraction) -> tuple[Ball | None, bool]:
+    def fitted_ball(self, cutoff: Fraction) -> tuple[Ball, bool]:
         """A good ball for the whole part, and whether its bound is too near the cutoff to tell."""
         m = len(self.part.lists)
         transform, stretch = np.eye(m), np.ones(m)
         local = self._local(cutoff)
-        centre = descent.fit_ball(self.stack, local, -_FAR, transform, stretch)
+        centre = descent.fit_ball(self.stack, local, transform, stretch)
         level = self.stack.levels[0]
         margin = abs(float(level["bound"]) - local) / (float(level["error"]) or 1.0)
         # Hints need only resolve the differences between candidates.

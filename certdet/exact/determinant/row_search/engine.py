@@ -1,10 +1,11 @@
 """The row search as an engine of the driver.
 
 Parts go to the compiled kernel whenever they can. They are branched on here, in exact arithmetic,
-where the kernel cannot tell, where there is symmetry to use, and where a proof is wanted.
+where the kernel cannot tell, and where there is symmetry to use.
 """
 
 import math
+import time
 from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -22,6 +23,7 @@ from certdet.exact.determinant.row_search.compiled_search import FloatSearch
 from certdet.exact.determinant.row_search.frames import Dependent, Frame
 from certdet.exact.determinant.row_search.local_search import good_vertex
 from certdet.exact.determinant.row_search.parts import Part, RowRegion
+from certdet.exact.determinant.row_search.taped_search import TapedSearch
 from certdet.runtime.compiling import free_compilation
 from certdet.search.problem import Explored, Incumbent, Node
 from certdet.search.proof_tree import Hole, Shortcut
@@ -87,7 +89,7 @@ class _Moves:
     """The best bound that one ball gave on the whole part."""
 
     def step(self, then: Step | None = None) -> Step:
-        step = rules.RowMoves(self.made, then)
+        step = then if then and not self.made else rules.RowMoves(self.made, then)
         if self.lowest is None:
             return step
         return Shortcut(self.lowest[0], rules.RowMoves([self.lowest[1]]), step)
@@ -103,6 +105,8 @@ class _Visit:
         self.matrix, self.sign = engine.matrix, engine.sign
         self.open: list[Node[RowRegion]] = []
         self.begun = False
+        self.overtime = -math.inf
+        """Until this moment only the whole search's time limit counts, and not the job's."""
 
     @property
     def cutoff(self) -> Fraction:
@@ -112,7 +116,8 @@ class _Visit:
 
     @property
     def stopped(self) -> bool:
-        done = self.best.refuted or self.budget.exhausted
+        timed = self.budget.enclosing if time.monotonic() < self.overtime else self.budget
+        done = self.best.refuted or self.budget.nodes_left <= 0 or timed.out_of_time
         return self.budget.watcher.interrupted or (self.begun and done)
 
     def spend(self, nodes: int) -> None:
@@ -141,13 +146,12 @@ class _Visit:
         orbits = None
         while not part.empty:
             if self.stopped:
-                self.open.append(part.to_node())
-                return moves.step(Hole(len(self.open) - 1))
+                return moves.step(self.leave(part))
             try:
-                if not (self.prove or unclear or swaps):
-                    self.in_floats(part)
+                if not (unclear or swaps):
+                    rest = self.in_kernel(part)
                     self.spend(1)
-                    break
+                    return moves.step(rest)
                 if not (self.prove or unclear) and self.is_easy(part):
                     self.spend(1)
                     break
@@ -183,16 +187,36 @@ class _Visit:
             vertex[entry], value = raised > value, max(raised, value)
         self.best.accept(value, vertex)
 
-    def in_floats(self, part: Part) -> None:
-        """Leave the part to the kernel."""
-        search = FloatSearch(Frame(self.matrix, self.sign, part), len(part.lists))
+    def in_kernel(self, part: Part) -> Step | None:
+        """Leave the part to the kernel, which records a proof if one is due."""
+        frame, before = Frame(self.matrix, self.sign, part), len(self.open)
+        if not self.prove:
+            self.follow(FloatSearch(frame, len(part.lists)))
+            return None
+        start, search = time.monotonic(), TapedSearch(frame, self.cutoff)
+        earned = thresholds.TAPE_RUN_PER_SETUP * (time.monotonic() - start)
+        self.overtime = max(self.overtime, start + min(earned, thresholds.LONG_ROW_JOB_SECONDS))
+        self.follow(search)
+        if len(self.open) == before or search.ball is None:
+            return search.step()
+        applied = AppliedBall(frame, search.ball)
+        bound = applied.bound()
+        self.open[before:] = [Node(x.region, min(x.bound, bound)) for x in self.open[before:]]
+        return Shortcut(bound, rules.RowMoves([applied.move()]), search.step())
+
+    def follow(self, search: FloatSearch) -> None:
+        """Run the kernel, and answer for the parts that it cannot decide or does not get to."""
         while search.depth >= 0 and not self.stopped:
             made, unclear = search.advance(self.cutoff, max(self.budget.nodes_left, 1))
             self.spend(made)
             if unclear is not None:
-                self.search(unclear, unclear=True)
-        parts = map(search.part_at, range(search.depth, -1, -1))
-        self.open += [rest.to_node() for rest in parts if not rest.empty]
+                search.settle(self.search(unclear, unclear=True))
+        for rest in map(search.part_at, range(search.depth, -1, -1)):
+            search.settle(None if rest.empty else self.leave(rest))
+
+    def leave(self, part: Part) -> Hole:
+        self.open.append(part.to_node())
+        return Hole(len(self.open) - 1)
 
     def is_easy(self, part: Part) -> bool:
         """Whether the kernel closes the part at once, without the help of its symmetries."""

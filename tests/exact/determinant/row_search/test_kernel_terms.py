@@ -87,10 +87,10 @@ def test_a_reflection_drifts_and_has_a_normal(monkeypatch, coordinate):
 
 def sifted(monkeypatch, level=(), row=()):
     """The level and its first row after `sift`, and the squared radius that it judged."""
-    monkeypatch.setattr(sifting, "_judge", judge := Mock(return_value=(sifting.CLOSED, 0, 0)))
+    monkeypatch.setattr(sifting, "judge", Mock(return_value=(sifting.CLOSED, 0, 0)))
     stack = made_up(level, row)
     sifting.sift(stack, 0, 0, 0.0)
-    return stack.levels[0], stack.rows[0, 0], exact(judge.call_args.args[2])
+    return stack.levels[0], stack.rows[0, 0], exact(stack.levels[0].radius)
 
 
 def test_lengths_and_their_product(monkeypatch):
@@ -119,7 +119,7 @@ def test_sums_of_errors_and_of_reaches(monkeypatch):
 
 
 def test_a_candidate_whose_length_underflowed_is_kept(monkeypatch):
-    monkeypatch.setattr(sifting, "_judge", lambda *_: (sifting.OPEN, 0.5, math.inf))
+    monkeypatch.setattr(sifting, "judge", lambda *_: (sifting.OPEN, 0.5, math.inf))
     stack = made_up(row={"longest": 2.0**-1070})
     assert not stack.image[[M + NORM, M + REACH]].any()
     assert sifting.sift(stack, 0, 0, 0.0) == sifting.OPEN
@@ -129,8 +129,8 @@ def test_a_candidate_whose_length_underflowed_is_kept(monkeypatch):
 def test_the_judgement(monkeypatch, cutoff):
     monkeypatch.setattr(sifting, "ball_bound", lambda *_: 2.0)
     monkeypatch.setattr(sifting, "ball_room", ball_room := Mock(return_value=0.25))
-    stack = made_up({"size": 2, "centre": 1})
-    _, short, room = sifting._judge(stack, 0, 3.0, float(cutoff))
+    stack = made_up({"size": 2, "centre": 1, "radius": 3})
+    _, short, room = sifting.judge(stack, 0, float(cutoff))
     least = exact(ball_room.call_args.args[-1])
     assert exact(stack.levels[0].bound) >= 2 * (1 + 3 * U)
     assert least <= cutoff * (1 - 4 * U) - UNDERFLOW

@@ -11,6 +11,7 @@ from certdet.exact.determinant.row_search.kernel.sifting import (
     tighten,
 )
 from certdet.exact.determinant.row_search.kernel.stack import (
+    FAR,
     NAME,
     TRANSFORM,
     WEIGHT,
@@ -33,14 +34,14 @@ def advance(owned: Stack, d: int, cutoff: float, nodes: int, work: int) -> tuple
         level, verdict = stack.levels[d], CLOSED
         if level.order == 1:
             return UNCLEAR, d, made
-        if stack.rows[d, _shortest(stack, d)].count > 0:
+        if stack.rows[d, shortest(stack, d)].count > 0:
             work -= level.order**2 * (level.end + 100)
             verdict = tighten(stack, d, cutoff)
         if verdict == OPEN and level.turns >= 1.5 * np.log2(level.end) - 5 and level.kept > 0.85:
             # Fitting has had its rounds, and has stopped paying.
             i, place = choose(stack, d)
             verdict = descend(stack, d, i, place, cutoff)
-            _exclude(stack, d, i, place)
+            exclude(stack, d, i, place)
             d, made = d + 1, made + 1
         if verdict == UNCLEAR or (verdict == CLOSED and d == 0):
             return verdict, d, made
@@ -49,7 +50,8 @@ def advance(owned: Stack, d: int, cutoff: float, nodes: int, work: int) -> tuple
 
 
 @compiled
-def _shortest(stack: Stack, d: int) -> int:
+def shortest(stack: Stack, d: int) -> int:
+    """The row with the fewest candidates."""
     best = 0
     for i in range(stack.levels[d].order):
         best = i if stack.rows[d, i].count < stack.rows[d, best].count else best
@@ -62,7 +64,7 @@ def choose(stack: Stack, d: int) -> tuple[int, int]:
 
     That one is likely to lead to good vertices, and the bound falls most once it is excluded.
     """
-    i = _shortest(stack, d)
+    i = shortest(stack, d)
     row, weights = stack.rows[d, i], stack.points[d, stack.levels[d].order + WEIGHT]
     place = row.start
     for k in range(row.start, row.start + row.count):
@@ -71,7 +73,8 @@ def choose(stack: Stack, d: int) -> tuple[int, int]:
 
 
 @compiled
-def _exclude(stack: Stack, d: int, i: int, place: int) -> None:
+def exclude(stack: Stack, d: int, i: int, place: int) -> None:
+    """Take this candidate from the list of row i, and note it as the level's last choice."""
     level, row, x = stack.levels[d], stack.rows[d, i], stack.points[d]
     level.row, level.chosen = row.row, int(x[level.order + NAME, place])
     row.count -= 1
@@ -80,19 +83,17 @@ def _exclude(stack: Stack, d: int, i: int, place: int) -> None:
 
 
 @compiled
-def fit_ball(
-    stack: Stack, cutoff: float, never: float, transform: np.ndarray, stretch: np.ndarray
-) -> float:
+def fit_ball(stack: Stack, cutoff: float, transform: np.ndarray, stretch: np.ndarray) -> float:
     """Fit a stack of one level. The best ball's W and weights go to the arrays; returns its α.
 
-    Stops early if the bound is safely below `cutoff`. `never` is a cutoff that drops nothing.
+    Stops early if the bound is safely below `cutoff`.
     """
     m, d = len(stretch), len(stack.levels) - 1
     level = stack.levels[d]
     whole, scales, work = transform.copy(), stretch.copy(), stack.square[WORK]
     least, centre = np.inf, 0.0
     while level.turns < 40 and not least < cutoff - 1e-2 * level.spread * abs(cutoff):
-        if tighten(stack, d, never) != OPEN or not 1e-30 < level.scale < 1e30:
+        if tighten(stack, d, -FAR) != OPEN or not 1e-30 < level.scale < 1e30:
             break
         reach = 0.0
         for a in range(m):

@@ -102,7 +102,8 @@ def sift(stack: Stack, source: int, d: int, cutoff: float) -> int:
         radius += row.reach + EPS / 8 * (row.length + centre) ** 2
     level.size = size * (1 + EPS) + TINY
     level.error = (level.error + level.scale * level.size * moved) * (1 + EPS)
-    verdict, short, room = _judge(stack, d, radius * (1 + EPS), cutoff)
+    level.radius = radius * (1 + EPS)
+    verdict, short, room = judge(stack, d, cutoff)
     if verdict == CLOSED:
         return CLOSED
 
@@ -129,14 +130,14 @@ def sift(stack: Stack, source: int, d: int, cutoff: float) -> int:
 
 
 @compiled
-def _judge(stack: Stack, d: int, radius: float, cutoff: float) -> tuple[int, float, float]:
-    """The verdict on a level within this squared radius of αI, and what a candidate needs.
+def judge(stack: Stack, d: int, cutoff: float) -> tuple[int, float, float]:
+    """The verdict on a level that has been measured, and what a candidate needs.
 
     It needs at least the returned share of its row's largest squared length, and must not fall
     short of its row's largest squared distance by more than the returned room.
     """
     level = stack.levels[d]
-    m, size = level.order, level.size
+    m, size, radius = level.order, level.size, level.radius
     if not (1 / _WIDE < level.scale < _WIDE and size < np.inf):
         return UNCLEAR, 0.0, np.inf
     top = size if level.centre == 0 else ball_bound(m, level.centre, radius)

@@ -8,6 +8,7 @@ choice X of one point a row, and the vertex A that these stand for,
 The points are exact data in this statement. Whatever was rounded on the way to them is in `error`.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,7 @@ LEVEL = np.dtype(
         ("scale", np.float64),
         ("error", np.float64),
         ("size", np.float64),  # At least |det X|.
+        ("radius", np.float64),  # At least |X − αI|².
         ("bound", np.float64),  # At least s · det A.
         ("centre", np.float64),  # α: row i of X is compared with α e_i.
         ("gap", np.float64),  # How far the largest |X − αI|² has lately been above its mean.
@@ -61,6 +63,9 @@ class Stack(NamedTuple):
     square: np.ndarray
 
 
+FAR = math.ldexp(1, 400)
+"""Beyond every determinant of rounded points. So a cutoff may be moved in to here, and −FAR is a
+cutoff that drops nothing."""
 WEIGHT, REACH, NAME, NORM = 0, 1, 2, 0
 """The lines after the coordinates. A row's weights are a distribution, which moves towards the
 candidates that hold the bound up. A name is a position in the list that the search began with."""
