@@ -6,7 +6,7 @@ import os
 import secrets
 import shutil
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from certdet.core.errors import InputError, NotSaved
@@ -29,14 +29,18 @@ def require_writable(path: StrPath) -> None:
         raise InputError(f"cannot write {path}: permission denied")
 
 
-def write_whole(path: StrPath, content: str | bytes) -> None:
-    """Replace the file at `path` in one step. If that fails, the old file stays as it was."""
+def write_whole(path: StrPath, content: str | bytes | Iterator[bytes]) -> None:
+    """Replace the file at `path` in one step. If that fails, the old file stays as it was.
+
+    A large content may come in pieces, so that it is never all in memory.
+    """
     data = content.encode() if isinstance(content, str) else content
+    pieces = [data] if isinstance(data, bytes) else data
     try:
         if os.path.exists(path) and not os.path.isfile(path):  # a device or a pipe
-            Path(path).write_bytes(data)
+            Path(path).write_bytes(b"".join(pieces))
         else:
-            _replace(Path(os.path.realpath(path)), data)
+            _replace(Path(os.path.realpath(path)), pieces)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror or error}") from None
 
@@ -56,11 +60,11 @@ def save_all(result: object, *writes: Callable[[], object]) -> None:
         raise NotSaved("; ".join(failures), result)
 
 
-def _replace(target: Path, data: bytes) -> None:
+def _replace(target: Path, pieces: Iterable[bytes]) -> None:
     draft = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.tmp")
     try:
         with open(draft, "xb") as file:
-            file.write(data)
+            file.writelines(pieces)
             file.flush()
             os.fsync(file.fileno())
         if target.exists():

@@ -29,8 +29,16 @@ class IntegerBox:
     true where an entry takes its upper end.
     """
 
-    def __init__(self, lower: np.ndarray, upper: np.ndarray, scales: tuple[int, ...]) -> None:
+    def __init__(
+        self,
+        lower: np.ndarray,
+        upper: np.ndarray,
+        scales: tuple[int, ...],
+        fractions: tuple[np.ndarray, np.ndarray] | None = None,
+    ) -> None:
         self._ends, self.scales = (lower, upper), scales
+        self._fractions = fractions
+        """The original ends, if they are at hand. They spare a member its gcds."""
 
     @cached_property
     def lower(self) -> np.ndarray:
@@ -60,6 +68,9 @@ class IntegerBox:
 
     def member(self, vertex: np.ndarray) -> Rows:
         """The original box's vertex."""
+        if self._fractions is not None:
+            low, high = self._fractions
+            return tuple(map(tuple, np.where(vertex, high, low).tolist()))
         rows = np.where(vertex, self.upper, self.lower).tolist()
         return tuple(
             tuple(ratio(x, scale) for x in row)
@@ -95,7 +106,7 @@ def from_rationals(lower: np.ndarray, upper: np.ndarray) -> IntegerBox:
     """Clear the denominators of arrays of Fractions."""
     scales, rows = _cleared(np.hstack([lower, upper]).tolist())
     both = frozen(np.array(rows, dtype=object))
-    return IntegerBox(both[:, : len(lower)], both[:, len(lower) :], tuple(scales))
+    return IntegerBox(both[:, : len(lower)], both[:, len(lower) :], tuple(scales), (lower, upper))
 
 
 def from_floats(first: np.ndarray, second: np.ndarray, midrad: bool) -> IntegerBox:

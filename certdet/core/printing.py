@@ -12,7 +12,8 @@ from certdet.core.rationals import Extended
 # A decimal of 15 to 21 digits could be taken for a printed binary64 number.
 _LONGEST_DECIMAL = 14
 _MOST_PLACES = 30
-_LONG_BITS = 500_000
+_DECIMAL_BELOW, _FINEST = 10**_LONGEST_DECIMAL, 10**_MOST_PLACES
+_SHORT_BITS, _LONG_BITS = 1000, 500_000
 _LOG_2 = 301029995663981
 """The decimal logarithm of 2, times 10^15."""
 
@@ -24,16 +25,16 @@ def exact_text(value: Extended | int) -> str:
     top, bottom = value.as_integer_ratio()
     if bottom == 1:
         return _integer_text(top)
-    if 10**_MOST_PLACES % bottom == 0 and abs(top) < 10**_LONGEST_DECIMAL:
-        digits = str(abs(top) * (10**_MOST_PLACES // bottom))
+    if abs(top) < _DECIMAL_BELOW and _FINEST % bottom == 0:
+        digits = str(abs(top) * (_FINEST // bottom))
         if len(digits.rstrip("0")) <= _LONGEST_DECIMAL:
             return "-" * (top < 0) + _with_point(digits, _MOST_PLACES)
     return f"{_integer_text(top)}/{_integer_text(bottom)}"
 
 
 def _integer_text(value: int) -> str:
-    if value.bit_length() < _LONG_BITS:
-        return str(gmpy2.mpz(value))
+    if (bits := value.bit_length()) < _LONG_BITS:
+        return str(value if bits < _SHORT_BITS else gmpy2.mpz(value))
     return "-" * (value < 0) + _long_digits(abs(value))
 
 

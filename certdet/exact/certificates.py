@@ -3,10 +3,10 @@
 docs/reference/certificates.md has the format.
 """
 
-import gzip
 import json
 import os
-from collections.abc import Callable
+import zlib
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -27,6 +27,7 @@ Result = HullResult | CheckResult | RegularityResult
 _NAMES = {-1: "min", 1: "max"}
 _OPEN = ("stopped", "undecided")
 _LARGE_ORDER = 200
+_GZIP = 16 + zlib.MAX_WBITS
 
 
 def certificate_writer(path: StrPath | None, matrix: Subject) -> Callable[..., None]:
@@ -78,11 +79,21 @@ def save_certificate(
 
 def write_certificate(path: StrPath, content: dict[str, Any]) -> None:
     """Write this JSON with a line for each key, whole or not at all."""
-    lines = (f"{json.dumps(key)}: {''.join(json_pieces(value))}" for key, value in content.items())
-    data = ("{\n" + ",\n".join(lines) + "\n}\n").encode()
-    if os.fspath(path).lower().endswith(".gz"):
-        data = gzip.compress(data, compresslevel=4, mtime=0)
-    write_whole(path, data)
+    pieces = map(str.encode, _pieces(content))
+    write_whole(path, _gzipped(pieces) if os.fspath(path).lower().endswith(".gz") else pieces)
+
+
+def _pieces(content: dict[str, Any]) -> Iterator[str]:
+    for k, (key, value) in enumerate(content.items()):
+        yield f"{',' if k else '{'}\n{json.dumps(key)}: "
+        yield from json_pieces(value)
+    yield "\n}\n"
+
+
+def _gzipped(pieces: Iterator[bytes]) -> Iterator[bytes]:
+    packer = zlib.compressobj(level=4, wbits=_GZIP)
+    yield from map(packer.compress, pieces)
+    yield packer.flush()
 
 
 def certificate(

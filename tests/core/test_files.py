@@ -74,3 +74,14 @@ def test_rivals_never_hold_one_file_together(tmp_path):
         added = sum(pool.map(add_one, range(1000)))
     assert int(path.read_text()) == added > 0
     assert os.listdir(tmp_path) == ["count"]
+
+
+def test_pieces_that_fail_midway_leave_the_old_file(tmp_path):
+    def pieces():
+        yield b"new"
+        raise KeyboardInterrupt
+
+    write_whole(tmp_path / "file", iter([b"o", b"ld"]))
+    with pytest.raises(KeyboardInterrupt):
+        write_whole(tmp_path / "file", pieces())
+    assert [x.read_bytes() for x in tmp_path.iterdir()] == [b"old"]
