@@ -34,6 +34,18 @@ class Moment(Step):
     transform: Floats
     multipliers: Floats
     centres: Floats | None = None
+    signs: Signs | None = None
+    then: Step | None = None
+
+
+@dataclass(eq=False, repr=False)
+class TiedMoment(Step):
+    rule = "tied-moment"
+    transform: Floats
+    multipliers: Floats
+    centres: Floats
+    keep: list[tuple[int, int, Fraction, Fraction]] | None = None
+    then: Step | None = None
 
 
 @dataclass(eq=False, repr=False)

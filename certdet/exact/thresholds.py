@@ -128,6 +128,31 @@ WIDE_TABU_MOVES = 2000
 WIDE_TABU_RUNS = 8
 """At order 20 and radius 1, these reach a third more than as many climbs alone."""
 
+# The moment search.
+
+MOMENT_SEARCH_ORDER = 120
+"""A node costs O(n⁴), and about half a second at this order."""
+MOMENT_FIRST_STEPS = 20
+MOMENT_COLD_STEPS = 50
+MOMENT_WARM_STEPS = 9
+"""Steps of a first fit, for the magnitude and then for the end; and of one from a parent's."""
+MOMENT_ENOUGH_HELD = 0.1
+"""Once this share of a face's free entries is held, another fit gains more than a branch."""
+MOMENT_STALLED = 0.02
+"""Once the signs of cofactors hold less than this share, a fit gains more than another round."""
+MOMENT_TIED_ORDERS = range(6, 61)
+"""At order 5 the polynomial takes over sooner than fits would close a symmetric box."""
+MOMENT_TIED_ENTRIES = 250
+"""The tied bound takes the cube of this many free entries in some hundredths of a second."""
+MOMENT_LEAST_CUT = 0.125
+MOMENT_ENOUGH_CUT = 0.2
+"""A range is cut only by this share or more. With this share cut on average, a fit comes next."""
+MOMENT_RACE_SHARE = 5
+"""Where windows have not closed an end in RACE_EVEN_SECONDS, the moment search gets so many times
+their time. At the nearer end of a regular box they often win, so there the race stays even."""
+MOMENT_JOB_SECONDS = 0.6
+"""A worker starts each job without a fit, which costs as much as several nodes."""
+
 # Symmetric boxes.
 
 SYMMETRIC_WITNESS_ORDER = 100

@@ -6,7 +6,7 @@ bounds one end. docs/theory/moment-bound.md has the proofs.
 """
 
 import bisect
-from contextlib import suppress
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
@@ -14,15 +14,12 @@ from typing import NamedTuple
 import numpy as np
 from gmpy2 import mpfr
 
-from certdet.core.budget import paced
 from certdet.core.floatbox import FloatBox
 from certdet.rigorous.arrays import Ball
 from certdet.rigorous.mpfr_intervals import DOWN, ONE, UP, MpfrInterval, exactly, point_product
 from certdet.rigorous.preconditioning import Preconditioned
 from certdet.rigorous.rounding import MODERATE, Breakdown, in_range, padded, product_error
-
-_FACTORS = (1 + 2.0 ** np.arange(-19, 5, 0.75)).tolist()
-"""By the least of these that will do, a row's proposed multipliers are raised."""
+from certdet.rigorous.row_forms import Forms, row_bounds
 
 
 class Proposal(NamedTuple):
@@ -34,6 +31,29 @@ class Proposal(NamedTuple):
     """Of shape (k, n, n): the unit vector that stands for the sign of each entry."""
 
 
+class BallBound(NamedTuple):
+    """sign · det A = −scale · det X, where ‖X − I‖² ≤ q and the trace of X is at least `trace`."""
+
+    order: int
+    q: float
+    trace: float
+    scale: MpfrInterval
+
+    def without(self, loss: float) -> Fraction:
+        """The bound over the members that fall short of q by at least this."""
+        # The margin in q covers this difference, and a few roundings of a loss, which is below q.
+        q = max(self.q - loss, 0.0)
+        return _upper(_least_in_ball(self.order, q, self.trace) * self.scale)
+
+    def closed(self, losses: np.ndarray, closes: Callable[[Fraction], bool]) -> np.ndarray:
+        """True at the losses that are large enough for the bound to close."""
+        ladder = [*np.unique(losses[losses > 0]).tolist(), np.inf]
+        place = bisect.bisect_left(
+            ladder, True, hi=len(ladder) - 1, key=lambda loss: closes(self.without(loss))
+        )
+        return losses >= ladder[place]
+
+
 @dataclass(frozen=True)
 class MomentBound:
     """sign · det ≤ `bound` on the original box, with the hints of the rule `moment`."""
@@ -42,104 +62,85 @@ class MomentBound:
     signs: tuple[int, ...]
     proposal: Proposal
     multipliers: np.ndarray
+    _ball: BallBound | None = None
+    _losses: np.ndarray | None = None
+
+    def held(self, closes: Callable[[Fraction], bool]) -> np.ndarray:
+        """1 or -1 where the bound closes the members with that entry at the other end, else 0.
+
+        The bound must have been made with centres, and with `probing`.
+        """
+        assert self._ball is not None and self._losses is not None
+        closed = self._ball.closed(np.abs(self._losses), closes)
+        return (np.sign(self._losses) * closed).astype(np.int8)
 
 
-class _Forms(NamedTuple):
-    """With zᵢ = cᵢW − βᵢeᵢ: bounds on ‖zᵢ‖², and balls around the rows zᵢWᵀ and around WWᵀ."""
+class Transformed:
+    """A part of the equilibrated box, times a proposed transform. It may raise Breakdown.
 
-    squares: np.ndarray
-    slopes: Ball
-    gram: Ball
+    The midpoint of `ball` must be within the box's slack and one rounding of the exact one. Its
+    radii must be at least the exact ones, and exceed them by at most the slack and four roundings.
+    """
+
+    def __init__(self, box: FloatBox, ball: Ball, proposal: Proposal) -> None:
+        self._ball, self._slack, self._transform = ball, box.slack, proposal.transform
+        centres = proposal.centres
+        if not np.abs(self._transform).max() < MODERATE:
+            raise Breakdown("the transform overflowed")
+        if centres is not None and not ((centres > 1 / MODERATE) & (centres < MODERATE)).all():
+            raise Breakdown("a centre overflowed")
+        self.centres = np.zeros(len(ball)) if centres is None else centres
+        det = Preconditioned(Ball.point(self._transform)).determinant
+        self.sign = -1 if det.lower > 0 else 1
+        """The end that a ball bounds."""
+        self.scale = (ONE / (det if self.sign < 0 else -det)).scaled(box.exponent)
+        self.forms = _forms(ball, box.slack, self._transform, self.centres)
+
+    def within(self, q: float) -> BallBound:
+        """The bound, once q is known."""
+        trace = _least_trace(self._ball, self._slack, self._transform, self.centres)
+        return BallBound(len(self._ball), q, trace, point_product(self.centres) * self.scale)
 
 
-def moment_bound(box: FloatBox, ball: Ball, proposal: Proposal) -> MomentBound:
+def moment_bound(
+    box: FloatBox, ball: Ball, proposal: Proposal, probing: bool = False
+) -> MomentBound:
     """Prove what the proposal gives, or raise Breakdown. Cost: O(n⁴) time, and O(n²) memory.
 
-    `ball` must cover the equilibrated box, and have its midpoint within the slack and one rounding
-    of the exact one. The bound holds for every member, so for the symmetric ones too.
+    `ball` is as `Transformed` needs it. The bound holds for every member, so for the symmetric
+    ones too. With `probing`, the result can also hold entries.
     """
-    transform, centres, directions = proposal
-    n = len(ball)
-    if not np.abs(transform).max() < MODERATE:
-        raise Breakdown("the transform overflowed")
-    if centres is not None and not ((centres > 1 / MODERATE) & (centres < MODERATE)).all():
-        raise Breakdown("a centre overflowed")
-    det = Preconditioned(Ball.point(transform)).determinant
-    forms = _forms(ball.mid, box.slack, transform, np.zeros(n) if centres is None else centres)
-    multipliers = np.array(
-        [_multipliers(forms, i, ball.rad[i], directions[:, i]) for i in paced(range(n))]
-    )
-    reaches = _reaches(forms.squares, multipliers)
-    side = 1 if det.lower > 0 else -1
-    signs: tuple[int, ...] = (-1, 1)
+    image, centres = Transformed(box, ball, proposal), proposal.centres
+    multipliers, losses = row_bounds(image.forms, proposal.directions, probing)
+    reaches = _reaches(image.forms.squares, multipliers)
     if centres is None:
-        top = point_product(np.sqrt(reaches))
-    else:
-        top = _least_in_ball(n, _radius_squared(reaches, centres)) * point_product(centres)
-        signs = (-side,)
-    most = (top / (det if side > 0 else -det)).scaled(box.exponent).upper
-    return MomentBound(exactly(mpfr(most, 53, UP)), signs, proposal, multipliers)
+        bound = _upper(point_product(np.sqrt(reaches)) * image.scale)
+        return MomentBound(bound, (-1, 1), proposal, multipliers)
+    around = image.within(_radius_squared(reaches, centres))
+    losses = losses / (centres * centres)[:, None]
+    return MomentBound(around.without(0), (image.sign,), proposal, multipliers, around, losses)
 
 
-def _forms(mid: np.ndarray, slack: np.ndarray, w: np.ndarray, centres: np.ndarray) -> _Forms:
+def _upper(value: MpfrInterval) -> Fraction:
+    return exactly(mpfr(value.upper, 53, UP))
+
+
+def _forms(ball: Ball, slack: np.ndarray, w: np.ndarray, centres: np.ndarray) -> Forms:
     """The terms of each row's squared distance, for the exact midpoint."""
-    n, size = len(mid), np.abs(w)
-    offsets = mid @ w - np.diag(centres)
+    n, size = len(ball), np.abs(w)
+    offsets = ball.mid @ w - np.diag(centres)
     # Two roundings more than the product's: of the midpoint, and of the difference.
-    error = (slack + product_error(n + 2) * np.abs(mid)) @ size
+    error = (slack + product_error(n + 2) * np.abs(ball.mid)) @ size
     error = padded(error + product_error(1) * np.diag(centres))
     slope_error = padded((error + product_error(n) * np.abs(offsets)) @ size.T)
-    return _Forms(
+    excess = padded(slack + product_error(4) * (np.abs(ball.mid) + ball.rad))
+    return Forms(
         ((np.abs(offsets) + error) ** 2).sum(axis=1),
         Ball(offsets @ w.T, slope_error),
         Ball(w @ w.T, padded(product_error(n) * (size @ size.T))),
+        ball.rad,
+        excess / np.maximum(ball.rad, excess),
     )
-
-
-def _multipliers(forms: _Forms, i: int, radii: np.ndarray, directions: np.ndarray) -> np.ndarray:
-    """λ with diag(λ) ≻ M, where xᵀMx = ‖aW − βᵢeᵢ‖² − ‖zᵢ‖² for a = cᵢ + rᵢ∘x[1:] and x[0] = 1.
-
-    For any L, the sums of the rows of |M + LLᵀ| are such a λ. They are least where that matrix is
-    diagonal. An entry that is a point takes no part, and gets 0.
-    """
-    live = np.flatnonzero(radii)
-    r = radii[live]
-    form = _bordered(r, forms.slopes.mid[i, live], forms.gram.mid[live][:, live])
-    error = _bordered(r, forms.slopes.rad[i, live], forms.gram.rad[live][:, live])
-    factor = _factor(form, directions[:, live].T)
-    size = np.abs(factor)
-    error = (error + product_error(2) * np.abs(form)).sum(axis=1)
-    error += product_error(len(form)) * (size @ size.sum(axis=0))
-    multipliers = np.zeros(len(radii) + 1)
-    sums = np.abs(form + factor @ factor.T).sum(axis=1)
-    multipliers[np.append(0, live + 1)] = padded(sums + error)
-    return multipliers
-
-
-def _bordered(r: np.ndarray, slopes: np.ndarray, gram: np.ndarray) -> np.ndarray:
-    """[[0, (r∘slopes)ᵀ], [r∘slopes, diag(r)·gram·diag(r)]], with two roundings in an entry."""
-    form = np.zeros((len(r) + 1, len(r) + 1))
-    form[0, 1:] = form[1:, 0] = r * slopes
-    form[1:, 1:] = gram * r * r[:, None]
-    return form
-
-
-def _factor(form: np.ndarray, directions: np.ndarray) -> np.ndarray:
-    """An L for which form + LLᵀ is nearly diagonal, with a small trace; or else zeros."""
-    vectors = np.vstack([np.eye(1, directions.shape[1]), directions])
-    pulls = np.linalg.norm(form @ vectors, axis=1)
-    roots = np.sqrt(np.maximum(pulls, np.abs(form).sum(axis=1) / 256) + 2.0**-400)
-    scaled, unit = form / roots / roots[:, None], np.eye(len(form))
-    factor = np.zeros(form.shape)
-
-    def is_enough(multiple: float) -> bool:
-        with suppress(np.linalg.LinAlgError):
-            factor[:] = np.linalg.cholesky(multiple * unit - scaled) * roots[:, None]
-            return True
-        return False
-
-    bisect.bisect_left(_FACTORS, True, key=is_enough)
-    return factor if np.abs(factor).max() < MODERATE else np.zeros(form.shape)
 
 
 def _reaches(squares: np.ndarray, multipliers: np.ndarray) -> np.ndarray:
@@ -152,17 +153,30 @@ def _radius_squared(reaches: np.ndarray, centres: np.ndarray) -> float:
     return float(in_range(padded((reaches / (centres * centres)).sum())))
 
 
-def _least_in_ball(n: int, q: float) -> MpfrInterval:
-    """A point that is at least −det X, for every X of order n with ‖X − I‖² ≤ q.
+def _least_trace(ball: Ball, slack: np.ndarray, w: np.ndarray, centres: np.ndarray) -> float:
+    """A lower bound on the trace of diag(1/β)·A·W over the members."""
+    slopes = w.T / centres[:, None]
+    reach = ball.rad + slack + product_error(w.size + 4) * np.abs(ball.mid)
+    return float((ball.mid * slopes).sum() - in_range(padded((reach * np.abs(slopes)).sum())))
 
-    The extreme X is diag(1 − y, y, …, y), or else y·I. Each value rises with the root in its y.
+
+def _least_in_ball(n: int, q: float, trace: float) -> MpfrInterval:
+    """A point that is at least −det X, for each X with ‖X − I‖² ≤ q and at least this trace.
+
+    The extreme X is diag(1 − y, y, …, y), whose value rises with the root in y. For q < 1 it may
+    also be the diag(x, y, …, y) on the ball's surface that has the least mean.
     """
     values = []
     if (square := UP.fma(n, q, 1 - n)) >= 0:
         y = UP.div(UP.add(UP.sqrt(square), n - 1), n)
         values.append((MpfrInterval(y, y) - ONE) * _power(y, n - 1))
     if q < 1:
-        values.append(-_power(DOWN.sub(1, UP.sqrt(UP.div(q, n))), n))
+        mean = min(max(DOWN.div(trace, n), DOWN.sub(1, UP.sqrt(UP.div(q, n)))), 1)
+        lack = DOWN.sub(1, mean)
+        variance = max(UP.sub(UP.div(q, n), DOWN.mul(lack, lack)), 0)
+        x = max(DOWN.sub(mean, UP.sqrt(UP.mul(variance, n - 1))), 0)
+        y = DOWN.add(mean, DOWN.sqrt(DOWN.div(variance, max(n - 1, 1))))
+        values.append(-(_power(x, 1) * _power(y, n - 1)))
     most = max(value.upper for value in values)
     return MpfrInterval(most, most)
 

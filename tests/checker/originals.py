@@ -81,6 +81,18 @@ def _searched(box, certificate, window):
         certdet.hull(box, method="sign", certificate=certificate, node_limit=40)
 
 
+def _fitted(box, certificate):
+    """The moment searches as they go on a large box: no enumeration, and no polynomial."""
+    with (
+        mock.patch.multiple(thresholds, FACE_LINES=0, POLYNOMIAL_ORDER=0, MOMENT_TIED_ORDERS=[3]),
+        mock.patch("certdet.exact.parametric.symmetric.cofactor_regions.affordable", lambda *_: 0),
+        mock.patch("certdet.exact.parametric.symmetric.search._RelaxationRace.turn", lambda *_: 2),
+    ):
+        if box.order == 3:
+            method = "symmetric" if box.symmetric else "moment"
+            certdet.hull(box, method=method, certificate=certificate, node_limit=6)
+
+
 def _halved(certificate):
     """A symmetric box's proof with a split put on top, which so small a box never needs."""
     lower, upper = (grid(certificate["matrix"][key]) for key in ("lower", "upper"))
@@ -98,6 +110,7 @@ def _runs(box):
     yield certdet.hull, {"time_limit": 0}
     yield certdet.hull, {"node_limit": 1, "method": "auto" if box.symmetric else "sign"}
     yield from ((_searched, {"window": window}) for window in (False, True))
+    yield _fitted, {}
     yield certdet.regularity, {}
     for test in (sign_vectors, rank_one, singular_values):
         yield _by_test, {"test": test}

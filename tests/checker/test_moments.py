@@ -33,9 +33,10 @@ def test_the_bound_on_the_magnitude():
 
 
 def test_the_bound_on_one_end():
+    """With q = 0.002 and the trace 2, the least determinant is 0.999."""
     near = step(("0.001", 0, 0), centres=[1, 1])
-    assert failure(POINT, -1, "-0.9", near, strict=True) is None
-    assert "does not prove" in failure(POINT, -1, "-0.95", near, strict=True)
+    assert failure(POINT, -1, "-0.9989", near, strict=True) is None
+    assert "does not prove" in failure(POINT, -1, "-0.9991", near, strict=True)
     assert "orientation" in failure(POINT, 1, 0, near, strict=True)
     turned = step(("0.001", 0, 0), ((-1, 0), (0, 1)), centres=[-1, 1])
     assert "centre is not positive" in failure(POINT, 1, 0, turned, strict=True)

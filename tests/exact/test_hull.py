@@ -14,7 +14,7 @@ from certdet.exact.strategy import vertex_search
 from tests.exact.samples import assert_witnessed, random_box
 from tests.support import EFFORT, PAPER_MID, awkward_box, effort, oracle_det, vertices
 
-METHODS = ["auto", "plain", "enumeration", "blocks", "sign", "volume", "search"]
+METHODS = ["auto", "plain", "enumeration", "blocks", "sign", "volume", "moment", "search"]
 
 
 @pytest.mark.parametrize("method", METHODS)

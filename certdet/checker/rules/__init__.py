@@ -45,6 +45,7 @@ DETERMINANT_RULES: dict[str, Rule] = {
     "rank-one": regularity.rank_one,
     "gram": regularity.gram,
     "relax": symmetric.relax,
+    "tied-moment": moments.tied_moment,
     "tangent": symmetric.tangent,
     "split": symmetric_polynomials.split,
     "convex": symmetric_polynomials.convex,

@@ -18,6 +18,7 @@ from certdet.exact import rules, thresholds
 from certdet.exact.request import Bracket, Brackets
 from certdet.rigorous.faces import FloatFaces, root_state
 from certdet.rigorous.inverses import product_radius
+from certdet.rigorous.moments import MomentBound
 from certdet.rigorous.mpfr_intervals import MpfrInterval, point_product
 from certdet.rigorous.rounding import MARGIN, MODERATE, matmul, upper_norms
 
@@ -63,14 +64,18 @@ def affords_moments(matrix: IntervalMatrix, seconds: float) -> bool:
 def _moment_brackets(matrix: IntervalMatrix, prove: bool, seconds: float) -> Brackets:
     box, brackets = matrix.views.scaled, {}
     for sign, found in moment.moment_bounds(matrix, seconds * moment.WORK_PER_SECOND).items():
-        transform, centres, _ = found.proposal
-        proof = rules.Moment(
-            Floats(transform, -box.columns),
-            Floats(found.multipliers, 2 * box.rows),
-            None if centres is None else Floats(centres, columns=box.rows),
-        )
-        brackets[sign] = Bracket(found.bound, proof=proof if prove else None)
+        brackets[sign] = Bracket(found.bound, proof=moment_step(box, found) if prove else None)
     return brackets
+
+
+def moment_step(box: FloatBox, found: MomentBound) -> rules.Moment:
+    """The proof of a moment bound, in the original box's units."""
+    transform, centres, _ = found.proposal
+    return rules.Moment(
+        Floats(transform, -box.columns),
+        Floats(found.multipliers, 2 * box.rows),
+        None if centres is None else Floats(centres, columns=box.rows),
+    )
 
 
 def _floating_brackets(matrix: IntervalMatrix, prove: bool) -> Brackets:

@@ -160,6 +160,7 @@ METHODS = {
         ),
         Method("sign", _search(engines="sign"), _INDEPENDENT, _SEARCH, automatic=False),
         Method("volume", _search(engines="volume"), _INDEPENDENT, _SEARCH, automatic=False),
+        Method("moment", _search(engines="moment"), _INDEPENDENT, _SEARCH, automatic=False),
         Method(
             "search",
             _search(),

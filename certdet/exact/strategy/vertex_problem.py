@@ -16,6 +16,7 @@ from certdet.exact import thresholds
 from certdet.exact.determinant import row_search
 from certdet.exact.determinant.end_problem import EndProblem
 from certdet.exact.determinant.enumeration.zonotopes import log_cost
+from certdet.exact.determinant.moment_search import FittedFace, by_moments
 from certdet.exact.determinant.row_search.dividing import divided
 from certdet.exact.determinant.row_search.parts import RowRegion
 from certdet.exact.determinant.sign_search.enclosures import float_enclosures
@@ -35,11 +36,13 @@ from certdet.search.schedule import Progress, Schedule
 if TYPE_CHECKING:
     from certdet.exact.determinant.row_search.engine import RowEngine
 
-Engines = Literal["sign", "volume", "search"]
-"""The sign search, the row search, or whichever suits each node."""
+Engines = Literal["sign", "volume", "moment", "search"]
+"""The sign search, the row search, the moment search, or whichever suits each node."""
 Best = Incumbent[np.ndarray]
 _UNLISTED = "handed over"
 """In a checkpoint, a region of the row search whose candidates are not yet listed."""
+_FITTED = "moment"
+"""The same for a face of the moment search, whose fit is not saved."""
 
 
 @dataclass(eq=False)
@@ -50,10 +53,13 @@ class VertexProblem(EndProblem[Face | RowRegion, np.ndarray]):
 
     def roots(self, prove: bool) -> list[Root[Face | RowRegion]]:
         state = root_state(self.matrix)
-        roots = [self.root(RowRegion(state) if self.engines == "volume" else Face(state))]
+        kinds = {"volume": RowRegion, "moment": FittedFace}
+        roots = [self.root(kinds.get(self.engines, Face)(state))]
         long = self.engines == "search" and self.matrix.order >= thresholds.LONG_ROWS
         if long and row_search.applicable(self.matrix, state, prove):
             roots.append(self.root(RowRegion(state), "rival"))
+        elif long and self.matrix.order <= thresholds.MOMENT_SEARCH_ORDER:
+            roots.append(self.root(FittedFace(state), "moment"))
         return roots
 
     def value(self, point: np.ndarray) -> Fraction:
@@ -72,13 +78,16 @@ class VertexProblem(EndProblem[Face | RowRegion, np.ndarray]):
     @cached_property
     def schedule(self) -> Schedule:
         heavy = self.matrix.views.integers.work >= thresholds.WORKERS_AT_ONCE_WORK
-        return _RowRace(self.matrix.order, heavy)
+        listable = row_search.applicable(self.matrix, root_state(self.matrix))
+        return _Race(self.matrix.order, heavy, listable)
 
     def explore(self, node: Node[Any], best: Best, budget: Budget, prove: bool) -> Explored[Any]:
         if isinstance(node.region, RowRegion):
             return replace(self.rows.explore(node, best, budget, prove), method="volume")
         budget.spend()
         look = _FaceLook(self, node, best, budget, prove)
+        if isinstance(node.region, FittedFace):
+            return replace(look.steps.with_bounds_met(look.fitted(node.region)), method="moment")
         explored = look.in_window() or look.simplified() or look.divided()
         return replace(look.steps.with_bounds_met(explored), method="sign")
 
@@ -117,6 +126,8 @@ class VertexProblem(EndProblem[Face | RowRegion, np.ndarray]):
         return divided(self.matrix, node, count)
 
     def save_region(self, region: Face | RowRegion) -> SavedRegion:
+        if isinstance(region, FittedFace):
+            return signs_text(region.state), _FITTED
         if isinstance(region, Face):
             return signs_text(region.state), region.window and region.window.to_json()
         listed = {"rows": region.candidates}
@@ -126,6 +137,8 @@ class VertexProblem(EndProblem[Face | RowRegion, np.ndarray]):
         state = parse_signs(text, (self.matrix.order,) * 2)
         if data == _UNLISTED or (data is None and self.engines == "volume"):
             return RowRegion(state)
+        if data == _FITTED:
+            return FittedFace(state)
         if data is None:
             return Face(state)
         if "rows" in data:
@@ -192,6 +205,20 @@ class _FaceLook:
         if cheap and in_time and (explored := self._exact_cofactors() or self._nearer_end()):
             return explored
         return steps.again() if self._climb(steps.state, self.leaning) else None
+
+    def fitted(self, face: FittedFace) -> Explored[Any]:
+        """A node of the moment search. What the signs of cofactors settle quickly needs no fit."""
+        steps, problem = self.steps, self.problem
+        if self.best.point is None:
+            self.best.offer(problem.good_point(self.budget.enclosing))
+        if face.fit is not None:
+            self.leaning = face.fit.directions[0] > 0
+        if not face.stalled and (explored := self.simplified()):
+            left = [Node[Face](face.narrowed(x.region.state), x.bound) for x in explored.left]
+            return replace(explored, left=left)
+        return (
+            by_moments(steps, problem.faces, problem.sign, self.node, self.best) or self.divided()
+        )
 
     def divided(self) -> Explored[Any]:
         """The row search, a window, or a branch on one entry."""
@@ -264,11 +291,11 @@ class _FaceLook:
         return few or self.problem.rows.has_symmetry(self.steps.state)
 
 
-class _RowRace(Schedule):
-    """On long rows the first root prefers windows, so the row search runs beside it."""
+class _Race(Schedule):
+    """On long rows the first root prefers windows, so the row or moment search runs beside it."""
 
-    def __init__(self, order: int, heavy: bool) -> None:
-        self._order, self.workers_at_once = order, heavy
+    def __init__(self, order: int, heavy: bool, listable: bool) -> None:
+        self._order, self.workers_at_once, self._listable = order, heavy, listable
         self._long_rows = order >= thresholds.LONG_ROWS
 
     def patience(self, nodes: int) -> int:
@@ -276,7 +303,13 @@ class _RowRace(Schedule):
 
     def turn(self, roots: Sequence[Progress], value: Fraction | None, repeatable: bool) -> int:
         main, rival = roots[0], roots[-1]
-        if rival is main or repeatable or "volume" in main.methods or not rival.waiting:
+        if rival is main or repeatable or not rival.waiting:
+            return 0
+        if not self._listable or "moment" in rival.methods:
+            late = 0 if value is None or value < 0 else main.seconds - thresholds.RACE_EVEN_SECONDS
+            more = (thresholds.MOMENT_RACE_SHARE - 1) * max(late, 0)
+            return int(rival.seconds < main.seconds - thresholds.RACE_HEAD_START + more)
+        if "volume" in main.methods:
             return 0
         later = thresholds.RACE_EVEN_SECONDS + thresholds.RACE_LATER_SHARE * main.seconds
         owed = min(main.seconds - thresholds.RACE_HEAD_START, later)
@@ -284,6 +317,8 @@ class _RowRace(Schedule):
         return int(rival.seconds < owed and room)
 
     def job_seconds(self, root: int, progress: Progress) -> float:
+        if "moment" in progress.methods or (root > 0 and not self._listable):
+            return thresholds.MOMENT_JOB_SECONDS
         if self._long_rows and (root > 0 or "volume" in progress.methods):
             return thresholds.LONG_ROW_JOB_SECONDS
         return super().job_seconds(root, progress)

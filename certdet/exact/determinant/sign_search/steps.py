@@ -102,7 +102,7 @@ class FaceSteps:
 
     def branch(self, weight: np.ndarray, leaning: np.ndarray | None) -> Explored[Face]:
         """The two ends of the free entry of greatest weight, the likelier first."""
-        step, faces = _branched(Face(self.state), weight, leaning)
+        step, faces = branched(Face(self.state), weight, leaning)
         return self._node.divided(step, *faces)
 
     def first_window(self) -> tuple[Window, Narrowed | None]:
@@ -147,14 +147,12 @@ class FaceSteps:
             faces = [replace(face, window=high), replace(face, window=low)]
         elif divide:
             weight = self.radius * (found.upper - found.lower)
-            then, faces = _branched(face, weight, found.lower + found.upper > 0)
+            then, faces = branched(face, weight, found.lower + found.upper > 0)
         step = rules.Narrow(Floats(np.array(found.slopes)), signs=Signs(signs), then=then)
         return self._node.divided(step, *faces)
 
 
-def _branched(
-    face: Face, weight: np.ndarray, leaning: np.ndarray | None
-) -> tuple[Step, list[Face]]:
+def branched(face: Face, weight: np.ndarray, leaning: np.ndarray | None) -> tuple[Step, list[Face]]:
     entry = divmod(int(np.where(face.state == 0, weight, -1).argmax()), len(weight))
     low, high = (replace(face, state=face.state.copy()) for _ in range(2))
     low.state[entry], high.state[entry] = -1, 1

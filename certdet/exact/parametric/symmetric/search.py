@@ -13,6 +13,7 @@ from certdet.exact import thresholds
 from certdet.exact.determinant.end_problem import EndProblem
 from certdet.exact.parametric.symmetric.cofactor_regions import CofactorRegion
 from certdet.exact.parametric.symmetric.local_search import LocalSearch
+from certdet.exact.parametric.symmetric.moment_regions import FITTED, FittedRegion
 from certdet.exact.parametric.symmetric.polynomial_regions import (
     DeterminantPolynomial,
     EntriesRegion,
@@ -32,7 +33,10 @@ _KEPT_POLYNOMIALS = 4096
 
 @dataclass(eq=False)
 class SymmetricProblem(EndProblem[Region, SymmetricMember]):
-    """The first root narrows and divides the box. The second takes its entries as independent."""
+    """The first root narrows and divides the box. The second takes its entries as independent.
+
+    The third is the first with the moment bound.
+    """
 
     solver: Solver
     explored = 0
@@ -41,7 +45,9 @@ class SymmetricProblem(EndProblem[Region, SymmetricMember]):
         box = SubBox.whole(self.matrix)
         if self.matrix.order > thresholds.POLYNOMIAL_ORDER:
             nodes = thresholds.RELAX_GROWTH * _relax_after(self.matrix.order)
-            return [self.root(CofactorRegion(box)), self.root(Relaxation(box, nodes), "relaxed")]
+            roots = [self.root(CofactorRegion(box)), self.root(Relaxation(box, nodes), "relaxed")]
+            fitted = self.matrix.order in thresholds.MOMENT_TIED_ORDERS
+            return [*roots, self.root(FittedRegion(box), FITTED)] if fitted else roots
         if box.free.any() and affordable(box, 0):
             return [self.root(self._as_polynomial(box))]
         return [self.root(CofactorRegion(box))]
@@ -91,6 +97,8 @@ class SymmetricProblem(EndProblem[Region, SymmetricMember]):
         if "centres" in data:
             return EntriesRegion.from_json(self._polynomial(text), data)
         box = SubBox.parse(self.matrix, text)
+        if FITTED in data:
+            return FittedRegion(box, data["splits"])
         return Relaxation(box, data["nodes"]) if "nodes" in data else CofactorRegion(box, **data)
 
     def _as_polynomial(self, box: SubBox) -> EntriesRegion:
@@ -126,7 +134,10 @@ class _RelaxationRace(Schedule):
         self._order = order
 
     def turn(self, roots: Sequence[Progress], value: Fraction | None, repeatable: bool) -> int:
-        main, relaxed = roots[0], roots[-1]
+        main, relaxed = roots[0], roots[:2][-1]
+        for fitted in roots[2:]:
+            if fitted.waiting and fitted.nodes < main.nodes:
+                return 2
         if relaxed is main or not relaxed.waiting:
             return 0
         if RELAXED not in relaxed.methods:  # Its search has not yet finished within its nodes.
@@ -137,7 +148,7 @@ class _RelaxationRace(Schedule):
         return int(gap < abs(value) / 1000 and main.outer > relaxed.outer + 10 * gap)
 
     def job_seconds(self, root: int, progress: Progress) -> float:
-        return 0 if root else super().job_seconds(root, progress)
+        return 0 if root == 1 else super().job_seconds(root, progress)
 
     def patience(self, nodes: int) -> int:
         return nodes + thresholds.patience(self._order)
