@@ -4,7 +4,6 @@ Usage: regressions.py OTHER_CHECKOUT [PART OF A NAME ...]. It takes about six mi
 those of the hull, reach, class and symmetric benchmarks, with fewer of each kind.
 """
 
-import compileall
 import json
 import os
 import subprocess
@@ -15,7 +14,7 @@ from pathlib import Path
 import classes
 import numpy as np
 import symmetric
-from report import processor_seconds, publish, table
+from report import compile_checkout, processor_seconds, publish, table
 
 import certdet
 from certdet import IntervalMatrix
@@ -93,8 +92,8 @@ def ask(server, name):
 
 
 def main(other, *wanted):
-    for root in (HERE, Path(other)):  # As in an installed copy, whatever the environment says.
-        compileall.compile_dir(root / "certdet", quiet=1)
+    compile_checkout(HERE)
+    compile_checkout(other)
     servers = [
         subprocess.Popen(
             [sys.executable, Path(__file__).resolve(), "--serve"],

@@ -1,5 +1,6 @@
 """What the benchmarks share: timing, and a page of results that says how it was made."""
 
+import compileall
 import os
 import platform
 import sys
@@ -25,6 +26,11 @@ def processor_seconds(function, *arguments, **options):
     start = clock()
     result = function(*arguments, **options)
     return clock() - start, result
+
+
+def compile_checkout(root=RESULTS.parents[1]):
+    """Write the bytecode that an installed copy has, so that a new process starts as quickly."""
+    compileall.compile_dir(Path(root, "certdet"), quiet=1)
 
 
 def table(header, rows):

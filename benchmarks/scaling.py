@@ -1,16 +1,18 @@
 """Two jobs against one, and an estimate for larger clusters from really running their jobs.
 
-This one takes about five minutes.
+Usage: scaling.py [PART OF A NAME ...]. It takes about seven minutes. With names it measures just
+those rows, and writes no page: `scaling.py Symmetric` takes under three.
 """
 
 import heapq
 import math
 import pickle
+import sys
 from statistics import median
 
 import numpy as np
 import symmetric
-from report import publish, table, timed
+from report import compile_checkout, processor_seconds, publish, table, timed
 
 import certdet
 from certdet.exact.strategy.vertex_problem import VertexProblem
@@ -20,7 +22,9 @@ from certdet.search.jobs import packed, run_remotely, unpacked
 from certdet.search.run import Run
 
 LATENCY = 0.01
-SYMMETRIC = 6, "0.1", 2
+SYMMETRIC = (6, "0.1", 2), (6, "0.1", 7), (7, "0.058", 3), (8, "0.035", 1)
+"""The order, the radius and the seed of each box."""
+HEADER = ["Box", "One job, s", "Two jobs, s", "Their processor time, s", "Speed-up"]
 
 
 def box(order, radius, seed):
@@ -59,21 +63,32 @@ def simulate(matrix, workers):
     return clock, work, certdet.Interval(-low, high)
 
 
-def one_and_two(function, matrix):
-    """The seconds with one job and with two, their ratio, and the first result."""
-    (alone, first), (together, second) = (
-        timed(function, matrix, jobs=jobs, time_limit=600) for jobs in (1, 2)
+def one_and_two(name, matrix):
+    """A row of the table, and the hull."""
+    (alone, first), (work, (together, second)) = (
+        timed(certdet.hull, matrix, time_limit=600),
+        processor_seconds(timed, certdet.hull, matrix, jobs=2, time_limit=600),
     )
-    assert first.to_json().get("status") == second.to_json().get("status") != "stopped"
-    return [alone, together, alone / together], first
+    assert first.status == second.status != "stopped"
+    row = [name, alone, together, work, alone / together]
+    print(table(HEADER, [row]).splitlines()[-1], file=sys.stderr)
+    return row, first
 
 
-def main():
-    certdet.hull(box(7, 1, 0))
+def main(*wanted):
+    compile_checkout()
+    certdet.hull(box(7, 1, 0))  # Imports and compiled loops are loaded before any timing.
+    certdet.hull(symmetric.random_box(4, "0.3", 0))
     matrix = box(11, 0.7, 5)  # The long boxes were chosen for their length.
-    rows, result = one_and_two(certdet.hull, matrix)
-    alone, truth = rows[0], result.interval
-    tied, _ = one_and_two(certdet.hull, symmetric.random_box(*SYMMETRIC))
+    boxes = {"n = 11, r = 0.7": matrix} | {
+        f"Symmetric, n = {n}, r = {r}, seed {seed}": symmetric.random_box(n, r, seed)
+        for n, r, seed in SYMMETRIC
+    }
+    chosen = [x for x in boxes.items() if not wanted or any(part in x[0] for part in wanted)]
+    rows, results = zip(*(one_and_two(*x) for x in chosen), strict=True)
+    if wanted:
+        return
+    alone, truth = rows[0][1], results[0].interval
     small = [[timed(certdet.hull, box(7, 1, k), jobs=j)[0] for j in (1, 2)] for k in range(40)]
     one, two = map(median, zip(*small, strict=True))
     estimates = []
@@ -85,16 +100,9 @@ def main():
     publish(
         "Scaling",
         "## Measured",
-        table(
-            ["Box", "One job, s", "Two jobs, s", "Speed-up"],
-            [
-                ["n = 11, r = 0.7", *rows],
-                ["Symmetric, n = {}, r = {}".format(*SYMMETRIC), *tied],
-                ["n = 7, r = 1, median of 40", one, two, one / two],
-            ],
-        ),
+        table(HEADER, [*rows, ["n = 7, r = 1, median of 40", one, two, "", one / two]]),
         "## Estimated for a cluster",
-        "For the same long search, the jobs that so many workers would get were run one after "
+        "For the first search above, the jobs that so many workers would get were run one after "
         "another, each from the best value known when it would have been sent. The estimate "
         "schedules their measured times and the coordinator's, with an assumed "
         f"{1000 * LATENCY:.0f} ms for each round trip, and no start-up time. The speed-up is "
@@ -104,4 +112,4 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

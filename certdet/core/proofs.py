@@ -85,6 +85,7 @@ class Signs(Record):
 
 
 _MARKS = np.frombuffer(b".+-", dtype=np.uint8)
+_SIGNS_OF_MARKS = bytes.maketrans(b".+-", b"\x00\x01\xff")
 
 
 def signs_text(signs: np.ndarray) -> str:
@@ -96,8 +97,8 @@ def parse_signs(text: str, shape: tuple[int, ...]) -> np.ndarray:
     """The int8 array that `signs_text` wrote. Raises ValueError for any other text."""
     if text.strip(".+-"):
         raise ValueError("not a string of signs")
-    marks = np.frombuffer(text.encode(), dtype=np.uint8).reshape(shape)
-    return (marks == _MARKS[1]).astype(np.int8) - (marks == _MARKS[-1])
+    signs = bytearray(text.encode().translate(_SIGNS_OF_MARKS))
+    return np.frombuffer(signs, dtype=np.int8).reshape(shape)
 
 
 def hex_text(value: float, shift: int = 0) -> str:

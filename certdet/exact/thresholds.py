@@ -176,7 +176,7 @@ ALWAYS_NEWTON = 6
 """With so few free entries, a look for an inner optimum costs little beside a split."""
 EXACT_COFACTOR_ORDER = 60
 """Up to this order, faint radii are worth an exact inverse."""
-RELAX_AFTER_NODES = ((6, 512), (math.inf, 128))
+RELAX_AFTER_NODES = ((5, 512), (math.inf, 128))
 """Up to each order, the nodes after which the searches for independent entries get a turn."""
 RELAX_GROWTH = 8
 """Their first turn has so many times those nodes, and each later one so many times the last."""
