@@ -142,8 +142,8 @@ MOMENT_STALLED = 0.02
 """Once the signs of cofactors hold less than this share, a fit gains more than another round."""
 MOMENT_TIED_ORDERS = range(6, 61)
 """At order 5 the polynomial takes over sooner than fits would close a symmetric box."""
-MOMENT_TIED_ENTRIES = 250
-"""The tied bound takes the cube of this many free entries in some hundredths of a second."""
+MOMENT_TIED_ENTRIES = 140
+"""With more free entries the tied bound gains little, and a step takes a checker 0.3 s or more."""
 MOMENT_LEAST_CUT = 0.125
 MOMENT_ENOUGH_CUT = 0.2
 """A range is cut only by this share or more. With this share cut on average, a fit comes next."""

@@ -71,13 +71,19 @@ def nearest_singular(
     ‖diag(q)·C⁻¹·diag(p)·y‖₁, and a tabu search flips one sign at a time. A run costs O(n³).
     """
     n, random, best = len(radius), np.random.default_rng(0), None
-    moves = min(thresholds.FLIPS_PER_ROW * n, thresholds.TABU_WORK // n**2 + 1)
+    # The sign of a row of points changes nothing, so a tabu search would flip it for ever.
+    live = radius.any(axis=1)
+    block = np.ix_(radius.any(axis=0), live)
+    if not (size := inverse[block].size):
+        return None
+    moves = min(thresholds.FLIPS_PER_ROW * int(live.sum()), thresholds.TABU_WORK // size + 1)
     for _ in range(runs):
         rows, right, left = signs_of(random.standard_normal(n)), np.ones(n), np.ones(n)
         reached = math.inf
         for _ in range(_ROUNDS):
             gains = (np.abs(left) @ radius)[:, None] * inverse * (radius @ np.abs(right))
-            rows = _flipped(gains, rows, moves, random)
+            rows = rows.copy()
+            rows[live] = _flipped(gains[block], rows[live], moves, random)
             found, left = _settled(inverse, radius, rows, right, left)
             if not found.factor * _NEARLY < reached:
                 break

@@ -1,5 +1,7 @@
 """The factor at which a box turns singular, from both sides: sign flips and their relaxation."""
 
+import itertools
+
 import numpy as np
 import pytest
 
@@ -10,6 +12,7 @@ from certdet.exact.regularity.rounded import midpoint_and_radius
 from certdet.exact.regularity.semidefinite import best_scalings, semidefinite
 from certdet.exact.regularity.sign_flips import nearest_singular, sign_flips
 from certdet.exact.regularity.sufficient import singular_values, spectral_radius
+from certdet.reductions import Graph, maxcut
 from tests.exact.regularity.test_regularity import justified, turning_radius
 from tests.support import effort
 
@@ -69,3 +72,11 @@ def test_the_best_cut_of_a_graph_is_found(cases):
     found = certdet.regularity(instance.matrix, node_limit=10**6)
     assert (found.verdict, found.method) == ("singular", "sign-flips")
     assert found.witness in instance.matrix
+
+
+def test_rows_of_points_do_not_trap_the_search():
+    """The lifted box has as many of those as the graph has vertices."""
+    draw = np.random.default_rng(55)
+    edges = [pair for pair in itertools.combinations(range(60), 2) if draw.random() < 0.5]
+    box = maxcut(Graph(60, edges), 517, lifted=True).matrix
+    assert nearest_singular(*floats(box), Budget(), enough=1 + 1e-9).factor < 1 + 1e-9
