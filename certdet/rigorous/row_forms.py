@@ -134,6 +134,7 @@ def _factor(form: np.ndarray, directions: np.ndarray) -> np.ndarray:
 
 
 def _unit(vectors: np.ndarray) -> np.ndarray:
+    # The small number is no error term: it only keeps a zero vector finite.
     return vectors / np.sqrt(np.einsum("ijk,ijk->ij", vectors, vectors) + 2.0**-900)[:, :, None]
 
 

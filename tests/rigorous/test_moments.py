@@ -165,13 +165,14 @@ def test_any_proposal_gives_a_true_bound(rounding_mode, monkeypatch, seed):
     box = IntervalMatrix.from_midrad(random_floats(seed, 2, 2), "1/3")
     ends = dict(zip((-1, 1), oracle_hull(box), strict=True))
     transform = random_floats(seed + 10, 2, 2)
-    calls = spy(monkeypatch, moments, "_forms")
+    calls, traces = (spy(monkeypatch, moments, name) for name in ("_forms", "_least_trace"))
     for centres in (None, abs(transform[0])):
         for directions in (random_floats(seed, 3, 2, 2), np.full((3, 2, 2), np.nan)):
             found = _proved(box, transform, centres, directions)
             assert all(sign * ends[sign] <= found.bound for sign in found.signs)
     assert found.signs == (-1 if oracle_det(transform) > 0 else 1,)
     assert (calls[0][1] == box.views.scaled.slack).all() and calls[0][1].any()
+    assert (traces[0][1] == box.views.scaled.slack).all()
 
 
 @pytest.mark.parametrize(

@@ -76,7 +76,7 @@ def test_the_best_cut_of_a_graph_is_found(cases):
 
 def test_rows_of_points_do_not_trap_the_search():
     """The lifted box has as many of those as the graph has vertices."""
-    draw = np.random.default_rng(55)
+    draw = np.random.default_rng(3)
     edges = [pair for pair in itertools.combinations(range(60), 2) if draw.random() < 0.5]
-    box = maxcut(Graph(60, edges), 517, lifted=True).matrix
+    box = maxcut(Graph(60, edges), 533, lifted=True).matrix
     assert nearest_singular(*floats(box), Budget(), enough=1 + 1e-9).factor < 1 + 1e-9
