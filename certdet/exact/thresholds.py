@@ -253,6 +253,8 @@ SIGN_PROOF_NUMBERS = 3_000_000
 
 MARGIN_TRY_SHARE = 0.8
 """One factor may take this share of the time that is left. The rest is for lower ones."""
+MARGIN_GAPS = (Fraction(1, 16), Fraction(1, 4096))
+"""One digit and three. On models and on boxes of order 50, any further digits cost under twice that."""
 MARGIN_LEAP = 64
 """The search for a first singular factor, or a first regular one, ends at about 2 to this power."""
 MARGIN_LOOSEST = Fraction(1, 4)

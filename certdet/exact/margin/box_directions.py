@@ -26,6 +26,8 @@ from certdet.rigorous.inverses import approximate_inverse
 
 _WELL_INVERTED = 2.0**16
 _CLIMBS = 30
+_REPEATED = 1 - 2.0**-9
+"""The test of regularity solves the relaxation afresh, and may get this share of its factor."""
 _GAIN = 1 - 2.0**-40
 
 
@@ -124,7 +126,7 @@ class FloatMidpoint:
         """About the greatest factor that the semidefinite relaxation proves regular."""
         assert self.inverse is not None
         scalings = best_scalings(self.inverse, self.radius, budget)
-        return None if scalings is None else self._factor(scalings.factor)
+        return None if scalings is None else self._factor(scalings.factor * _REPEATED)
 
     def _factor(self, value: float) -> Fraction | None:
         return self._unit * Fraction(value) if 0 < value < math.inf else None

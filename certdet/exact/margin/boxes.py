@@ -44,7 +44,7 @@ class BoxFamily(Family):
         self._floats: FloatMidpoint | None = None
         self._direction: Direction | None = None
         if box.order <= thresholds.ALL_SIGNS_ORDER and not box.symmetric:
-            self.first_halvings = 64  # Every factor is as cheap to decide.
+            self.gaps = ()  # Every factor is as cheap to decide.
 
     def decide(self, factor: Fraction, standing: Standing, request: Request) -> None:
         box = self._scalable.at(factor)
@@ -68,7 +68,7 @@ class BoxFamily(Family):
             self._confirm(self._floats.nearest(budget), standing, request)
         if standing.singular is None:
             self._prove_unbounded(standing)
-        if self._floats is not None and self.first_halvings == 1:
+        if self._floats is not None and self.gaps:
             yield from self._easily_regular(self._floats, standing, request)
 
     def _prove_unbounded(self, standing: Standing) -> None:

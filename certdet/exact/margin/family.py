@@ -1,11 +1,12 @@
 """A box or a model at every factor, as the search for its margin sees it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from certdet.core.margin_result import Influence
 from certdet.core.results import RegularityResult
+from certdet.exact import thresholds
 from certdet.exact.margin.standing import Standing
 from certdet.exact.request import Request
 
@@ -13,8 +14,8 @@ from certdet.exact.request import Request
 class Family(ABC):
     """The subject with each radius times a factor. A greater factor gives more members."""
 
-    first_halvings = 1
-    """The first try below a singular factor halves the bracket so many times."""
+    gaps: Sequence[Fraction] = thresholds.MARGIN_GAPS
+    """The tries below a singular factor fall short of it by these shares, and then the tolerance."""
     has_singular_member = False
     """Whether some factor is known to be singular, though none may have been found."""
 

@@ -1,8 +1,9 @@
 """The search for a margin: singular members from above, and proofs of regularity from below.
 
-A proof costs more the nearer it is to the margin. So the tries start half way, and close in ever
-faster for as long as they succeed. Whenever the budget ends, the bracket is about as good as the
-time allowed. The factors do not depend on the clock, so a checkpoint meets its searches again.
+A proof costs more the nearer it is to the margin, up to a point. So the tries close in on the least
+singular factor in a few long steps, and whenever the budget ends, the bracket is about as good as
+the time allowed. Where local search is of no help, they bisect. The factors do not depend on the
+clock, so a checkpoint meets its searches again.
 """
 
 import math
@@ -53,29 +54,31 @@ def _bracket_text(standing: Standing) -> str:
 
 
 def _narrow(family: Family, standing: Standing, request: Request) -> None:
-    """`halvings` doubles with each success. `leap` does so while no factor on one side is known."""
-    tolerance, halvings, leap = request.tolerance, family.first_halvings, 0
-    while not standing.reaches(standing.top, tolerance / 2):
+    """`leap` counts bits, and doubles for as long as no factor on one side is known."""
+    last_gap, leap, misled = request.tolerance / (2 + request.tolerance), 0, False
+    while not standing.reaches(standing.top, request.tolerance / 2):
         lower, top = Fraction(standing.lower), standing.top
         if isinstance(top, float):
             if leap > thresholds.MARGIN_LEAP and not family.has_singular_member:
                 standing.reason = f"no factor up to {decimal_down(lower, 3)} is singular"
                 return
             factor, leap = Fraction(max(math.ceil(lower) << leap, 1)), max(2 * leap, 1)
-        elif lower == 0 and leap > 1:
+        elif misled and lower == 0:
             if top < Fraction(1, 2**thresholds.MARGIN_LEAP) and standing.regular is None:
                 standing.reason = "the midpoint is singular, or too nearly so to tell"
                 return
-            factor, leap = decimal_between(top / 2 ** (leap + 1), top / 2**leap), 2 * leap
-        elif top > 8 * lower > 0 and halvings == 1:
-            middle = lower * 2 ** (exponent_of(top / lower) // 2)
-            factor = decimal_between(middle, min(2 * middle, top / 2))
+            leap = max(2 * leap, 1)
+            factor = decimal_between(top / 2 ** (leap + 1), top / 2**leap)
+        elif misled:
+            middle = min((lower + top) / 2, lower * 2 ** max(exponent_of(top / lower) // 2, 1))
+            factor = decimal_between(middle - (middle - lower) / 8, middle)
         else:
-            gap = max((top - lower) / 2**halvings, top * tolerance / (2 + tolerance))
-            factor, leap = decimal_between(top - gap, top - gap * 7 / 8), 2 * (lower == 0)
+            gaps = (x for x in family.gaps if last_gap < x < (top - lower) / top / 3)
+            gap = top * next(gaps, last_gap)
+            factor = decimal_between(top - gap, top - gap * 7 / 8)
         _try(family, factor, standing, request)
-        closing_in = standing.top == top < math.inf and 8 * standing.lower >= top
-        halvings = 2 * halvings if closing_in else 1
+        # If local search has gone on from there, its factor is likely to be the margin.
+        misled = factor * (1 - request.tolerance) <= standing.top <= factor
     if standing.undefined is not None and standing.lower < standing.ceiling < standing.upper:
         _try(family, Fraction(standing.ceiling), standing, request)  # The last with a value.
 

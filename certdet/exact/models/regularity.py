@@ -15,7 +15,7 @@ from certdet.exact.strategy.dispatch import solve
 _SHRINK = Fraction(1, 2**20)
 _MOST_ROUNDS = 6
 _FIRST_POINTS = 4
-_SMALL_ORDER = 10
+_LEAST_ROWS = 10
 
 
 def decide_model_regularity(model: ParametricMatrix, request: Request) -> RegularityResult:
@@ -35,7 +35,8 @@ def decide_model_regularity(model: ParametricMatrix, request: Request) -> Regula
         return RegularityResult("undecided", reason=_TOO_NEAR)
     sign, gap = -known.side, known.least_magnitude
     # A bound that keeps its sign can lose a few bits in each row, and is as good as a sharp one.
-    gap /= 16 ** max(model.order - _SMALL_ORDER, 0)
+    # A target near the true end would make this a search for that end.
+    gap /= 16 ** max(model.order, _LEAST_ROWS)
     for attempt in range(_MOST_ROUNDS):
         shrink = _SHRINK ** (2**attempt)
         gap = _power_of_two_below(gap * shrink)
