@@ -17,7 +17,6 @@ from certdet.core.models.matrix import ParametricMatrix
 from certdet.doubts import require_defined
 from certdet.exact import thresholds
 from certdet.exact.margin.certificate import save_margin_certificate
-from certdet.exact.margin.search import find_margin
 from certdet.exact.request import MODEL_TOLERANCE, Request, Subject
 from certdet.exact.requesting import positive_tolerance, requested, save_files, subject_or_point
 
@@ -88,6 +87,8 @@ def with_radius(A: Subject, note: Callable[[str], None]) -> Subject:
 
 
 def _margin(A: Subject, request: Request, exactly: bool) -> MarginResult:
+    from certdet.exact.margin.search import find_margin
+
     if isinstance(A, ParametricMatrix):
         from certdet.exact.margin.models import ModelFamily
 

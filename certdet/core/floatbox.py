@@ -54,6 +54,14 @@ def sum_down(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     return np.where((total - a == b) & (total - b == a), total, np.nextafter(total, -np.inf))
 
 
+def integer_multiple(values: np.ndarray, shifts: np.ndarray) -> np.ndarray:
+    """A positive multiple of values · 2^shifts, in Python's integers. The floats are finite."""
+    fractions, powers = np.frexp(values)
+    whole, powers = np.ldexp(fractions, 53).astype(np.int64), powers + shifts
+    least = powers.min(where=whole != 0, initial=powers.max())
+    return whole.astype(object) << np.maximum(powers - least, 0).astype(object)
+
+
 def from_floats(lower: np.ndarray, upper: np.ndarray, slack: np.ndarray, scale: bool) -> FloatBox:
     """Wrap bounds that come from moderate floats, which scale without rounding."""
     rows = columns = np.zeros(len(lower), dtype=np.int64)

@@ -149,6 +149,35 @@ class SignVectors(Step):
     """The list of `SignVectorLeaf`, in the order of the tree."""
 
 
+@dataclass(eq=False, repr=False)
+class SymmetricSigns(SignVectors):
+    """A leaf may also be an `OrthantLeaf`."""
+
+    rule = "symmetric-signs"
+
+
+@dataclass(eq=False, repr=False)
+class OrthantLeaf(Record):
+    spread: Rationals
+    cases: list[Record]
+    """Two trees of the next three records, each with a node before its children."""
+
+
+@dataclass(eq=False, repr=False)
+class ZeroOrTight(Record):
+    row: int
+
+
+@dataclass(eq=False, repr=False)
+class SplitFactor(Record):
+    at: Fraction
+
+
+@dataclass(eq=False, repr=False)
+class Contradiction(Record):
+    weights: Floats
+
+
 # Windows.
 
 

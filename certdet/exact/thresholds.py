@@ -231,6 +231,10 @@ ALL_SIGNS_ORDER = 14
 HULL_TRIAL_NODES = 100
 SIGN_TRIAL_ENTRIES = 3_000_000
 """A first try of each search. Each takes a fraction of a second at order 30."""
+DESCENT_STARTS = 30
+DESCENT_WORK = 300_000_000
+"""A descent's starts times n³, and the steps of each times n², stay below this: about 2 s. Beyond
+it, the search by flips does better."""
 FLIPS_PER_ROW = 10
 FLIP_RUNS = 8
 FLIP_LONGER_RUNS = 200
@@ -254,7 +258,7 @@ SIGN_PROOF_NUMBERS = 3_000_000
 MARGIN_TRY_SHARE = 0.8
 """One factor may take this share of the time that is left. The rest is for lower ones."""
 MARGIN_GAPS = (Fraction(1, 16), Fraction(1, 4096))
-"""One digit and three. On models and on boxes of order 50, any further digits cost under twice that."""
+"""One digit, and three. On models and boxes of order 50, nine cost under twice as much as three."""
 MARGIN_LEAP = 64
 """The search for a first singular factor, or a first regular one, ends at about 2 to this power."""
 MARGIN_LOOSEST = Fraction(1, 4)

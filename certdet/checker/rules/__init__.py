@@ -42,6 +42,7 @@ DETERMINANT_RULES: dict[str, Rule] = {
     "inverse-stable": m_matrices.inverse_stable,
     "tridiagonal": tridiagonal.tridiagonal,
     "sign-vectors": regularity.sign_vectors,
+    "symmetric-signs": regularity.symmetric_signs,
     "rank-one": regularity.rank_one,
     "gram": regularity.gram,
     "relax": symmetric.relax,

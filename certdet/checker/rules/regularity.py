@@ -1,4 +1,4 @@
-"""Rules that show that no member is singular. Each holds for all members, tied or not."""
+"""Rules that show that no member is singular. All but one hold for all members, tied or not."""
 
 from flint import arb_mat, fmpq, fmpq_mat
 
@@ -23,7 +23,41 @@ def _diagonal(values: list[fmpq]) -> fmpq_mat:
     )
 
 
-def sign_vectors(box: RationalBox, goal: Goal, step: Field) -> None:
+def symmetric_signs(box: RationalBox, goal: Goal, step: Field) -> None:
+    """As `sign_vectors`, but a leaf may just rule out the special null vectors of its orthant."""
+    need(box.symmetric, "the box is not symmetric")
+    sign_vectors(box, goal, step, with_cases=True)
+
+
+def _close_orthant(mid: fmpq_mat, rad: fmpq_mat, y: list[int], steps: list[Field]) -> None:
+    """In each case, a sum of inequalities in u = diag(y) x ≥ 0 is negative unless u = 0."""
+    n, bits, none = len(y), height(mid) + height(rad), frozenset[int]()
+    pending = [(side, none, none, fmpq(0), fmpq(1)) for side in (-1, 1)]
+    for step in steps:
+        new_step()
+        need(len(pending) > 0, "there are cases beyond the end of their tree")
+        side, zero, tight, low, high = pending.pop()
+        if "row" in step:
+            i = step["row"].index(n)
+            pending += [(side, zero, tight | {i}, low, high), (side, zero | {i}, tight, low, high)]
+        elif "at" in step:
+            at = step["at"].number()
+            pending += [(side, zero, tight, at, high), (side, zero, tight, low, at)]
+        else:
+            weights = [abs(w) for w in step["weights"].vector(2 * n)]
+            pairs = list(enumerate(zip(weights[:n], weights[n:], strict=True)))
+            on_mid = fmpq_mat(1, n, [side * y[i] * (q - p) for i, (p, q) in pairs])
+            on_rad = fmpq_mat(
+                1, n, [high * p + (-low if i in tight else high) * q for i, (p, q) in pairs]
+            )
+            spend(8 * n + n * n // 4, bits + height(on_mid) + height(on_rad))
+            first, second = on_mid * mid, on_rad * rad
+            false = all(y[j] * first[0, j] + second[0, j] < 0 for j in range(n) if j not in zero)
+            need(false, "the weights of a case do not contradict it")
+    need(not pending, "some case has no step")
+
+
+def sign_vectors(box: RationalBox, goal: Goal, step: Field, with_cases: bool = False) -> None:
     """Each leaf of a tree of sign vectors y has diag(y) A (x + B diag(y) g) > 0 for all members."""
     n, mid, rad, b = box.n, box.mid(), box.rad(), step["inverse"].matrix(box.n, box.n)
     order = step["order"].indices(n)
@@ -37,6 +71,11 @@ def sign_vectors(box: RationalBox, goal: Goal, step: Field) -> None:
         while len(y) + len(leaf["spread"].items()) < n:
             pending.append([*y, -1])
             y.append(1)
+        if with_cases and "cases" in leaf:
+            need(len(y) == n, "a leaf with cases leaves a row open")
+            signs = [sign for _, sign in sorted(zip(order, y, strict=False))]
+            _close_orthant(mid, rad, signs, leaf["cases"].items())
+            continue
         spread = dict(zip(order[len(y) :], leaf["spread"].vector(n - len(y)), strict=True))
         x = fmpq_mat(n, 1, leaf["vector"].vector(n))
         g = fmpq_mat(n, 1, [abs(spread.get(i, 0)) for i in range(n)])

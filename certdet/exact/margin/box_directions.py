@@ -29,6 +29,7 @@ _CLIMBS = 30
 _REPEATED = 1 - 2.0**-9
 """The test of regularity solves the relaxation afresh, and may get this share of its factor."""
 _GAIN = 1 - 2.0**-40
+_AT_AN_END = 1 - 2.0**-14
 
 
 class Direction(NamedTuple):
@@ -78,33 +79,49 @@ class FloatMidpoint:
     @np.errstate(all="ignore")
     def along(self, shares: np.ndarray) -> Direction | None:
         """Where the line through the midpoint first meets a singular matrix, on either side."""
-        from scipy.linalg import eig
-
         assert self.inverse is not None
+        gains = self.inverse @ (shares * self.radius)
         try:
-            values, lefts, rights = eig(self.inverse @ (shares * self.radius), left=True)
-        except (np.linalg.LinAlgError, ValueError):
+            values = np.linalg.eigvals(gains)
+        except np.linalg.LinAlgError:
             return None
         real = np.where(np.abs(values.imag) <= np.abs(values.real) / 2**20, values.real, 0)
-        k = int(np.abs(real).argmax())
-        if real[k] == 0:
+        if (value := real[np.abs(real).argmax()]) == 0:
             return None
-        left, right = lefts[:, k].real @ self.inverse, rights[:, k].real
-        factor = self._unit / Fraction(abs(real[k]))
-        return Direction(factor, shares * -np.sign(real[k]), left / np.abs(left).max(), right)
+        # Inverse iteration, with a shift that is not quite the eigenvalue.
+        solved = approximate_inverse(gains / value - (1 + 2.0**-44) * np.eye(len(gains)))
+        if solved is None:
+            return None
+        left = right = np.random.default_rng(0).uniform(1, 2, len(gains))
+        for _ in range(3):
+            left, right = left @ solved, solved @ right
+            left, right = left / np.abs(left).max(), right / np.abs(right).max()
+        factor = self._unit / Fraction(abs(value))
+        return Direction(factor, shares * -np.sign(value), left @ self.inverse, right)
 
     def climbed(self, shares: np.ndarray, budget: Budget) -> Direction | None:
         """The best direction that following the null vectors' signs meets from this one."""
-        best = None
+        shares = shares / (np.abs(shares).max() or 1)
+        best, shares = None, np.where(np.abs(shares) > _AT_AN_END, np.sign(shares), shares)
         for _ in range(_CLIMBS):
             found = self.along(shares)
-            if found is None or (best is not None and not found.factor < best.factor * _GAIN):
+            if found is None or (
+                best is not None and not found.factor < best.factor * Fraction(_GAIN)
+            ):
                 break
             best, z = found, signs_of(found.right)
             shares = np.outer(z if self._symmetric else signs_of(found.left), z)
-            if budget.out_of_time or abs((shares * best.shares).sum()) == shares.size:
+            weights = self.weights(found)
+            if (
+                budget.out_of_time
+                or abs((shares * best.shares * weights).sum()) > _GAIN * weights.sum()
+            ):
                 break
         return best
+
+    def weights(self, direction: Direction) -> np.ndarray:
+        """How fast each entry moves the determinant at the singular member, on some scale."""
+        return np.abs(direction.left)[:, None] * self.radius * np.abs(direction.right)
 
     def nearest(self, budget: Budget) -> Direction | None:
         """The best direction that a tabu search on the signs leads to."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from certdet.core.budget import paced
 from certdet.core.errors import NotApplicable
+from certdet.core.floatbox import integer_multiple
 from certdet.core.grids import entrywise, sparse
 from certdet.core.integerbox import determinant
 from certdet.core.margin_result import Influence
@@ -16,13 +17,12 @@ from certdet.core.matrix import IntervalMatrix
 from certdet.core.models.matrix import ParametricMatrix
 from certdet.core.rationals import float_nearest
 from certdet.core.results import RegularityResult
-from certdet.core.tridiagonal import Rows
 from certdet.exact import thresholds
 from certdet.exact.margin import rank_one
 from certdet.exact.margin.box_directions import Direction, FloatMidpoint
 from certdet.exact.margin.factors import decimal_between, simple_near, turning_factor
 from certdet.exact.margin.family import Family
-from certdet.exact.margin.influence import entry_influence, null_vectors
+from certdet.exact.margin.influence import entry_influence, sparse_weights
 from certdet.exact.margin.scaling import ScalableBox
 from certdet.exact.margin.standing import Standing
 from certdet.exact.margin.unbounded import constant_determinant, nowhere_singular
@@ -127,32 +127,36 @@ class BoxFamily(Family):
             factor = decimal_between(found.factor * (1 + close / 2), found.factor * (1 + close))
             if (verdict := self._mapping_to_zero(factor, found.right)) is not None:
                 return standing.take(factor, verdict)
-        shares = found.shares[self._scalable.places[1:]]
-        steps = entrywise(np.multiply, self._scalable.rad, np.frompyfunc(Fraction, 1, 1)(shares))
-        side = 1 if self._scalable.central_determinant > 0 else -1
+        self._confirm_by_signs(found, standing, request)
 
-        def member(factor: Fraction) -> Rows:
-            return self._scalable.moved(factor, steps)
+    def _confirm_by_signs(self, found: Direction, standing: Standing, request: Request) -> None:
+        """Just beyond the zero, taking the weightiest entry back turns the determinant's sign."""
+        assert self._floats is not None
+        scalable, (_, rows, columns) = self._scalable, self._scalable.places
+        shares = np.frompyfunc(Fraction, 1, 1)(found.shares[rows, columns])
+        steps = entrywise(np.multiply, scalable.rad, shares)
+        side = 1 if scalable.central_determinant > 0 else -1
 
-        def value(factor: Fraction) -> tuple[Fraction, Fraction]:
-            return (det := side * determinant(member(factor))), det
+        def value(steps: np.ndarray, factor: Fraction) -> tuple[Fraction, Fraction]:
+            return (det := side * determinant(scalable.moved(factor, steps))), det
 
-        if (turn := turning_factor(value, found.factor, close, request.budget)) is not None:
-            ends = member(Fraction(0)), member(turn)
-            standing.take(
-                turn, between(self._scalable.at(turn), *ends, "sign-flips", request.budget)
-            )
+        close, budget = request.tolerance / 4, request.budget
+        if (turn := turning_factor(partial(value, steps), found.factor, close, budget)) is None:
+            return
+        i, j = divmod(int(self._floats.weights(found).argmax()), self._box.order)
+        taken = (rows == i) & (columns == j) | (rows == j) & (columns == i) & self._box.symmetric
+        back = np.where(taken, -steps, steps)
+        near = scalable.moved(turn, back) if value(back, turn)[0] >= 0 else scalable.midpoint
+        ends = near, scalable.moved(turn, steps)
+        standing.take(turn, between(scalable.at(turn), *ends, "sign-flips", budget))
 
     def _mapping_to_zero(self, factor: Fraction, x: np.ndarray) -> RegularityResult | None:
         """A member with this null vector of floats, or with it less its noise."""
         assert self._floats is not None
         box = self._scalable.at(factor)
         for vector in (x, np.where(np.abs(x) > _NOISE * np.abs(x).max(), x, 0)):
-            fractions, powers = np.frexp(vector)
-            powers = powers - self._floats.columns
-            whole = np.ldexp(fractions, 53).astype(np.int64).astype(object)
-            shifts = np.maximum(powers - powers[vector != 0].min(), 0).astype(object)
-            if (found := annihilating(box, whole << shifts, "sign-flips")) is not None:
+            whole = integer_multiple(vector, -self._floats.columns)
+            if (found := annihilating(box, whole, "sign-flips")) is not None:
                 return found
         return None
 
@@ -161,11 +165,8 @@ class BoxFamily(Family):
             rank_one.searched(self._scalable, self._direction.left, standing, request)
 
     def influence(self, factor: Fraction, singular: RegularityResult) -> list[Influence]:
-        scalable, found = self._scalable, None
-        if self._floats is not None:
-            found = self._floats.along(self._shares(factor, singular))
-        if self._floats is None or found is None:
-            weights = null_vectors(scalable, self._entries(singular))
-        else:
-            weights = found.left, self._floats.radius[scalable.places[1:]], found.right
-        return entry_influence(scalable, *weights)
+        scalable, floats = self._scalable, self._floats
+        found = None if floats is None else floats.along(self._shares(factor, singular))
+        if floats is None or found is None:
+            return entry_influence(scalable, sparse_weights(scalable, self._entries(singular)))
+        return entry_influence(scalable, floats.weights(found)[scalable.places[1:]])

@@ -15,7 +15,7 @@ class Family(ABC):
     """The subject with each radius times a factor. A greater factor gives more members."""
 
     gaps: Sequence[Fraction] = thresholds.MARGIN_GAPS
-    """The tries below a singular factor fall short of it by these shares, and then the tolerance."""
+    """The tries below a singular factor miss it by these shares, and then by the tolerance."""
     has_singular_member = False
     """Whether some factor is known to be singular, though none may have been found."""
 

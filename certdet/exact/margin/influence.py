@@ -12,15 +12,12 @@ from certdet.exact.margin.scaling import ScalableBox
 _NUDGE = 2.0**-40
 
 
-def entry_influence(
-    scalable: ScalableBox, left: np.ndarray, radius: np.ndarray, right: np.ndarray
-) -> list[Influence]:
-    """The shares of the uncertain entries. The floats `radius` are on the vectors' scale.
+def entry_influence(scalable: ScalableBox, weights: np.ndarray) -> list[Influence]:
+    """The shares of the uncertain entries, from |wᵢ|·rᵢⱼ·|xⱼ| at each place of the box.
 
     In a symmetric box, an entry above the diagonal stands for its mirror too.
     """
     (_, rows, columns), symmetric = scalable.places, scalable.box.symmetric
-    weights = np.abs(left[rows]) * radius * np.abs(right[columns])
     if symmetric:
         weights = weights * (1 + np.sign(columns - rows))
     kept = np.flatnonzero(scalable.free & (rows <= columns if symmetric else True))
@@ -31,10 +28,8 @@ def entry_influence(
 
 
 @np.errstate(all="ignore")
-def null_vectors(
-    scalable: ScalableBox, member: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """w, the radius and x in floats, by inverse iteration. It keeps a large member sparse."""
+def sparse_weights(scalable: ScalableBox, member: np.ndarray) -> np.ndarray:
+    """Those weights for a member with these entries, by inverse iteration. It stays sparse."""
     from scipy.sparse import csc_array
     from scipy.sparse.linalg import splu
 
@@ -45,11 +40,12 @@ def null_vectors(
     values, radius = (np.array(list(map(float_nearest, x / largest))) for x in (member, rad))
     random = np.random.default_rng(0)
     nudged = values + _NUDGE * random.uniform(-1, 1, len(values)) * (np.abs(values) + radius)
-    left = right = random.uniform(1, 2, n)
     try:
         factors = splu(csc_array((nudged, (rows, columns)), (n, n)))
     except RuntimeError:
-        return 0 * left, radius, right
-    left, right = factors.solve(right, "T"), factors.solve(left)
-    left, right = left / np.abs(left).max(), right / np.abs(right).max()
-    return factors.solve(right, "T"), radius, factors.solve(left)
+        return 0 * radius
+    left = right = random.uniform(1, 2, n)
+    for _ in range(2):
+        left, right = factors.solve(right, "T"), factors.solve(left)
+        left, right = left / np.abs(left).max(), right / np.abs(right).max()
+    return np.abs(left[rows]) * radius * np.abs(right[columns])

@@ -20,8 +20,10 @@ from certdet.exact.margin.factors import decimal_between, exponent_of
 from certdet.exact.margin.family import Family
 from certdet.exact.margin.standing import Standing
 from certdet.exact.request import Request, Status
+from certdet.runtime.threads import one_thread
 
 
+@one_thread()
 def find_margin(family: Family, request: Request, exactly: bool) -> MarginResult:
     """Bracket the margin to the request's tolerance; and `exactly`, if asked and possible."""
     standing = Standing()

@@ -11,6 +11,7 @@ from certdet.core.budget import Budget
 from certdet.core.linear_algebra import null_vector
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.results import RegularityResult
+from certdet.exact import thresholds
 from certdet.exact.regularity.evidence import annihilating, doubled, integer_column
 from certdet.exact.regularity.rounded import midpoint_and_radius, signs_of
 from certdet.exact.request import Request
@@ -34,7 +35,7 @@ def descent(matrix: IntervalMatrix, request: Request, starts: int) -> Regularity
     """Lower |det| a row at a time, from so many seeded starts, until a row can make it zero."""
     middle, radius = midpoint_and_radius(matrix)
     box, tried = matrix.views.scaled, 0
-    for state in _starts(middle, radius, starts):
+    for state in _starts(middle, radius, min(starts, thresholds.DESCENT_WORK // matrix.order**3)):
         if request.budget.out_of_time or tried == 3:
             break
         point = np.choose(state + 1, (box.lower, middle, box.upper))
@@ -78,7 +79,7 @@ def _descend(
     Putting r in place of row i multiplies det by the product of r with column i of the inverse.
     """
     lower, upper = matrix.views.scaled.lower, matrix.views.scaled.upper
-    for _ in range(10 * matrix.order):
+    for _ in range(min(10 * matrix.order, thresholds.DESCENT_WORK // matrix.order**2)):
         falling = inverse.T < 0
         best = np.where(falling, upper, lower)
         factors = np.einsum("ij,ji->i", best, inverse)

@@ -15,7 +15,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -38,12 +38,19 @@ from certdet.search.problem import Explored, Incumbent, Node, Problem, Root, Sav
 from certdet.search.proof_tree import Hole, parse_bound
 
 
-@np.errstate(all="ignore")
 def sign_vectors(matrix: IntervalMatrix, request: Request) -> RegularityResult | None:
     """Decide any box, unless it is large and binary64 cannot invert it, or its proof is too long.
 
     Each partial sign vector is a node, and costs O(n²) floating operations.
     """
+    return search_signs(SignVectorProblem, matrix, request)
+
+
+@np.errstate(all="ignore")
+def search_signs(
+    kind: type["SignVectorProblem"], matrix: IntervalMatrix, request: Request
+) -> RegularityResult | None:
+    """That search, with this treatment of the whole sign vectors that floats leave open."""
     n, bounds = matrix.order, _Bounds(matrix)
     if n > thresholds.UNPRUNED_SIGNS_ORDER and not bounds.leak.sum(axis=1).max() < 0.5:
         return None
@@ -51,16 +58,16 @@ def sign_vectors(matrix: IntervalMatrix, request: Request) -> RegularityResult |
     if request.prove:  # About every second node is a leaf.
         run = replace(run, budget=run.budget.part(nodes=2 * thresholds.SIGN_PROOF_NUMBERS // n))
     box = matrix.views.scaled
-    problem = SignVectorProblem(bare(matrix), bounds, box.rows, box.columns, target=Fraction(0))
+    problem = kind(bare(matrix), bounds, box.rows, box.columns, target=Fraction(0))
     (found,) = maximise([problem], run)
     if found.value and found.point is not None:
-        return annihilating(matrix, found.point, "sign-vectors")
+        return problem.verdict(found.point, request.budget)
     if not found.settled:
         request.budget.require_left()
         return None
     inverse, order = Floats(bounds.inverse, -box.columns, -box.rows), bounds.order.tolist()
-    proof = found.proof and rules.SignVectors(inverse, order, _SortedLeaves(found.proof))
-    return regular(matrix, request, "sign-vectors", proof)
+    proof = found.proof and kind.step(inverse, order, _SortedLeaves(found.proof))
+    return regular(matrix, request, kind.step.rule, proof)
 
 
 @dataclass
@@ -82,13 +89,15 @@ class SignVectorProblem(Problem[SignBlock, np.ndarray]):
     rows: np.ndarray
     columns: np.ndarray
     """The exponents by which the box of `bounds` was equilibrated."""
+    step: ClassVar[type[rules.SignVectors]] = rules.SignVectors
+    """Its rule also names the method."""
 
     @cached_property
     def key(self) -> str:
         """Another machine may find another inverse or order, and then starts afresh."""
         hints = (self.bounds.inverse, self.bounds.order, self.rows, self.columns)
         digest = hashlib.sha256(b"".join(x.tobytes() for x in hints)).hexdigest()
-        return f"{fingerprint(self.matrix)} sign-vectors {digest}"
+        return f"{fingerprint(self.matrix)} {self.step.rule} {digest}"
 
     def roots(self, prove: bool) -> list[Root[SignBlock]]:
         first = np.zeros((1, self.matrix.order))
@@ -96,7 +105,16 @@ class SignVectorProblem(Problem[SignBlock, np.ndarray]):
         return [Root(SignBlock(1, first, self.bounds.weights[None]), Fraction(1), None)]
 
     def value(self, point: np.ndarray) -> Fraction:
-        return Fraction(annihilating(self.matrix, point, "") is not None)
+        return Fraction(self.verdict(point, Budget()) is not None)
+
+    def verdict(self, point: np.ndarray, budget: Budget) -> RegularityResult | None:
+        """The singular verdict that a point gives, if it gives one."""
+        return annihilating(self.matrix, point, self.step.rule)
+
+    def settle(self, y: np.ndarray, guess: np.ndarray, budget: Budget) -> Record | np.ndarray:
+        """The leaf for a whole sign vector; or else a point. `guess` is near the leaf's vector."""
+        x, singular = sign_accord(self.matrix, y, signs_of(guess), budget.enclosing)
+        return x if singular else rules.SignVectorLeaf(list(map(ratio, x)), [])
 
     @np.errstate(all="ignore")
     def explore(
@@ -119,13 +137,10 @@ class SignVectorProblem(Problem[SignBlock, np.ndarray]):
             closed = bounds.test(ys, xs, 0 * xs)[1]
             leaves += self._leaves(n, ys[closed], xs[closed], 0 * xs[closed]) if prove else []
             for y, guess in zip(ys[~closed].astype(np.int64), xs[~closed], strict=True):
-                x, singular = sign_accord(self.matrix, y, signs_of(guess), budget.enclosing)
-                if singular:
-                    best.accept(Fraction(1), x)
+                if isinstance(found := self.settle(y, guess, budget), np.ndarray):
+                    best.accept(Fraction(1), found)
                     break
-                leaves.append(
-                    _PlacedLeaf(self._place(y), rules.SignVectorLeaf(list(map(ratio, x)), []))
-                )
+                leaves.append(_PlacedLeaf(self._place(y), found))
         return node.divided(_BlockStep(leaves, [Hole(k) for k in range(len(blocks))]), *blocks)
 
     def _leaves(
@@ -168,7 +183,7 @@ class SignVectorProblem(Problem[SignBlock, np.ndarray]):
 class _PlacedLeaf(Record):
     signs: Signs
     """In the order in which they were chosen."""
-    leaf: rules.SignVectorLeaf
+    leaf: Record
 
 
 @dataclass(eq=False)

@@ -19,6 +19,7 @@ from certdet.exact.regularity.semidefinite import semidefinite
 from certdet.exact.regularity.sign_flips import sign_flips
 from certdet.exact.regularity.sign_vectors import sign_vectors
 from certdet.exact.regularity.sufficient import singular_values, spectral_radius
+from certdet.exact.regularity.symmetric_signs import symmetric_signs
 from certdet.exact.regularity.tridiagonal import tridiagonal
 from certdet.exact.request import Request
 from certdet.exact.strategy.dispatch import solve
@@ -92,6 +93,7 @@ def _symmetric(matrix: IntervalMatrix, request: Request) -> Results:
     if result is not None and result.witness is not None and result.witness not in matrix:
         result = inertia(matrix, result.witness, request.budget)
     yield result
+    yield _trial(symmetric_signs, matrix, request, share=0.75)
     yield hull_search(matrix, request)
 
 
@@ -102,7 +104,7 @@ def _quick(matrix: IntervalMatrix, request: Request) -> Results:
     yield descent(matrix, request, starts=1)
     yield singular_values(matrix, request)
     if not small:
-        yield descent(matrix, request, starts=30)
+        yield descent(matrix, request, starts=thresholds.DESCENT_STARTS)
     yield singular_midpoint(matrix, request)
     if not small:
         yield _trial(semidefinite, matrix, request, share=0.25)
