@@ -9,17 +9,15 @@ from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
-from flint import fmpq, fmpq_mat
 
-from certdet.core import linear_algebra
-from certdet.core.budget import Budget, paced
+from certdet.core.budget import Budget
 from certdet.core.floatbox import from_entries
-from certdet.core.rationals import float_nearest, times_power_of_two, to_rational
-from certdet.core.sparse import Entries, Places
+from certdet.core.rationals import times_power_of_two
+from certdet.core.sparse import Entries
 from certdet.exact import thresholds
 from certdet.exact.margin.factors import exponent_of
 from certdet.exact.margin.scaling import ScalableBox
-from certdet.exact.regularity.rounded import signs_of
+from certdet.exact.regularity.rounded import accurate_inverse, rounded, signs_of
 from certdet.exact.regularity.semidefinite import best_scalings
 from certdet.exact.regularity.sign_flips import nearest_singular
 from certdet.rigorous.inverses import approximate_inverse
@@ -54,27 +52,15 @@ class FloatMidpoint:
         shifts = (-scaled.rows[places.rows] - scaled.columns[places.columns]).tolist()
         top = max(exponent_of(r) + shift for r, shift in zip(rad, shifts, strict=True) if r)
         self._unit = times_power_of_two(1, -top)
-        self.radius = places.spread(_floats(rad, [shift - top for shift in shifts]), 0.0)
+        self.radius = places.spread(rounded(rad, [shift - top for shift in shifts]), 0.0)
         inverse = approximate_inverse(scaled.lower)
         self.is_doubtful = inverse is None or np.abs(inverse).max() > _WELL_INVERTED
         """Whether the midpoint may be singular."""
         if self.is_doubtful and places.order <= thresholds.MARGIN_EXACT_INVERSE_ORDER:
-            inverse = self._exact_inverse(places, mid, shifts)
+            exact = np.array(list(map(times_power_of_two, mid, shifts)))
+            inverse, top = accurate_inverse(places.spread(exact, Fraction(0))) or (None, 0)
+            self._unit = times_power_of_two(self._unit, -top)
         self.inverse = inverse
-
-    def _exact_inverse(
-        self, places: Places, mid: np.ndarray, shifts: list[int]
-    ) -> np.ndarray | None:
-        exact = fmpq_mat(places.order, places.order)
-        for i, j, x, shift in zip(*places[1:], mid, shifts, strict=True):
-            exact[int(i), int(j)] = fmpq(*times_power_of_two(x, shift).as_integer_ratio())
-        try:
-            entries = list(map(to_rational, linear_algebra.inverse(exact).entries()))
-        except ZeroDivisionError:
-            return None
-        top = max(exponent_of(x) for x in entries if x)
-        self._unit = times_power_of_two(self._unit, -top)
-        return _floats(entries, [-top] * len(entries)).reshape(places.order, -1)
 
     @np.errstate(all="ignore")
     def along(self, shares: np.ndarray) -> Direction | None:
@@ -147,8 +133,3 @@ class FloatMidpoint:
 
     def _factor(self, value: float) -> Fraction | None:
         return self._unit * Fraction(value) if 0 < value < math.inf else None
-
-
-def _floats(values: np.ndarray | list[Fraction], shifts: list[int]) -> np.ndarray:
-    pairs = paced(zip(values, shifts, strict=True))
-    return np.array([float_nearest(times_power_of_two(x, shift)) for x, shift in pairs])

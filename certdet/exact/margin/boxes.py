@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from certdet.core.budget import paced
+from certdet.core.budget import Budget, paced
 from certdet.core.errors import NotApplicable
 from certdet.core.floatbox import integer_multiple
 from certdet.core.grids import entrywise, sparse
@@ -31,6 +31,7 @@ from certdet.exact.request import Request
 from certdet.exact.strategy.large_boxes import supervised
 from certdet.exact.strategy.regularity import decide_regularity
 
+_TAKEN_BACK = (1 - Fraction(1, 2**16), Fraction(-1))
 _NOISE = 2.0**-46
 _ROOM = Fraction(1, 2**22)
 """The floating tests of regularity need about this share of the factor to spare."""
@@ -145,9 +146,9 @@ class BoxFamily(Family):
             return
         i, j = divmod(int(self._floats.weights(found).argmax()), self._box.order)
         taken = (rows == i) & (columns == j) | (rows == j) & (columns == i) & self._box.symmetric
-        back = np.where(taken, -steps, steps)
-        near = scalable.moved(turn, back) if value(back, turn)[0] >= 0 else scalable.midpoint
-        ends = near, scalable.moved(turn, steps)
+        backs = (np.where(taken, steps * share, steps) for share in _TAKEN_BACK)
+        back = next((x for x in backs if value(x, turn)[0] >= 0), 0 * steps)
+        ends = scalable.moved(turn, back), scalable.moved(turn, steps)
         standing.take(turn, between(scalable.at(turn), *ends, "sign-flips", budget))
 
     def _mapping_to_zero(self, factor: Fraction, x: np.ndarray) -> RegularityResult | None:
@@ -166,7 +167,7 @@ class BoxFamily(Family):
 
     def influence(self, factor: Fraction, singular: RegularityResult) -> list[Influence]:
         scalable, floats = self._scalable, self._floats
-        found = None if floats is None else floats.along(self._shares(factor, singular))
+        found = None if floats is None else floats.climbed(self._shares(factor, singular), Budget())
         if floats is None or found is None:
             return entry_influence(scalable, sparse_weights(scalable, self._entries(singular)))
         return entry_influence(scalable, floats.weights(found)[scalable.places[1:]])

@@ -100,7 +100,9 @@ class _Search:
         while y is not None:
             self.climb(y)
             y = self._gains.reaching(self.norm + 1, self._request.budget)
-        self.finish(regular(self._scalable.box, self._request, "rank-one", rules.RankOne()))
+        self.finish(
+            regular(self._scalable.at(Fraction(0)), self._request, "rank-one", rules.RankOne())
+        )
 
     def finish(self, verdict: RegularityResult) -> None:
         self._standing.regular = self.next_factor, verdict

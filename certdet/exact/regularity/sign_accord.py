@@ -1,5 +1,7 @@
 """Rohn's sign accord method for C x - diag(y) R|x| = y, with a sign vector y."""
 
+from contextlib import suppress
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -10,7 +12,7 @@ from certdet.core.budget import Budget, OutOfBudget
 from certdet.core.linear_algebra import null_vector
 from certdet.core.matrix import IntervalMatrix
 from certdet.exact.regularity.evidence import doubled, integer_column
-from certdet.exact.regularity.rounded import signs_of
+from certdet.exact.regularity.rounded import accurate_inverse, rounded, signs_of
 from certdet.rigorous.rounding import MODERATE
 
 _NEWTON_STEPS = 4
@@ -30,6 +32,29 @@ def approximate_accord(
         if (zs * xs >= 0).all():
             break
     return xs
+
+
+class AccordGuesses:
+    """The signs of x for `sign_accord`, from an accurate inverse of the midpoint.
+
+    For an ill-conditioned box, they save about four exact solves in five.
+    """
+
+    def __init__(self, matrix: IntervalMatrix) -> None:
+        middle, radius = doubled(matrix)
+        self._inverse, top = accurate_inverse(middle) or (np.eye(len(middle)), 0)
+        self._radius = rounded(radius.ravel(), repeat(top)).reshape(radius.shape)
+
+    def signs(self, y: np.ndarray) -> np.ndarray:
+        """Newton's method for x = B diag(y) (1 + R|x|)."""
+        start = self._inverse @ y
+        gains, z = (self._inverse * y) @ self._radius, signs_of(start)
+        with suppress(np.linalg.LinAlgError):
+            for _ in range(_NEWTON_STEPS):
+                z, before = signs_of(np.linalg.solve(np.eye(len(y)) - gains * z, start)), z
+                if (z == before).all():
+                    break
+        return z
 
 
 def sign_accord(

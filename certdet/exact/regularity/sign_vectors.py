@@ -29,7 +29,7 @@ from certdet.core.results import RegularityResult
 from certdet.exact import rules, thresholds
 from certdet.exact.regularity.evidence import annihilating, regular
 from certdet.exact.regularity.rounded import midpoint_and_radius, signs_of
-from certdet.exact.regularity.sign_accord import approximate_accord, sign_accord
+from certdet.exact.regularity.sign_accord import AccordGuesses, approximate_accord, sign_accord
 from certdet.exact.request import Request
 from certdet.rigorous.inverses import approximate_inverse, product_radius, residual_bound
 from certdet.rigorous.rounding import TINY, inflate, matmul
@@ -111,9 +111,15 @@ class SignVectorProblem(Problem[SignBlock, np.ndarray]):
         """The singular verdict that a point gives, if it gives one."""
         return annihilating(self.matrix, point, self.step.rule)
 
+    @cached_property
+    def _guesses(self) -> AccordGuesses:
+        return AccordGuesses(self.matrix)
+
     def settle(self, y: np.ndarray, guess: np.ndarray, budget: Budget) -> Record | np.ndarray:
         """The leaf for a whole sign vector; or else a point. `guess` is near the leaf's vector."""
-        x, singular = sign_accord(self.matrix, y, signs_of(guess), budget.enclosing)
+        small = len(y) <= thresholds.UNPRUNED_SIGNS_ORDER
+        z = self._guesses.signs(y) if small else signs_of(guess)
+        x, singular = sign_accord(self.matrix, y, z, budget.enclosing)
         return x if singular else rules.SignVectorLeaf(list(map(ratio, x)), [])
 
     @np.errstate(all="ignore")
