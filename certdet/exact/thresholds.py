@@ -257,14 +257,17 @@ SIGN_PROOF_NUMBERS = 3_000_000
 
 MARGIN_TRY_SHARE = 0.8
 """One factor may take this share of the time that is left. The rest is for lower ones."""
-MARGIN_GAPS = (Fraction(1, 16), Fraction(1, 4096))
-"""One digit, and three. On models and boxes of order 50, nine cost under twice as much as three."""
+MARGIN_GAPS = (Fraction(1, 16), Fraction(1, 2**12), Fraction(1, 2**44))
+"""One digit, three, and all that local search in floats can be trusted with. On models and on boxes
+of order 50, nine digits cost under twice as much as three."""
 MARGIN_LEAP = 64
 """The search for a first singular factor, or a first regular one, ends at about 2 to this power."""
 MARGIN_LOOSEST = Fraction(1, 4)
 """A looser tolerance would save next to nothing."""
 MARGIN_FLOAT_ORDER = 1000
 """Up to this order the local search takes all eigenvalues of a dense matrix: 2 s each time."""
+MARGIN_VERTEX_ORDER = 30
+"""Up to this order, a few exact determinants are worth a witness that is nearly a vertex."""
 MARGIN_EXACT_INVERSE_ORDER = 100
 """The exact inverse of a dense matrix of floats takes about 2 s at this order."""
 MARGIN_ENUMERATED_SIGNS = 20

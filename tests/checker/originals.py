@@ -17,6 +17,7 @@ from certdet.exact.certificates import save_certificate
 from certdet.exact.regularity.rank_one import rank_one
 from certdet.exact.regularity.sign_vectors import sign_vectors
 from certdet.exact.regularity.sufficient import singular_values
+from certdet.exact.regularity.symmetric_signs import symmetric_signs
 from certdet.exact.request import Request
 from certdet.exact.strategy.dispatch import method_names
 from tests.checker.truth import MOST_PAIRS, free_pairs, grid
@@ -62,11 +63,16 @@ def boxes(rng):
             mid = [[a[min(i, j)][max(i, j)] + shift * (i == j) for j in range(n)] for i in range(n)]
             yield (box := _box(rng, mid, radius, MOST_PAIRS, symmetric=True))
         yield IntervalMatrix(box.lower, box.upper)
+    saddle = [[1, 0, 1], [0, -1, 0], [1, 0, 3]], [[0, 2, 0], [2, 0, 1], [0, 1, 0]]
+    yield IntervalMatrix.from_midrad(*saddle, symmetric=True)
 
 
 def _by_test(box, certificate, test):
     """On a box so small, `regularity` would stop at its first test."""
-    if not box.symmetric and (result := test(box, Request(prove=True))) is not None:
+    if (
+        box.symmetric == (test is symmetric_signs)
+        and (result := test(box, Request(prove=True))) is not None
+    ):
         save_certificate(certificate, box, result)
 
 
@@ -112,7 +118,7 @@ def _runs(box):
     yield from ((_searched, {"window": window}) for window in (False, True))
     yield _fitted, {}
     yield certdet.regularity, {}
-    for test in (sign_vectors, rank_one, singular_values):
+    for test in (sign_vectors, rank_one, singular_values, symmetric_signs):
         yield _by_test, {"test": test}
     lower, upper = certdet.hull(box).outer
     for slack in (0, Fraction(1, 4), 4, Fraction(-1, 4)):

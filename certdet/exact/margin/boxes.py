@@ -20,7 +20,7 @@ from certdet.core.results import RegularityResult
 from certdet.exact import thresholds
 from certdet.exact.margin import rank_one
 from certdet.exact.margin.box_directions import Direction, FloatMidpoint
-from certdet.exact.margin.factors import decimal_between, simple_near, turning_factor
+from certdet.exact.margin.factors import decimal_between, may_improve, simple_near, turning_factor
 from certdet.exact.margin.family import Family
 from certdet.exact.margin.influence import entry_influence, sparse_weights
 from certdet.exact.margin.scaling import ScalableBox
@@ -120,11 +120,12 @@ class BoxFamily(Family):
     def _confirm(self, found: Direction | None, standing: Standing, request: Request) -> None:
         """Note an exactly singular member just beyond the one that floats propose."""
         close = request.tolerance / 4
-        if found is None or not found.factor < standing.upper * (1 - close):
+        if found is None or not may_improve(found.factor, standing.upper, close):
             self._direction = self._direction if found is None else found
             return
         self._direction = found
-        if not self._box.symmetric and simple_near(found.factor) is None:
+        large = self._box.order > thresholds.MARGIN_VERTEX_ORDER
+        if large and not self._box.symmetric and simple_near(found.factor) is None:
             factor = decimal_between(found.factor * (1 + close / 2), found.factor * (1 + close))
             if (verdict := self._mapping_to_zero(factor, found.right)) is not None:
                 return standing.take(factor, verdict)

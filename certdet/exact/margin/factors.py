@@ -36,6 +36,12 @@ def simple_near(estimate: Fraction) -> Fraction | None:
     return found if (found.numerator * found.denominator).bit_length() <= _SIMPLE_BITS else None
 
 
+def may_improve(estimate: Fraction, known: Extended, tolerance: Fraction) -> bool:
+    """Whether a floating estimate may stand for a factor that is below the known one by so much."""
+    doubt = Fraction(1, 2 ** _DOUBTS[0])
+    return estimate / (1 + doubt if tolerance < doubt / 256 else 1 - tolerance) < known
+
+
 def turning_factor(
     value: Callable[[Fraction], Bounds], estimate: Fraction, tolerance: Fraction, budget: Budget
 ) -> Fraction | None:

@@ -13,7 +13,13 @@ from certdet.core.models.exact import Undefined
 from certdet.core.models.matrix import ParametricMatrix
 from certdet.core.rationals import Extended, float_nearest
 from certdet.core.results import RegularityResult
-from certdet.exact.margin.factors import decimal_between, exponent_of, simple_near, turning_factor
+from certdet.exact.margin.factors import (
+    decimal_between,
+    exponent_of,
+    may_improve,
+    simple_near,
+    turning_factor,
+)
 from certdet.exact.margin.family import Family
 from certdet.exact.margin.model_descent import Descent
 from certdet.exact.margin.scaling import position, scaled_model
@@ -111,7 +117,7 @@ class ModelFamily(Family):
             short = reach if simple_near(reach) == reach else None
             standing.take(short or decimal_between(reach, reach * (1 + close)), standing.singular)
         factor, shares = self._descent.nearest(float_nearest(reach), shares, request.budget)
-        if 0 < factor < math.inf and Fraction(factor) < standing.upper * (1 - close):
+        if 0 < factor < math.inf and may_improve(Fraction(factor), standing.upper, close):
             self._confirm(Fraction(factor), shares, standing, request)
 
     def _confirm(

@@ -22,6 +22,8 @@ from certdet.exact.margin.standing import Standing
 from certdet.exact.request import Request, Status
 from certdet.runtime.threads import one_thread
 
+_FLOAT_GAIN = Fraction(1, 2**50)
+
 
 @one_thread()
 def find_margin(family: Family, request: Request, exactly: bool) -> MarginResult:
@@ -56,8 +58,12 @@ def _bracket_text(standing: Standing) -> str:
 
 
 def _narrow(family: Family, standing: Standing, request: Request) -> None:
-    """`leap` counts bits, and doubles for as long as no factor on one side is known."""
-    last_gap, leap, misled = request.tolerance / (2 + request.tolerance), 0, False
+    """`leap` counts bits, and doubles for as long as no factor on one side is known.
+
+    Each time that the top of the bracket has misled, twice as many `bisections` follow.
+    """
+    last_gap, leap = request.tolerance / (2 + request.tolerance), 0
+    bisections, penalty = 0, 1
     while not standing.reaches(standing.top, request.tolerance / 2):
         lower, top = Fraction(standing.lower), standing.top
         if isinstance(top, float):
@@ -65,13 +71,13 @@ def _narrow(family: Family, standing: Standing, request: Request) -> None:
                 standing.reason = f"no factor up to {decimal_down(lower, 3)} is singular"
                 return
             factor, leap = Fraction(max(math.ceil(lower) << leap, 1)), max(2 * leap, 1)
-        elif misled and lower == 0:
+        elif bisections and lower == 0:
             if top < Fraction(1, 2**thresholds.MARGIN_LEAP) and standing.regular is None:
                 standing.reason = "the midpoint is singular, or too nearly so to tell"
                 return
             leap = max(2 * leap, 1)
             factor = decimal_between(top / 2 ** (leap + 1), top / 2**leap)
-        elif misled:
+        elif bisections:
             middle = min((lower + top) / 2, lower * 2 ** max(exponent_of(top / lower) // 2, 1))
             factor = decimal_between(middle - (middle - lower) / 8, middle)
         else:
@@ -80,7 +86,11 @@ def _narrow(family: Family, standing: Standing, request: Request) -> None:
             factor = decimal_between(top - gap, top - gap * 7 / 8)
         _try(family, factor, standing, request)
         # If local search has gone on from there, its factor is likely to be the margin.
-        misled = factor * (1 - request.tolerance) <= standing.top <= factor
+        misled = factor * (1 - max(request.tolerance, _FLOAT_GAIN)) <= standing.top <= factor
+        if bisections and (standing.lower > 0 or not misled):
+            bisections -= 1
+        elif misled and not bisections:
+            bisections, penalty = penalty, 2 * penalty
     if standing.undefined is not None and standing.lower < standing.ceiling < standing.upper:
         _try(family, Fraction(standing.ceiling), standing, request)  # The last with a value.
 

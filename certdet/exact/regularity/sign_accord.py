@@ -42,7 +42,8 @@ class AccordGuesses:
 
     def __init__(self, matrix: IntervalMatrix) -> None:
         middle, radius = doubled(matrix)
-        self._inverse, top = accurate_inverse(middle) or (np.eye(len(middle)), 0)
+        found = accurate_inverse(middle)
+        self._inverse, top = (np.eye(len(middle)), 0) if found is None else found
         self._radius = rounded(radius.ravel(), repeat(top)).reshape(radius.shape)
 
     def signs(self, y: np.ndarray) -> np.ndarray:
