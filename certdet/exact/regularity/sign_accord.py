@@ -43,7 +43,8 @@ class AccordGuesses:
     def __init__(self, matrix: IntervalMatrix) -> None:
         middle, radius = doubled(matrix)
         found = accurate_inverse(middle)
-        self._inverse, top = (np.eye(len(middle)), 0) if found is None else found
+        inverse, top = (np.eye(len(middle)), 0) if found is None else found
+        self._inverse: np.ndarray = inverse
         self._radius = rounded(radius.ravel(), repeat(top)).reshape(radius.shape)
 
     def signs(self, y: np.ndarray) -> np.ndarray:
