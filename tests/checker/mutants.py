@@ -26,7 +26,9 @@ def is_step(value):
 
 
 def steps(certificate):
-    return [(holder, key) for holder, key in places(certificate.get("proof")) if is_step(holder[key])]
+    return [
+        (holder, key) for holder, key in places(certificate.get("proof")) if is_step(holder[key])
+    ]
 
 
 def rules(certificate):
