@@ -13,8 +13,7 @@ from certdet.core.range_results import EigenvalueHull
 from certdet.exact.eigenvalues.questions import hull_of, symmetric_box
 from certdet.exact.range_certificates import save_range_certificate
 from certdet.exact.ranges import assembled, wanted_ends
-from certdet.exact.request import MODEL_TOLERANCE
-from certdet.exact.requesting import positive_tolerance, requested, require_subject, save_files
+from certdet.exact.requesting import range_stops, requested, require_subject, save_files
 from certdet.exact.strategy.large_boxes import supervised
 from certdet.range_verdicts import question
 
@@ -26,6 +25,7 @@ def eigenvalue_hull(
     index: Any = None,
     end: Literal["min", "max"] | None = None,
     tolerance: Any = None,
+    gap: Any = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     node_limit: int | None = None,
     certificate: StrPath | None = None,
@@ -43,6 +43,7 @@ def eigenvalue_hull(
             The others get quick enclosures.
         end: Likewise, work on this end alone.
         tolerance: A bracket's width over the largest magnitude of its eigenvalue. By default 1e-9.
+        gap: A bracket may also stay as wide as this share of its own end, as for `hull`.
         time_limit, node_limit, certificate, jobs, checkpoint, scheduler: As for `hull`.
 
     Raises:
@@ -55,7 +56,7 @@ def eigenvalue_hull(
     """
     A = symmetric_box(require_subject(A))
     wanted = wanted_ends((A.order,), index, end)
-    tolerance = MODEL_TOLERANCE if tolerance is None else positive_tolerance(tolerance)
+    stops = range_stops(tolerance, gap)
     with requested(
         A,
         question=question("eigenvalues", None),
@@ -66,7 +67,7 @@ def eigenvalue_hull(
         jobs=jobs,
         scheduler=scheduler,
     ) as request:
-        request = replace(request, tolerance=tolerance)
+        request = replace(request, **stops)
         try:
             result = supervised(A, request, partial(hull_of, A, request, wanted))
         except Undecided as stop:

@@ -11,8 +11,8 @@ from certdet.core.floating_state import guarded
 from certdet.core.range_results import InverseHull, SolutionHull
 from certdet.exact.range_certificates import save_range_certificate
 from certdet.exact.ranges import assembled, wanted_ends
-from certdet.exact.request import MODEL_TOLERANCE, Request, Subject
-from certdet.exact.requesting import positive_tolerance, requested, require_subject, save_files
+from certdet.exact.request import Request, Subject
+from certdet.exact.requesting import range_stops, requested, require_subject, save_files
 from certdet.exact.strategy.large_boxes import supervised
 from certdet.exact.systems.hulls import system_hull
 from certdet.exact.systems.system import System
@@ -32,6 +32,7 @@ def solution_hull(
     index: Any = None,
     end: Literal["min", "max"] | None = None,
     tolerance: Any = None,
+    gap: Any = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     node_limit: int | None = None,
     certificate: StrPath | None = None,
@@ -55,6 +56,8 @@ def solution_hull(
         end: Likewise, work on this end alone.
         tolerance: For a symmetric box or a model, a bracket's width over the largest magnitude of
             its unknown. By default 1e-9.
+        gap: A bracket may also stay as wide as this share of its own end, as for `hull`. It holds
+            for any box too.
         numbers: How decimals in the text of b are read, as for `load`.
         time_limit, node_limit, certificate, jobs, checkpoint, scheduler: As for `hull`.
 
@@ -70,7 +73,7 @@ def solution_hull(
     A, right = posed(require_subject(A), b, Options(numbers))
     means = {"time_limit": time_limit, "node_limit": node_limit, "jobs": jobs}
     files = {"certificate": certificate, "checkpoint": checkpoint, "scheduler": scheduler}
-    return _hull(SolutionHull, A, right, index, end, tolerance, means | files)
+    return _hull(SolutionHull, A, right, index, end, range_stops(tolerance, gap), means | files)
 
 
 @guarded
@@ -80,6 +83,7 @@ def inverse_hull(
     index: Any = None,
     end: Literal["min", "max"] | None = None,
     tolerance: Any = None,
+    gap: Any = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     node_limit: int | None = None,
     certificate: StrPath | None = None,
@@ -93,7 +97,7 @@ def inverse_hull(
         A: A box or a model. If some member is singular, so is the status.
         index: Work on this entry alone: a row and a column, counted from 1, or a list of such
             pairs.
-        end, tolerance: As for `solution_hull`.
+        end, tolerance, gap: As for `solution_hull`.
         time_limit, node_limit, certificate, jobs, checkpoint, scheduler: As for `hull`.
 
     Raises:
@@ -106,7 +110,15 @@ def inverse_hull(
     """
     means = {"time_limit": time_limit, "node_limit": node_limit, "jobs": jobs}
     files = {"certificate": certificate, "checkpoint": checkpoint, "scheduler": scheduler}
-    return _hull(InverseHull, require_subject(A), None, index, end, tolerance, means | files)
+    return _hull(
+        InverseHull,
+        require_subject(A),
+        None,
+        index,
+        end,
+        range_stops(tolerance, gap),
+        means | files,
+    )
 
 
 def _hull(
@@ -115,18 +127,17 @@ def _hull(
     right: IntervalList | None,
     index: Any,
     end: Any,
-    tolerance: Any,
+    stops: dict[str, Any],
     means: dict[str, Any],
 ) -> _Hull:
     system = System(A, right.ends() if right else None, inverse=kind is InverseHull)
     wanted = wanted_ends(system.shape, index, end)
-    tolerance = MODEL_TOLERANCE if tolerance is None else positive_tolerance(tolerance)
 
     def work(request: Request) -> Any:
         return system_hull(system, request, wanted, decided(A, request))
 
     with requested(A, question=question(system.of, right), **means) as request:
-        request = replace(request, tolerance=tolerance)
+        request = replace(request, **stops)
         try:
             result = supervised(A, request, partial(work, request))
         except Undecided as stop:

@@ -10,6 +10,7 @@ from certdet.cli.model_text import end_lines
 from certdet.cli.options import (
     certificate_option,
     checkpoint_option,
+    gap_option,
     json_option,
     limit_options,
     worker_options,
@@ -35,11 +36,7 @@ from certdet.exact.strategy.dispatch import method_names
     metavar="NUMBER",
     help="The relative width of the brackets: 1e-12 for a symmetric box, 1e-9 for a model.",
 )
-@click.option(
-    "--gap",
-    metavar="NUMBER",
-    help="Stop once each end is known to this share of its magnitude, such as 1e-3.",
-)
+@gap_option
 @limit_options
 @certificate_option
 @worker_options

@@ -14,6 +14,11 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print one JS
 certificate_option = click.option(
     "--certificate", metavar="FILE", help="Write a proof for `certdet verify`; .gz compresses it."
 )
+gap_option = click.option(
+    "--gap",
+    metavar="NUMBER",
+    help="Stop once each end is known to this share of its magnitude, such as 1e-3.",
+)
 checkpoint_option = click.option(
     "--checkpoint", metavar="FILE", help="Save the search here, and resume it from here."
 )

@@ -12,6 +12,7 @@ from certdet.cli.options import (
     Command,
     certificate_option,
     checkpoint_option,
+    gap_option,
     json_option,
     limit_options,
     worker_options,
@@ -48,7 +49,7 @@ rhs_option = click.option(
 
 
 def range_options(command: Command) -> Command:
-    """Add `index`, `end`, `tolerance` and `witnesses`, and all the options that `hull` shares."""
+    """Add `index`, `end`, `tolerance`, `gap` and `witnesses`, and the shared options."""
     own = [
         click.option(
             "--index",
@@ -63,6 +64,7 @@ def range_options(command: Command) -> Command:
             metavar="NUMBER",
             help="The relative width of brackets that cannot close exactly (default 1e-9).",
         ),
+        gap_option,
         click.option("--witnesses", is_flag=True, help="Print the member at each end."),
     ]
     shared = [limit_options, certificate_option, worker_options, checkpoint_option, matrix_options]

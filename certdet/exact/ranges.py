@@ -16,11 +16,14 @@ from certdet.core.interval import Interval
 from certdet.core.proofs import Step
 from certdet.core.range_results import Index, Range, RangeEnd, RangesResult, Witness
 from certdet.core.rationals import Extended
+from certdet.exact.closeness import Closeness
 from certdet.exact.request import signs_asked
 
 EndName = tuple[Index, int]
 Wanted = Mapping[EndName, Fraction | None]
 """The ends to work on. With a target t, the question is only whether the maximum is at most t."""
+Bounds = Mapping[EndName, tuple[Fraction | None, Extended]]
+"""The inner and the outer bound on each end."""
 Claims = Mapping[Index, Interval | None]
 """A claimed interval for each number. None is the empty set."""
 RightHandSide = Sequence[tuple[Fraction, Fraction]]
@@ -90,19 +93,25 @@ def targets_of(claims: Claims) -> dict[EndName, Fraction]:
     }
 
 
+def bounds_of(found: Reaches) -> Bounds:
+    """The brackets as `allowed_gaps` takes them."""
+    return {name: (reach.inner, reach.outer) for name, reach in found.items()}
+
+
 def allowed_gaps(
-    inner: Mapping[EndName, Fraction | None], tolerance: Fraction
-) -> dict[Index, Fraction]:
-    """How wide each number's brackets may stay: the tolerance times its largest known magnitude.
+    bounds: Bounds, tolerance: Fraction | None, gap: Fraction | None
+) -> dict[EndName, Fraction]:
+    """How wide each bracket may stay: within the gap, or the tolerance times its number's size.
 
     A number that is always 0 has no magnitude to go by. So none counts as less than the tolerance
     times the largest of all.
     """
-    sizes: dict[Index, Fraction] = {}
-    for (index, _), value in inner.items():
-        sizes[index] = max(sizes.get(index, Fraction(0)), abs(value or Fraction(0)))
-    least = tolerance * max(sizes.values(), default=Fraction(0))
-    return {index: tolerance * max(size, least) for index, size in sizes.items()}
+    numbers: dict[Index, dict[int, Any]] = {}
+    for (index, sign), end in bounds.items():
+        numbers.setdefault(index, {})[sign] = end
+    largest = max((abs(inner) for inner, _ in bounds.values() if inner), default=Fraction(0))
+    wanted = Closeness(gap, tolerance, tolerance and tolerance * tolerance * largest)
+    return {(at, s): wanted.allowed(numbers[at], s) or Fraction(0) for at, s in bounds}
 
 
 def assembled(
@@ -111,9 +120,10 @@ def assembled(
     found: Reaches,
     wanted: Wanted,
     tolerance: Fraction | None,
+    gap: Fraction | None = None,
     **parts: Any,
 ) -> _Result:
-    """The result. An end that `found` lacks is unbounded. With no tolerance, none converges."""
+    """The result. An end that `found` lacks is unbounded. Converging takes a tolerance or a gap."""
     ranges = {}
     for index in indices(shape):
         low, high = (found.get((index, sign), Reach()) for sign in (-1, 1))
@@ -123,11 +133,11 @@ def assembled(
             RangeEnd(-low.outer if high.inner is None else high.inner, high.outer, high.witness),
         )
     proofs = {name: x.proof for name, x in found.items() if x.proof is not None}
-    return kind(_status(found, wanted, tolerance), ranges, _proofs=proofs, **parts)
+    return kind(_status(found, wanted, tolerance, gap), ranges, _proofs=proofs, **parts)
 
 
 def _status(
-    found: Reaches, wanted: Wanted, tolerance: Fraction | None
+    found: Reaches, wanted: Wanted, tolerance: Fraction | None, gap: Fraction | None
 ) -> Literal["exact", "converged", "stopped"]:
     gaps = {}
     for name in wanted:
@@ -136,7 +146,7 @@ def _status(
             return "stopped"
         if reach.outer != reach.inner:
             gaps[name] = reach.outer - reach.inner
-    if not gaps or tolerance is None:
-        return "stopped" if gaps else "exact"
-    allowed = allowed_gaps({name: reach.inner for name, reach in found.items()}, tolerance)
-    return "converged" if all(gap <= allowed[name[0]] for name, gap in gaps.items()) else "stopped"
+    if not gaps:
+        return "exact"
+    allowed = allowed_gaps(bounds_of(found), tolerance, gap)
+    return "converged" if all(width <= allowed[x] for x, width in gaps.items()) else "stopped"

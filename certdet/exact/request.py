@@ -91,6 +91,8 @@ class Request(Run):
     """Where the methods whose ends may be irrational stop."""
     closeness: Closeness = field(default_factory=Closeness)
     """Where any method may stop, even one that could be exact. By default, nowhere."""
+    range_gap: Fraction | None = None
+    """The gap for the ends of solutions, inverses and eigenvalues. Their determinants have none."""
     solver: Solver | None = None
     """The automatic choice of method, for one that reduces its box to others. The strategy sets
     this, so that no method has to import it."""

@@ -15,7 +15,7 @@ from certdet.core.library_objects import matrix_ends
 from certdet.core.matrix import IntervalMatrix, require_matrix
 from certdet.core.models.matrix import ParametricMatrix
 from certdet.core.rationals import to_rational
-from certdet.exact.request import Request, Subject
+from certdet.exact.request import MODEL_TOLERANCE, Request, Subject
 from certdet.search.checkpoint import Checkpoint
 
 
@@ -82,3 +82,11 @@ def requested(
 def save_files(result: object, request: Request, *writes: Callable[[], None]) -> None:
     """Save the checkpoint, and make these other writes. If one fails, NotSaved has the result."""
     save_all(result, *([] if request.checkpoint is None else [request.checkpoint.save]), *writes)
+
+
+def range_stops(tolerance: Any, gap: Any) -> dict[str, Any]:
+    """The fields of a request about many ranges, from these two options."""
+    share = None if gap is None else positive_tolerance(gap, "gap")
+    default = min(MODEL_TOLERANCE, share or 1)
+    own = default if tolerance is None else positive_tolerance(tolerance)
+    return {"tolerance": own, "range_gap": share}

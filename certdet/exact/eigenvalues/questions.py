@@ -21,6 +21,7 @@ from certdet.exact.ranges import (
     Wanted,
     allowed_gaps,
     assembled,
+    bounds_of,
     targets_of,
 )
 from certdet.exact.request import Request, Subject
@@ -48,27 +49,25 @@ def symmetric_box(matrix: Subject) -> IntervalMatrix:
 
 
 def hull_of(box: IntervalMatrix, request: Request, wanted: Wanted) -> EigenvalueHull:
-    """Bracket the wanted ends to the request's tolerance, and the others quickly."""
+    """Bracket the wanted ends to the request's tolerance or gap, and the others quickly."""
     problems = _problems(box, request, wanted)
     found = {
         name: _quick(problem, request) for name, problem in problems.items() if name not in wanted
     }
-    fixed = {name: reach.inner for name, reach in found.items()}
+    fixed, stops = dict(bounds_of(found)), (request.tolerance, request.range_gap)
 
     def gaps(standings: Sequence[Standing]) -> list[Fraction]:
-        inner = fixed | {name: x.value for name, x in zip(wanted, standings, strict=True)}
-        allowed = allowed_gaps(inner, request.tolerance)
-        return [allowed[index] * _SEARCHED_SHARE for index, _ in wanted]
+        own = {name: (x.value, x.outer) for name, x in zip(wanted, standings, strict=True)}
+        allowed = allowed_gaps(fixed | own, *stops)
+        return [allowed[name] * _SEARCHED_SHARE for name in wanted]
 
     searched = maximise([problems[name] for name in wanted], request, gaps)
     for name, x in zip(wanted, searched, strict=True):
         witness = x.point and _witness(problems[name], x.point)
         found[name] = Reach(x.outer, x.value, witness, x.proof)
-    allowed = allowed_gaps({name: x.inner for name, x in found.items()}, request.tolerance)
-    found = {name: _shortened(x, allowed[name[0]] / 32) for name, x in found.items()}
-    result = assembled(
-        EigenvalueHull, (box.order,), found, wanted, request.tolerance, method=METHOD
-    )
+    allowed = allowed_gaps(bounds_of(found), request.tolerance, None)
+    found = {name: _shortened(x, allowed[name] / 32) for name, x in found.items()}
+    result = assembled(EigenvalueHull, (box.order,), found, wanted, *stops, method=METHOD)
     return replace(result, reason=_reason(request)) if result.status == "stopped" else result
 
 

@@ -24,7 +24,7 @@ from certdet.exact.parametric.points import (
     determinant_at,
     simplest_between,
 )
-from certdet.exact.ranges import EndName, Reach, Reaches, Wanted, allowed_gaps
+from certdet.exact.ranges import EndName, Reach, Reaches, Wanted, allowed_gaps, bounds_of
 from certdet.exact.request import ParameterPoint, Request
 from certdet.exact.strategy.dispatch import solve
 from certdet.exact.systems.members import reached, solution_at, witness_at
@@ -102,7 +102,9 @@ class Cramer:
         """Bring the bracket within the tolerance. Raises OutOfBudget."""
         misses = 0
         while True:
-            reach, gap = found[name], _gap(found, name, tolerance)
+            allowed = allowed_gaps(bounds_of(found), tolerance, self._request.range_gap)
+            # If every known value is 0, any scale serves to start with.
+            reach, gap = found[name], allowed[name] or tolerance
             assert reach.inner is not None
             if reach.outer <= reach.inner + gap:
                 return
@@ -137,12 +139,6 @@ class Cramer:
                 self.tested(name, reach.inner, replace(self._request, budget=budget)) or Reach()
             )
         return reach
-
-
-def _gap(found: Reaches, name: EndName, tolerance: Fraction) -> Fraction:
-    """If every known value is 0, any scale serves to start with."""
-    values = {other: reach.inner for other, reach in found.items()}
-    return allowed_gaps(values, tolerance)[name[0]] or tolerance
 
 
 def cramer_ends(system: System, request: Request, wanted: Wanted, found: Reaches) -> None:

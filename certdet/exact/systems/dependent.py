@@ -4,7 +4,7 @@ from contextlib import suppress
 
 from certdet.core.budget import OutOfBudget
 from certdet.core.errors import NotApplicable
-from certdet.exact.ranges import Reach, Reaches, Wanted, allowed_gaps
+from certdet.exact.ranges import Reach, Reaches, Wanted, allowed_gaps, bounds_of
 from certdet.exact.request import QUICK_BOUNDS, Request
 from certdet.exact.systems.cramer import cramer_ends
 from certdet.exact.systems.families.search import family_ends
@@ -30,14 +30,14 @@ def dependent_ends(system: System, request: Request, wanted: Wanted, found: Reac
 
 def _unsettled(wanted: Wanted, found: Reaches, request: Request) -> Wanted:
     """The ends that need more work; none once a member has passed its target."""
-    gaps = allowed_gaps({name: reach.inner for name, reach in found.items()}, request.tolerance)
+    gaps = allowed_gaps(bounds_of(found), request.tolerance, request.range_gap)
     left = {}
     for name, target in wanted.items():
         reach, enough = found.get(name, Reach()), target
         if reach.inner is not None and target is not None and reach.inner > target:
             return {}
         if reach.inner is not None and target is None:
-            enough = reach.inner + gaps[name[0]]
+            enough = reach.inner + gaps[name]
         if enough is None or reach.outer > enough:
             left[name] = target
     return left

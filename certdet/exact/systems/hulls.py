@@ -64,4 +64,4 @@ def system_hull(
         found = {name: replace(reach, proof=proofs.get(name)) for name, reach in found.items()}
     tolerance = None if system.box else request.tolerance
     parts = {"method": method, "reason": reason or None, "regularity": regularity}
-    return assembled(kind, system.shape, found, wanted, tolerance, **parts)
+    return assembled(kind, system.shape, found, wanted, tolerance, request.range_gap, **parts)

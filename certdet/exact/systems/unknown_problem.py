@@ -3,17 +3,19 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from certdet.core.printing import decimal_down, decimal_up
 from certdet.core.range_results import Index, Witness
 from certdet.exact import thresholds
-from certdet.exact.ranges import Reach, Reaches
+from certdet.exact.ranges import Reach, Reaches, allowed_gaps
 from certdet.exact.request import Request
-from certdet.search.driver import Gaps, maximise
+from certdet.search.driver import maximise
 from certdet.search.problem import Point, Problem, Region
 from certdet.search.proof_tree import Hole
 from certdet.search.schedule import Progress, Schedule
+from certdet.search.standing import Standing
 
 NO_PROOF = Hole(0)
 """These searches keep no proof. `proofs` finds one afterwards, for the bounds that they give."""
@@ -56,19 +58,32 @@ def search_unknowns(
     problems: Sequence[UnknownProblem[Any, Any]],
     request: Request,
     witness: Callable[[Any, Any], Witness],
-    gaps: Callable[[Sequence[Any]], Gaps] | None = None,
+    tolerance: Fraction | None = None,
 ) -> Reaches:
     """Run the problems, some hundreds at a time. `witness` takes a problem and its best point."""
     found: Reaches = {}
     run, step = replace(request, prove=False), thresholds.SYSTEM_ENDS_AT_ONCE
     for start in range(0, len(problems), step):
         batch = problems[start : start + step]
-        for problem, best in zip(batch, maximise(batch, run, gaps and gaps(batch)), strict=True):
+        gaps = partial(_gaps, batch, tolerance, request.range_gap)
+        maxima = maximise(batch, run, gaps if tolerance or request.range_gap else None)
+        for problem, best in zip(batch, maxima, strict=True):
             member = None if best.value is None else witness(problem, best.point)
             found[problem.index, problem.sign] = Reach(best.outer, best.value, member)
         if request.budget.exhausted or _refuted(found, batch):
             break
     return found
+
+
+def _gaps(
+    problems: Sequence[UnknownProblem[Any, Any]],
+    tolerance: Fraction | None,
+    gap: Fraction | None,
+    standings: Sequence[Standing],
+) -> list[Fraction]:
+    names = [(problem.index, problem.sign) for problem in problems]
+    bounds = {name: (x.value, x.outer) for name, x in zip(names, standings, strict=True)}
+    return list(allowed_gaps(bounds, tolerance, gap).values())
 
 
 def _refuted(found: Reaches, problems: Sequence[UnknownProblem[Any, Any]]) -> bool:

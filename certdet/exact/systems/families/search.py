@@ -1,18 +1,16 @@
 """Branch and bound on a family's coordinates, for one end of one unknown."""
 
 import itertools
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from certdet.core.budget import Budget, OutOfBudget
 from certdet.core.proofs import Json
-from certdet.exact.ranges import Reach, Reaches, Wanted, allowed_gaps
+from certdet.exact.ranges import Reach, Reaches, Wanted
 from certdet.exact.request import Request
 from certdet.exact.systems.families.slopes import Centre, Region, Scaled, bounds
 from certdet.exact.systems.families.terms import Terms
@@ -27,7 +25,6 @@ from certdet.exact.systems.unknown_problem import (
 from certdet.rigorous.rounding import Breakdown
 from certdet.search.problem import Explored, Incumbent, Node, Root, SavedRegion
 from certdet.search.schedule import Schedule
-from certdet.search.standing import Standing
 
 _FINEST = 2.0**-30
 """The least half width of a coordinate. Its square is below the rounding of the bounds."""
@@ -193,19 +190,10 @@ def family_ends(
         return witness_at(system, column_of(problem.index), problem.scaled.terms.parameters(point))
 
     closing = all(own.closes for own in terms.values())
-    gaps = None if closing else lambda batch: partial(_gaps, batch, request.tolerance)
-    latest = search_unknowns(problems, request, witness, gaps)
+    latest = search_unknowns(problems, request, witness, None if closing else request.tolerance)
     for problem in problems:
         name = problem.index, problem.sign
         if (reach := latest.get(name)) is not None:
             if reach.outer >= problem.bound:
                 reach = Reach(inner=reach.inner, witness=reach.witness)
             found[name] = found.get(name, Reach()).tightened(reach)
-
-
-def _gaps(
-    problems: Sequence[FamilySearch], tolerance: Fraction, standings: Sequence[Standing]
-) -> list[Fraction]:
-    values = {(x.index, x.sign): own.value for x, own in zip(problems, standings, strict=True)}
-    allowed = allowed_gaps(values, tolerance)
-    return [allowed[x.index] for x in problems]
