@@ -5,9 +5,11 @@ See docs/reference/rules/row-tape.md.
 
 import binascii
 from collections.abc import Iterator
+from itertools import compress
 from math import isqrt, prod
+from operator import add, eq, mul
 
-from flint import fmpq, fmpq_mat, fmpz_mat
+from flint import fmpq, fmpq_mat
 
 from certdet.checker.arithmetic import Span, height, product
 from certdet.checker.errors import need
@@ -64,17 +66,29 @@ class _Row:
         steps = [[low for low, _ in spans]]
         steps += [[(spans[j][1] - spans[j][0]) * (k == j) for k in range(n)] for j in free]
         images = product(fmpq_mat(steps), transform)
-        spend(len(box.lists[index]) * (n + m), height(images))
-        floors = fmpz_mat(len(steps), m, [x.floor() for x in images.entries()])
-        uppers = [(j, int((spans[j][1] * unit).p)) for j in free]
-        picks = [[1] + [int(v[j] == end) for j, end in uppers] for v in box.lists[index]]
-        names = [sum(bit << k for k, bit in enumerate(pick)) >> 1 for pick in picks]
-        rounded = [list(map(int, row)) for row in (fmpz_mat(picks) * floors).tolist()]
-        self.index, self.vertices = index, dict(zip(names, box.lists[index], strict=True))
-        self.points: dict[int, Point] = dict(zip(names, map(point, rounded, names), strict=True))
-        self.length = isqrt(max(sum(map(int.__mul__, x, x)) for x in rounded)) + 1
+        spend((len(box.lists[index]) + (2 << len(free) // 2)) * n, height(images))
+        base, *rises = ([int(x.floor()) for x in row] for row in images.tolist())
+        uppers = [int((high * unit).p) for _, high in spans]
+        bits = [1 << free.index(j) if j in free else 0 for j in range(n)]
+        self.index = index
+        self.vertices = {sum(compress(bits, map(eq, v, uppers))): v for v in box.lists[index]}
+        # A name is looked up in two halves, so that the tables are short.
+        half, longest, self.points = len(free) // 2, 0, dict[int, Point]()
+        firsts, seconds = _sums(base, rises[:half]), _sums([0] * m, rises[half:])
+        for name in self.vertices:
+            x = list(map(add, firsts[name % len(firsts)], seconds[name >> half]))
+            self.points[name], longest = point(x, name), max(longest, sum(map(mul, x, x)))
+        self.length = isqrt(longest) + 1
         self.drift = len(steps) * (isqrt(m) + 1)
         """No point is longer than `length`, or further than this from its vertex's image."""
+
+
+def _sums(start: list[int], steps: list[list[int]]) -> list[list[int]]:
+    """For each number, `start` plus the steps at its set bits."""
+    sums = [start]
+    for step in steps:
+        sums += [list(map(add, x, step)) for x in sums]
+    return sums
 
 
 def row_tape(box: RationalBox, goal: Goal, step: Field) -> Iterator[Task]:

@@ -21,7 +21,7 @@ SHIFT = 30
 
 def point(coordinates: list[int], name: int) -> Point:
     need(max(map(abs, coordinates)) <= LARGEST, "a point has a coordinate above 2^28")
-    return b"".join(x.to_bytes(8, "little") for x in [*(x + LARGEST for x in coordinates), name])
+    return struct.pack(f"<{len(coordinates) + 1}Q", *map(LARGEST.__add__, coordinates), name)
 
 
 def coordinates_of(x: Point) -> list[int]:
