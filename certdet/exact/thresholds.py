@@ -101,6 +101,10 @@ SYMMETRY_CANDIDATES = 1 << 16
 """With more candidates an exact node takes seconds, so symmetry is left unused."""
 KERNEL_CALL_WORK = 40_000_000
 """Multiplications in one call of the kernel: some hundredths of a second."""
+EXACT_BALL_ROUNDS = 40
+"""The most rounds of fitting for a ball that is then applied in integers."""
+TAPE_FIRST_WORK = 1_000_000_000
+"""Multiplications in fitting the ball that a tape begins with, which cannot be cut off."""
 TAPE_RUN_PER_SETUP = 25
 """A tape is slow to begin, for the checker too. So its job may run so many times as long as that
 took, up to LONG_ROW_JOB_SECONDS."""

@@ -73,7 +73,7 @@ def with_lists(box: RationalBox, goal: Goal) -> Listed:
     lists, units = [], box.scales
     for i in range(box.n):
         free = sum(low != high for low, high in box.rows[i].values())
-        spend(8 * box.n << free, box.bits // box.n)
+        spend(4 * box.n << free, box.bits // box.n)
         ends = [{int((x * units[i]).p) for x in box[i, j]} for j in range(box.n)]
         lists.append(list(itertools.product(*ends)))
     return Listed(box, goal, lists, units)

@@ -56,7 +56,7 @@ class VertexProblem(EndProblem[Face | RowRegion, np.ndarray]):
         kinds = {"volume": RowRegion, "moment": FittedFace}
         roots = [self.root(kinds.get(self.engines, Face)(state))]
         long = self.engines == "search" and self.matrix.order >= thresholds.LONG_ROWS
-        if long and row_search.applicable(self.matrix, state, prove):
+        if long and row_search.applicable(self.matrix, state):
             roots.append(self.root(RowRegion(state), "rival"))
         elif long and self.matrix.order <= thresholds.MOMENT_SEARCH_ORDER:
             roots.append(self.root(FittedFace(state), "moment"))
@@ -224,10 +224,11 @@ class _FaceLook:
         """The row search, a window, or a branch on one entry."""
         steps, rows = self.steps, Node(RowRegion(self.steps.state), self.node.bound)
         listable = self.problem.engines == "search" and row_search.applicable(
-            self.matrix, steps.state, self.prove
+            self.matrix, steps.state
         )
         leaving = listable and self._suits_rows()
         mixed = listable and not leaving and self.faint > thresholds.FEW_FAINT
+        mixed = mixed and row_search.applicable(self.matrix, steps.state, exact=self.prove)
         if mixed and (step := self.problem.rows.close_quickly(rows, *self._means)):
             return Explored(step)
         alone = not (leaving or mixed)

@@ -79,12 +79,13 @@ class FloatSearch:
             self.part.lists[i][int(self.stack.points[0, len(self.part.lists) + NAME, place])]
         )
 
-    def fitted_ball(self, cutoff: Fraction) -> tuple[Ball, bool]:
+    def fitted_ball(self, cutoff: Fraction, work: float = math.inf) -> tuple[Ball, bool]:
         """A good ball for the whole part, and whether its bound is too near the cutoff to tell."""
         m = len(self.part.lists)
         transform, stretch = np.eye(m), np.ones(m)
         local = self._local(cutoff)
-        centre = descent.fit_ball(self.stack, local, transform, stretch)
+        rounds = int(min(thresholds.EXACT_BALL_ROUNDS, work / (m * m * self.part.size)))
+        centre = descent.fit_ball(self.stack, local, rounds, transform, stretch)
         level = self.stack.levels[0]
         margin = abs(float(level["bound"]) - local) / (float(level["error"]) or 1.0)
         # Hints need only resolve the differences between candidates.

@@ -9,7 +9,7 @@ import numpy as np
 
 from certdet.core.proofs import Step
 from certdet.core.rationals import ratio, times_power_of_two
-from certdet.exact import rules
+from certdet.exact import rules, thresholds
 from certdet.exact.determinant.row_search.balls import Ball
 from certdet.exact.determinant.row_search.compiled_search import FloatSearch
 from certdet.exact.determinant.row_search.frames import Frame
@@ -23,7 +23,7 @@ class TapedSearch(FloatSearch):
 
     def __init__(self, frame: Frame, cutoff: Fraction) -> None:
         trial, part = FloatSearch(frame, 1), frame.part
-        ball = trial.fitted_ball(cutoff)[0]
+        ball = trial.fitted_ball(cutoff, thresholds.TAPE_FIRST_WORK)[0]
         self.ball: Ball | None = ball
         """A ball that fits the whole part. In its coordinates, rounding the points costs least."""
         columns = ball.columns

@@ -83,7 +83,9 @@ def exclude(stack: Stack, d: int, i: int, place: int) -> None:
 
 
 @compiled
-def fit_ball(stack: Stack, cutoff: float, transform: np.ndarray, stretch: np.ndarray) -> float:
+def fit_ball(
+    stack: Stack, cutoff: float, rounds: int, transform: np.ndarray, stretch: np.ndarray
+) -> float:
     """Fit a stack of one level. The best ball's W and weights go to the arrays; returns its α.
 
     Stops early if the bound is safely below `cutoff`.
@@ -92,7 +94,7 @@ def fit_ball(stack: Stack, cutoff: float, transform: np.ndarray, stretch: np.nda
     level = stack.levels[d]
     whole, scales, work = transform.copy(), stretch.copy(), stack.square[WORK]
     least, centre = np.inf, 0.0
-    while level.turns < 40 and not least < cutoff - 1e-2 * level.spread * abs(cutoff):
+    while level.turns < rounds and not least < cutoff - 1e-2 * level.spread * abs(cutoff):
         if tighten(stack, d, -FAR) != OPEN or not 1e-30 < level.scale < 1e30:
             break
         reach = 0.0
