@@ -23,7 +23,7 @@ REFERENCE = [
     "narrow-n100-*",
     "wide-n7*",
 ]
-WIDE = [(8, "1", 3), (9, "1", 5), (10, "1", 3), (10, "0.3", 2), (12, "0.1", 2)]
+WIDE = [(8, "1", 3), (9, "1", 5), (10, "1", 3), (10, "0.3", 2), (12, "0.1", 2), (14, "0.02", 2)]
 """The order, the radius and the number of seeds."""
 CLASSES = [
     ("tridiagonal-h", 3000),

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import certdet
+from certdet.exact import thresholds
 from certdet.exact.determinant.row_search.frames import Frame
 from certdet.exact.determinant.row_search.parts import Part
 from certdet.exact.determinant.row_search.taped_search import TapedSearch
@@ -16,6 +17,7 @@ from tests.checker.mutants import places, spoiled_tape
 from tests.checker.support import failure
 from tests.exact.determinant.row_search.boxes import dense_box, fresh_node, root_state
 from tests.exact.determinant.row_search.test_engine import run
+from tests.search.test_every_search import rotation_box
 from tests.support import effort
 
 
@@ -91,6 +93,12 @@ def test_a_stopped_proof_is_cut_by_the_length_of_its_tapes(tmp_path, monkeypatch
 def test_a_claim(tmp_path):
     box, path = dense_box(random.Random(6), 7, "0.3"), tmp_path / "proof.json"
     assert proved(certdet.check, box, path, claim=certdet.hull(box).interval).verdict == "sound"
+
+
+@pytest.mark.long
+def test_regularity(tmp_path, monkeypatch):
+    monkeypatch.setattr(thresholds, "SIGN_PROOF_NUMBERS", 0)
+    assert proved(certdet.regularity, rotation_box(7, 0.15), tmp_path / "proof.json")
 
 
 @pytest.mark.long
