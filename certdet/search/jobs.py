@@ -25,18 +25,27 @@ class OpenNode:
     neither for most nodes.
     """
 
-    __slots__ = ("_region", "_saved", "bound", "name", "rank")
+    __slots__ = ("_region", "_saved", "_warm", "bound", "name", "rank")
 
     def __init__(
-        self, name: str, bound: Fraction, region: Any = None, saved: SavedRegion | None = None
+        self,
+        name: str,
+        bound: Fraction,
+        region: Any = None,
+        saved: SavedRegion | None = None,
+        warm: bytes | None = None,
     ) -> None:
         self.name, self.bound, self._region, self._saved = name, bound, region, saved
+        self._warm = warm
+        """The region's warm start, pickled."""
         self.rank = mpq(bound)
         """The bound, in a form that is quick to compare."""
 
     def node(self, problem: Problem[Any, Any]) -> Node[Any]:
         if self._region is None and self._saved is not None:
             self._region = problem.load_region(*self._saved)
+            if self._warm is not None:
+                self._region = problem.with_warm_start(self._region, pickle.loads(self._warm))
         return Node(self._region, self.bound)
 
     def saved(self, problem: Problem[Any, Any]) -> SavedRegion:
@@ -44,9 +53,15 @@ class OpenNode:
             self._saved = problem.save_region(self._region)
         return self._saved
 
+    def pack(self, problem: Problem[Any, Any]) -> None:
+        """Make it fit to be pickled for another process."""
+        self.saved(problem)
+        if self._warm is None and self._region is not None:
+            start = problem.warm_start(self._region)
+            self._warm = None if start is None else pickle.dumps(start)
+
     def __reduce__(self) -> tuple[Any, ...]:
-        """For another process, once `saved` has been called."""
-        return OpenNode, (self.name, self.bound, None, self._saved)
+        return OpenNode, (self.name, self.bound, None, self._saved, self._warm)
 
 
 by_rank = attrgetter("rank")
@@ -151,7 +166,7 @@ def _save(
     nodes: list[OpenNode], value: Fraction | None, point: Any, problem: Problem[Any, Any]
 ) -> Json:
     for node in nodes:
-        node.saved(problem)
+        node.pack(problem)
     return None if value is None else problem.save_point(point)
 
 

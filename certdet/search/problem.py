@@ -207,6 +207,14 @@ class Problem(ABC, Generic[Region, Point]):
     def prepare(self, methods: set[str]) -> None:
         """Load, on a new worker, what these methods will need."""
 
+    def warm_start(self, region: Region) -> Any:
+        """What only saves time in exploring a region. It goes to a worker, and to no checkpoint."""
+        return None
+
+    def with_warm_start(self, region: Region, start: Any) -> Region:
+        """A loaded region, with what `warm_start` gave for it."""
+        return region
+
     def pieces(self, node: Node[Region], count: int) -> list[Node[Region]]:
         """Up to so many nodes that cover this one, for idle workers. No proof is kept of it."""
         return [node]

@@ -54,6 +54,10 @@ class Schedule:
         """How long a job runs. With 0, it explores one node."""
         return JOB_SECONDS
 
+    def patient_root(self, roots: Sequence[Progress]) -> int:
+        """The root that may close exactly, once the search has come within its gap."""
+        return 0
+
     def patience(self, nodes: int) -> int:
         """Further nodes to spend on closing exactly, when so many have brought the gap in."""
         return 0

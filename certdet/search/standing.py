@@ -36,7 +36,7 @@ class Standing:
         self.best, self.schedule = problem.incumbent(), problem.schedule
         prove = run.prove or (run.checkpoint is not None and run.checkpoint.proving)
         self.frontiers = [Frontier(problem, x, self.best, prove) for x in problem.roots(prove)]
-        self._last_node = math.inf
+        self._last_node, self._patient_root = math.inf, 0
         self._cap: tuple[Fraction, Step | None] | None = None
         if run.checkpoint is not None:
             for frontier in self.frontiers:
@@ -88,7 +88,9 @@ class Standing:
             return 0
         if not self.problem.may_be_exact(self.best.point):
             return 0
-        nodes = self.frontiers[0].progress.nodes
+        if self._last_node == math.inf:
+            self._patient_root = self.schedule.patient_root([x.progress for x in self.frontiers])
+        nodes = self.frontiers[self._patient_root].progress.nodes
         self._last_node = min(self._last_node, nodes + self.schedule.patience(nodes))
         return max(int(self._last_node) - nodes, 0)
 
@@ -102,7 +104,9 @@ class Standing:
             above = best.value + best.gap
         progress = [frontier.progress for frontier in self.frontiers]
         repeatable = self._run.budget.repeatable
-        root = 0 if patience else self.schedule.turn(progress, best.value, repeatable)
+        root = self._patient_root
+        if not patience:
+            root = self.schedule.turn(progress, best.value, repeatable)
         frontier = self.frontiers[root]
         if (lent := frontier.lend(share, above)) is None:
             return None

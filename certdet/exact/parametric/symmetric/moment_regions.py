@@ -27,7 +27,7 @@ class FittedRegion(CofactorRegion):
     """Where cofactors hold no entry, a fit closes the region, cuts its ranges, or divides it."""
 
     fit: Fit | None = None
-    """That of a region which holds this one. It only saves time, so it stays in its process."""
+    """That of a region which holds this one. It only saves time, so no checkpoint has it."""
 
     def to_json(self) -> Json:
         return super().to_json() | {FITTED: True}

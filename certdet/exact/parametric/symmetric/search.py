@@ -9,6 +9,7 @@ from typing import Any
 from certdet.core.budget import Budget
 from certdet.core.proofs import Json
 from certdet.core.tridiagonal import Rows
+from certdet.enclosures.moment.fitting import Fit
 from certdet.exact import thresholds
 from certdet.exact.determinant.end_problem import EndProblem
 from certdet.exact.parametric.symmetric.cofactor_regions import CofactorRegion
@@ -101,6 +102,12 @@ class SymmetricProblem(EndProblem[Region, SymmetricMember]):
             return FittedRegion(box, data["splits"])
         return Relaxation(box, data["nodes"]) if "nodes" in data else CofactorRegion(box, **data)
 
+    def warm_start(self, region: Region) -> Fit | None:
+        return region.fit if isinstance(region, FittedRegion) else None
+
+    def with_warm_start(self, region: Region, start: Fit) -> Region:
+        return replace(region, fit=start) if isinstance(region, FittedRegion) else region
+
     def _as_polynomial(self, box: SubBox) -> EntriesRegion:
         return EntriesRegion.of(self._polynomial(box.text))
 
@@ -149,6 +156,9 @@ class _RelaxationRace(Schedule):
 
     def job_seconds(self, root: int, progress: Progress) -> float:
         return 0 if root == 1 else super().job_seconds(root, progress)
+
+    def patient_root(self, roots: Sequence[Progress]) -> int:
+        return 2 if len(roots) > 2 and roots[2].outer < roots[0].outer else 0
 
     def patience(self, nodes: int) -> int:
         return nodes + thresholds.patience(self._order)
