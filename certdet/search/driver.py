@@ -138,6 +138,9 @@ class Driver:
         while self.active:
             slots = 1 if budget.repeatable else workers.slots
             while workers.busy < slots + (slots > 1) and (job := self.next_job(slots)):
+                if self.standings[job.problem].stays_here(job):
+                    self.settle(job, run_job(job, self.problems[job.problem], budget), slots)
+                    break
                 nodes = None if budget.nodes_left == math.inf else int(budget.nodes_left)
                 job = packed(job, self.problems[job.problem])
                 workers.submit(run_remotely, job, pickled, budget.seconds_left, nodes)

@@ -54,6 +54,10 @@ class Schedule:
         """How long a job runs. With 0, it explores one node."""
         return JOB_SECONDS
 
+    def stays_here(self, root: int, progress: Progress) -> bool:
+        """Whether a job is quicker to do than it is for a worker to load what it needs."""
+        return False
+
     def patient_root(self, roots: Sequence[Progress]) -> int:
         """The root that may close exactly, once the search has come within its gap."""
         return 0

@@ -114,6 +114,9 @@ class Standing:
         point = best.value, best.point
         return Job(self._index, root, *lent, *point, frontier.prove, best.gap, patience, seconds)
 
+    def stays_here(self, job: Job) -> bool:
+        return self.schedule.stays_here(job.root, self.frontiers[job.root].progress)
+
     def settle(self, job: Job, outcome: Outcome) -> None:
         """Take in what a job found."""
         # The point comes first: an interrupt must not save regions as closed without their reason.

@@ -2,6 +2,9 @@
 
 import gzip
 import json
+import math
+import pickle
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -9,11 +12,17 @@ import pytest
 
 import certdet
 from certdet import InputError, IntervalMatrix
-from certdet.core.budget import Watcher, limited, watched_by
+from certdet.core.budget import Budget, Watcher, limited, watched_by
 from certdet.core.files import reserved
+from certdet.exact import thresholds
+from certdet.exact.parametric.symmetric.search import SymmetricProblem
 from certdet.exact.regularity.sign_vectors import sign_vectors
 from certdet.exact.request import Request
-from certdet.search import checkpoint
+from certdet.exact.strategy.dispatch import solve
+from certdet.search import checkpoint, driver
+from certdet.search.jobs import Job, packed, run_job
+from certdet.search.run import Run
+from certdet.search.standing import Standing
 from tests.checker.support import failure
 from tests.exact.parametric.symmetric.support import random_box as symmetric_box
 from tests.exact.samples import random_box
@@ -50,6 +59,34 @@ def test_a_stopped_symmetric_search_resumes_where_it_was(tmp_path, box, prove):
     assert len(runs) > 1
     assert runs[-1][0].interval == whole.interval
     assert not prove or certdet.verify(tmp_path / "proof", matrix=box)
+
+
+def test_a_region_reaches_a_worker_with_its_fit():
+    problem = SymmetricProblem(symmetric_box(7, "1", 0), 1, solve)
+    standing = Standing(0, problem, Run())
+    nodes = standing.frontiers[2].waiting
+    first = Job(0, 2, 1, nodes, standing.value, standing.best.point, False, None, 0, math.inf, 3)
+    job = replace(first, nodes=run_job(first, problem, Budget()).left)
+    sent = pickle.loads(pickle.dumps(packed(job, problem)))
+    here, there = (x.nodes[-1].node(problem).region for x in (job, sent))
+    assert there is not here and np.array_equal(there.fit.directions, here.fit.directions)
+
+
+def test_the_root_that_came_within_the_tolerance_gets_to_close_exactly():
+    mid = np.triu(np.random.default_rng(2).uniform(-1, 1, (6, 6)))
+    box = IntervalMatrix.from_midrad(mid + np.triu(mid, 1).T, "0.1", symmetric=True)
+    assert certdet.hull(box, end="max", node_limit=10**5).status == "exact"
+
+
+def test_the_first_relaxation_of_a_small_box_is_not_sent(short_jobs, monkeypatch):
+    done_here = []
+    monkeypatch.setattr(thresholds, "RELAX_AFTER_NODES", ((math.inf, 8),))
+    monkeypatch.setattr(driver, "run_job", lambda *x: done_here.append(x[0].root) or run_job(*x))
+    box = symmetric_box(5, "0.15", 2)
+    shared = certdet.hull(box, jobs=2, time_limit=300)
+    assert set(done_here) == {1}
+    monkeypatch.undo()
+    assert shared.interval == certdet.hull(box).interval
 
 
 def test_a_symmetric_search_on_two_workers(short_jobs, tmp_path):

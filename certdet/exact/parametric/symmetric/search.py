@@ -143,7 +143,9 @@ class _RelaxationRace(Schedule):
     def turn(self, roots: Sequence[Progress], value: Fraction | None, repeatable: bool) -> int:
         main, relaxed = roots[0], roots[:2][-1]
         for fitted in roots[2:]:
-            if fitted.waiting and fitted.nodes < main.nodes:
+            # The nodes of running jobs are not yet counted, and the main root's are the quicker.
+            ahead = main.nodes > fitted.nodes or 4 * main.running > fitted.running
+            if fitted.waiting and ahead:
                 return 2
         if relaxed is main or not relaxed.waiting:
             return 0
@@ -156,6 +158,10 @@ class _RelaxationRace(Schedule):
 
     def job_seconds(self, root: int, progress: Progress) -> float:
         return 0 if root == 1 else super().job_seconds(root, progress)
+
+    def stays_here(self, root: int, progress: Progress) -> bool:
+        """A small box's first relaxation is often its last, and would load Numba on each worker."""
+        return root == 1 and not progress.nodes and self._order <= thresholds.RELAX_TAKES_OVER_ORDER
 
     def patient_root(self, roots: Sequence[Progress]) -> int:
         return 2 if len(roots) > 2 and roots[2].outer < roots[0].outer else 0
