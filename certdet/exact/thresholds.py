@@ -281,6 +281,8 @@ MARGIN_RANK_ONE_SOLVED = 4_000_000
 MARGIN_DESCENTS = 20
 MARGIN_DESCENT_VALUES = 60
 """A model's local search has so many rounds, each with so many gradients. Most take 4 of 10."""
+MARGIN_EXACT_SLOPES = 10_000
+"""Up to so many operations, a tenth of a second, a model's influences do not rest on floats."""
 MARGIN_FACTORED_TERMS = 5000
 """A longer determinant is not factored to see that it has no zero, which is then most unlikely."""
 

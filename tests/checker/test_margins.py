@@ -21,6 +21,7 @@ around = IntervalMatrix.from_midrad
 EXACT = around(PAPER_MID, 1)
 ROOT_2 = around([[1, 0], [0, 2]], [[0, 1], [1, 0]])
 SPRING = ParametricMatrix([["k - 900"]], {"k": "1000 ± 2%"})
+POLE_IN_RHS = ParametricMatrix([[1]], {"x": (1, 2)}, rhs=["1/x"])
 SADDLE = around([[1, 0], [0, -1]], [[0, 2], [2, 0]], symmetric=True)
 """det = −1 − x², though members that are not symmetric are singular."""
 
@@ -79,6 +80,9 @@ def test_what_a_valid_certificate_says():
         (lambda: made(EXACT, upper="0.187"), "outside the box"),
         (lambda: made(ROOT_2, lower=2), "does not cover"),
         (lambda: made(SPRING, lower=5), "does not cover"),
+        (lambda: made(SPRING, lower="inf"), "a range matters"),
+        (lambda: made(EXACT, lower="inf"), "a range matters"),
+        (lambda: made(POLE_IN_RHS, lower="inf"), "a range matters"),
         (lambda: made(SPRING, upper="4.9"), "in its range"),
         (lambda: at_factor(SPRING, 6), "does not prove"),
         (lambda: infinite(ROOT_2, "constant"), "depends on an uncertain entry"),

@@ -29,6 +29,7 @@ def margin(tmp_path, capsys):
         ("t in [30, 40] deg\n[cos(t)]", [], "regular up to ±54.9 deg"),
         ("k = 1000 ± 1%\n[k - 972.1]", [], "regular up to ±2.78%"),
         ("[[1, [-1, 1]], [0, 2]]", [], "regular at any tolerance"),
+        ("k in [2, 2]\n[tan(k)]", [], "regular at any tolerance"),
         ("1,2\n2,4\n", ["--radius", "1"], "singular at the midpoint"),
     ],
 )

@@ -12,6 +12,7 @@ from certdet.checker import unbounded
 from certdet.checker.errors import need
 from certdet.checker.limits import new_step, spend
 from certdet.checker.models.model import Model
+from certdet.checker.models.regions import stated_region
 from certdet.checker.parsing.fields import Field
 from certdet.checker.parsing.matrices import read_box
 from certdet.checker.parsing.models import read_model
@@ -31,7 +32,7 @@ class Margin(Statement):
         self.lower, self.upper = _factor(root["lower"]), _factor(root["upper"])
         self.parts: dict[str, Statement] = {}
         self._root = root
-        if self.lower:
+        if self.lower or (self.lower is None and "unbounded" not in root):
             self._proved = root["regular"]["factor"].number()
             root["regular"]["factor"].need(self._proved > 0, "must be above 0")
             self.parts["regular"] = regular(root["regular"], self._scaled(self._proved))
@@ -41,7 +42,9 @@ class Margin(Statement):
     def obligations(self) -> list[Obligation]:
         """The members grow with the factor, so one regular factor covers all below it."""
         new_step()
-        if self.lower is None:
+        if self.lower is None and "regular" in self.parts:
+            need(self._is_fixed(), "one regular factor does not cover all, as a range matters")
+        elif self.lower is None:
             self._require_unbounded(self._root["unbounded"])
         elif self.lower:
             covered = self.lower <= self._proved or self.lower <= self._beyond(self._proved)
@@ -56,6 +59,10 @@ class Margin(Statement):
     def _beyond(self, factor: fmpq) -> fmpq:
         """If this factor is regular, so is each one below the result."""
         return factor
+
+    def _is_fixed(self) -> bool:
+        """Whether the factor is shown not to matter."""
+        return False
 
     @abstractmethod
     def _require_unbounded(self, step: Field) -> None:
@@ -133,6 +140,12 @@ class ModelMargin(Margin):
             for p in self.subject.parameters
         )
         return replace(self.subject, parameters=tuple(scaled))
+
+    def _is_fixed(self) -> bool:
+        model, ranges = self.subject, stated_region(self.subject).ranges
+        nodes = (model.graph.nodes[k] for k in model.graph.needed([*model.places, *model.rhs]))
+        used = (ranges[node.value] for node in nodes if node.op == "parameter")
+        return all(low == high for low, high in used)
 
     def _require_unbounded(self, step: Field) -> None:
         unbounded.about_model(self.subject, step)

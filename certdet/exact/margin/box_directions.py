@@ -5,15 +5,18 @@ With its null vectors w and x, the factor falls fastest towards the signs of −
 """
 
 import math
+from copy import copy
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from certdet.core.budget import Budget
+from certdet.core.budget import Budget, paced
 from certdet.core.floatbox import from_entries
+from certdet.core.killable import killable
 from certdet.core.rationals import times_power_of_two
-from certdet.core.sparse import Entries
+from certdet.core.sparse import Entries, Places
 from certdet.exact import thresholds
 from certdet.exact.margin.factors import exponent_of
 from certdet.exact.margin.scaling import ScalableBox
@@ -23,6 +26,7 @@ from certdet.exact.regularity.sign_flips import nearest_singular
 from certdet.rigorous.inverses import approximate_inverse
 
 _WELL_INVERTED = 2.0**16
+_DAMPING = 2.0**-30
 _CLIMBS = 30
 _REPEATED = 1 - 2.0**-9
 """The test of regularity solves the relaxation afresh, and may get this share of its factor."""
@@ -39,6 +43,40 @@ class Direction(NamedTuple):
     right: np.ndarray
 
 
+class _Inverted(NamedTuple):
+    """The inverse of the midpoint, whose entry (i, j) was divided by 2^(rows[i] + columns[j])."""
+
+    rows: np.ndarray
+    columns: np.ndarray
+    inverse: np.ndarray | None
+    size: float
+
+
+def _inverted(places: Places, mid: np.ndarray, units: np.ndarray) -> _Inverted:
+    """With column j first divided by 2^units[j], and then equilibrated."""
+    if units.any():
+        mid = np.array(list(map(times_power_of_two, paced(mid), (-units[places.columns]).tolist())))
+    scaled = from_entries(Entries(places, mid, mid), scale=True)
+    inverse = approximate_inverse(scaled.lower)
+    size = math.inf if inverse is None else float(np.abs(inverse).max())
+    return _Inverted(scaled.rows, scaled.columns + units, inverse, size)
+
+
+def _column_units(box: ScalableBox) -> np.ndarray:
+    """Those of the least-squares fit of rows[i] + columns[j] to the midpoint's exponents.
+
+    The largest entry of a sparse row says little about its scale if the columns have unlike units.
+    This fit does not depend on the units at all.
+    """
+    (n, rows, columns), used = box.places, box.mid.astype(bool)
+    exponents = np.array([exponent_of(x) for x in paced(box.mid[used])], dtype=float)
+    lines = np.concatenate([rows[used], n + columns[used]])
+    normal = np.diag(np.bincount(lines, minlength=2 * n) + _DAMPING)
+    normal[lines, np.roll(lines, len(exponents))] = 1
+    fit = np.linalg.solve(normal, np.bincount(lines, np.tile(exponents, 2), 2 * n))
+    return np.rint(fit[n:]).astype(np.int64)
+
+
 class FloatMidpoint:
     """The equilibrated midpoint's inverse, and the radius on a scale of its own.
 
@@ -47,18 +85,24 @@ class FloatMidpoint:
 
     def __init__(self, box: ScalableBox, symmetric: bool) -> None:
         places, mid, rad = box.places, box.mid, box.rad
-        scaled = from_entries(Entries(places, mid, mid), scale=True)
-        self.rows, self.columns, self._symmetric = scaled.rows, scaled.columns, symmetric
-        shifts = (-scaled.rows[places.rows] - scaled.columns[places.columns]).tolist()
+        best = _inverted(places, mid, np.zeros(places.order, dtype=np.int64))
+        if best.size > _WELL_INVERTED:
+            other = _inverted(places, mid, _column_units(box))
+            best = (
+                other if other.size * _WELL_INVERTED < best.size or best.size == math.inf else best
+            )
+        self.columns, self._symmetric, inverse = best.columns, symmetric, best.inverse
+        shifts = (-best.rows[places.rows] - best.columns[places.columns]).tolist()
         top = max(exponent_of(r) + shift for r, shift in zip(rad, shifts, strict=True) if r)
         self._unit = times_power_of_two(1, -top)
         self.radius = places.spread(rounded(rad, [shift - top for shift in shifts]), 0.0)
-        inverse = approximate_inverse(scaled.lower)
-        self.is_doubtful = inverse is None or np.abs(inverse).max() > _WELL_INVERTED
+        self.is_doubtful = best.size > _WELL_INVERTED
         """Whether the midpoint may be singular."""
         if self.is_doubtful and places.order <= thresholds.MARGIN_EXACT_INVERSE_ORDER:
             exact = np.array(list(map(times_power_of_two, mid, shifts)))
-            inverse, top = accurate_inverse(places.spread(exact, Fraction(0))) or (None, 0)
+            invert = partial(accurate_inverse, places.spread(exact, Fraction(0)))
+            small = places.order <= thresholds.MARGIN_VERTEX_ORDER
+            inverse, top = (invert() if small else killable(invert)) or (None, 0)
             self._unit = times_power_of_two(self._unit, -top)
         self.inverse = inverse
 
@@ -130,6 +174,12 @@ class FloatMidpoint:
         assert self.inverse is not None
         scalings = best_scalings(self.inverse, self.radius, budget)
         return None if scalings is None else self._factor(scalings.factor * _REPEATED)
+
+    def by_unsymmetric_members(self, budget: Budget) -> Fraction | None:
+        """About the least factor at which any member is singular, symmetric or not."""
+        relaxed = copy(self)
+        relaxed._symmetric = False
+        return None if (found := relaxed.nearest(budget)) is None else found.factor
 
     def _factor(self, value: float) -> Fraction | None:
         return self._unit * Fraction(value) if 0 < value < math.inf else None

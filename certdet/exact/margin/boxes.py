@@ -4,25 +4,27 @@ import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import partial
+from typing import TypeVar
 
 import numpy as np
 
-from certdet.core.budget import Budget, paced
+from certdet.core.budget import current_budget, paced
 from certdet.core.errors import NotApplicable
 from certdet.core.floatbox import integer_multiple
 from certdet.core.grids import entrywise, sparse
 from certdet.core.integerbox import determinant
+from certdet.core.killable import killable
 from certdet.core.margin_result import Influence
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.models.matrix import ParametricMatrix
-from certdet.core.rationals import float_nearest
+from certdet.core.rationals import Extended, float_nearest
 from certdet.core.results import RegularityResult
 from certdet.exact import thresholds
 from certdet.exact.margin import rank_one
 from certdet.exact.margin.box_directions import Direction, FloatMidpoint
 from certdet.exact.margin.factors import decimal_between, may_improve, simple_near, turning_factor
 from certdet.exact.margin.family import Family
-from certdet.exact.margin.influence import entry_influence, sparse_weights
+from certdet.exact.margin.influence import entry_influence, exact_weights, sparse_weights
 from certdet.exact.margin.scaling import ScalableBox
 from certdet.exact.margin.standing import Standing
 from certdet.exact.margin.unbounded import constant_determinant, nowhere_singular
@@ -30,6 +32,8 @@ from certdet.exact.regularity.evidence import annihilating, between
 from certdet.exact.request import Request
 from certdet.exact.strategy.large_boxes import supervised
 from certdet.exact.strategy.regularity import decide_regularity
+
+_Result = TypeVar("_Result")
 
 _TAKEN_BACK = (1 - Fraction(1, 2**16), Fraction(-1))
 _NOISE = 2.0**-46
@@ -44,6 +48,8 @@ class BoxFamily(Family):
         self._box, self._scalable = box, ScalableBox(box)
         self._floats: FloatMidpoint | None = None
         self._direction: Direction | None = None
+        self._confirmed: dict[Extended, Direction] = {}
+        """The direction that gave the last singular factor, so that ranking needs no more time."""
         if box.order <= thresholds.ALL_SIGNS_ORDER and not box.symmetric:
             self.gaps = ()  # Every factor is as cheap to decide.
 
@@ -54,7 +60,7 @@ class BoxFamily(Family):
     def begin(self, standing: Standing, request: Request) -> Iterator[Fraction]:
         box, budget = self._box, request.budget
         if box.order <= thresholds.MARGIN_FLOAT_ORDER:
-            self._floats = FloatMidpoint(self._scalable, box.symmetric)
+            self._floats = self._stoppable(partial(FloatMidpoint, self._scalable, box.symmetric))
         if (
             self._floats is None or self._floats.is_doubtful
         ) and not self._scalable.central_determinant:
@@ -66,7 +72,7 @@ class BoxFamily(Family):
         if self._floats is not None and self._floats.inverse is None:
             self._floats = None
         if self._floats is not None:
-            self._confirm(self._floats.nearest(budget), standing, request)
+            self._confirm(self._stoppable(partial(self._floats.nearest, budget)), standing, request)
         if standing.singular is None:
             self._prove_unbounded(standing)
         if self._floats is not None and self.gaps:
@@ -90,19 +96,19 @@ class BoxFamily(Family):
         estimates: list[Callable[[], Fraction | None]] = [floats.by_spectral_radius]
         estimates.append(partial(floats.by_relaxation, request.budget))
         if self._box.symmetric:
-            relaxed = FloatMidpoint(self._scalable, symmetric=False)
-            estimates.append(lambda: getattr(relaxed.nearest(request.budget), "factor", None))
+            estimates.append(partial(floats.by_unsymmetric_members, request.budget))
         for estimate in estimates:
             if standing.reaches(standing.top, max(request.tolerance, 4 * _ROOM)):
                 return
             request.budget.require_left()
-            if (factor := estimate()) is not None:
+            if (factor := self._stoppable(estimate)) is not None:
                 yield decimal_between(factor * (1 - 2 * _ROOM), factor * (1 - _ROOM))
 
     def improve(self, standing: Standing, request: Request) -> None:
         if self._floats is not None and standing.singular is not None:
             start = self._shares(Fraction(standing.upper), standing.singular)
-            self._confirm(self._floats.climbed(start, request.budget), standing, request)
+            found = self._stoppable(partial(self._floats.climbed, start, request.budget))
+            self._confirm(found, standing, request)
 
     def _entries(self, singular: RegularityResult) -> np.ndarray:
         """Those of the singular member, or of one beside it, at the places of the box."""
@@ -123,13 +129,16 @@ class BoxFamily(Family):
         if found is None or not may_improve(found.factor, standing.upper, close):
             self._direction = self._direction if found is None else found
             return
-        self._direction = found
+        self._direction, before, verdict = found, standing.upper, None
         large = self._box.order > thresholds.MARGIN_VERTEX_ORDER
         if large and not self._box.symmetric and simple_near(found.factor) is None:
             factor = decimal_between(found.factor * (1 + close / 2), found.factor * (1 + close))
             if (verdict := self._mapping_to_zero(factor, found.right)) is not None:
-                return standing.take(factor, verdict)
-        self._confirm_by_signs(found, standing, request)
+                standing.take(factor, verdict)
+        if verdict is None:
+            self._confirm_by_signs(found, standing, request)
+        if standing.upper < before:
+            self._confirmed = {standing.upper: found}
 
     def _confirm_by_signs(self, found: Direction, standing: Standing, request: Request) -> None:
         """Just beyond the zero, taking the weightiest entry back turns the determinant's sign."""
@@ -167,8 +176,19 @@ class BoxFamily(Family):
             rank_one.searched(self._scalable, self._direction.left, standing, request)
 
     def influence(self, factor: Fraction, singular: RegularityResult) -> list[Influence]:
-        scalable, floats = self._scalable, self._floats
-        found = None if floats is None else floats.climbed(self._shares(factor, singular), Budget())
-        if floats is None or found is None:
-            return entry_influence(scalable, sparse_weights(scalable, self._entries(singular)))
-        return entry_influence(scalable, floats.weights(found)[scalable.places[1:]])
+        scalable, floats, found = self._scalable, self._floats, self._confirmed.get(factor)
+        if floats is not None and found is None:
+            start = self._shares(factor, singular)
+            found = self._stoppable(partial(floats.climbed, start, current_budget()))
+        ranked = []
+        if floats is not None and found is not None:
+            ranked = entry_influence(scalable, floats.weights(found)[scalable.places[1:]])
+        if ranked:
+            return ranked
+        small = self._box.order <= thresholds.MARGIN_VERTEX_ORDER
+        weights = (exact_weights if small else sparse_weights)(scalable, self._entries(singular))
+        return entry_influence(scalable, weights)
+
+    def _stoppable(self, step: Callable[[], _Result]) -> _Result:
+        """A step in floats. At a high order, one call of LAPACK can outlast the time limit."""
+        return killable(step) if self._box.order >= thresholds.SUPERVISED_ORDER else step()

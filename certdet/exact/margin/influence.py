@@ -3,13 +3,19 @@
 If A x = 0 and wᵀA = 0, the margin t has −∂ log t / ∂ log rᵢⱼ = |wᵢ|·rᵢⱼ·|xⱼ| / (|w|ᵀR|x|).
 """
 
-import numpy as np
+from fractions import Fraction
 
+import numpy as np
+from flint import fmpq_mat
+
+from certdet.core import linear_algebra
 from certdet.core.margin_result import Influence
 from certdet.core.rationals import float_nearest
 from certdet.exact.margin.scaling import ScalableBox
+from certdet.exact.parametric.polynomials.algebra import from_flint, to_flint
 
 _NUDGE = 2.0**-40
+_SHORT = 1 - Fraction(1, 2**24)
 
 
 def entry_influence(scalable: ScalableBox, weights: np.ndarray) -> list[Influence]:
@@ -25,6 +31,20 @@ def entry_influence(scalable: ScalableBox, weights: np.ndarray) -> list[Influenc
         return []
     listed = (rows[kept] + 1).tolist(), (columns[kept] + 1).tolist(), (weights / total)[kept]
     return [Influence(f"a{i}_{j}", float(x), i, j) for i, j, x in zip(*listed, strict=True)]
+
+
+def exact_weights(scalable: ScalableBox, member: np.ndarray) -> np.ndarray:
+    """Those weights from the exact inverse just short of the member, whatever the scales."""
+    places = scalable.places
+    near = places.spread(scalable.mid + _SHORT * (member - scalable.mid), Fraction(0))
+    try:
+        inverse = linear_algebra.inverse(fmpq_mat([list(map(to_flint, row)) for row in near]))
+    except ZeroDivisionError:
+        return np.zeros(len(member))
+    listed = zip(places.rows.tolist(), places.columns.tolist(), scalable.rad, strict=True)
+    weights = [abs(inverse[j, i]) * to_flint(r) for i, j, r in listed]
+    largest = max(weights) or 1
+    return np.array([float(from_flint(x / largest)) for x in weights])
 
 
 @np.errstate(all="ignore")

@@ -117,16 +117,16 @@ class Descent:
         return None
 
     @np.errstate(all="ignore")
-    def shares(self, factor: float, shares: np.ndarray) -> np.ndarray | None:
-        """How much of the fall of the determinant each parameter causes, just before this zero.
+    def resolves(self, factor: float) -> bool:
+        """Whether the difference quotients at this factor keep some digits in each parameter."""
+        kept = factor * self._rad * _STEP > np.abs(self._mid) * 2.0**-40
+        return bool(kept[self._rad != 0].all())
 
-        Only one that is at an end of its range can gain from a narrower range.
-        """
+    @np.errstate(all="ignore")
+    def falls(self, factor: float, shares: np.ndarray) -> np.ndarray | None:
+        """How much of the fall of the determinant each parameter causes, just before this zero."""
         try:
             slopes = self._with_slopes(factor * (1 - 2.0**-16), shares)[1]
         except _Lost:
             return None
-        falls = np.maximum(-slopes * shares, 0)
-        at_ends = falls * (np.abs(shares) > 1 - 2.0**-10)
-        falls = at_ends if at_ends.any() else falls
-        return falls / falls.sum() if falls.any() else None
+        return np.maximum(-slopes * shares, 0)

@@ -7,12 +7,14 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from certdet.core.budget import paced
 from certdet.core.errors import InputError, Undecided
 from certdet.core.margin_result import Influence
 from certdet.core.models.exact import Undefined
 from certdet.core.models.matrix import ParametricMatrix
 from certdet.core.rationals import Extended, float_nearest
 from certdet.core.results import RegularityResult
+from certdet.exact import thresholds
 from certdet.exact.margin.factors import (
     decimal_between,
     exponent_of,
@@ -33,6 +35,8 @@ from certdet.exact.request import ParameterPoint, Request
 from certdet.exact.strategy.large_boxes import supervised
 
 _SHARE_BITS = 30
+_AT_AN_END = 1 - 2.0**-10
+_SHORT, _BACK = 1 - Fraction(1, 2**24), Fraction(1, 2**44)
 
 
 class ModelFamily(Family):
@@ -46,6 +50,7 @@ class ModelFamily(Family):
         ends = (p.inner(self._bits) for p in model.parameters)
         self._rad = tuple((high - low) / 2 for low, high in ends)
         self._defined_to, self._side = Fraction(1), 0
+        self._is_fixed = not any(self._rad[k] for k in model.expressions.graph.parameters())
 
     def begin(self, standing: Standing, request: Request) -> Iterator[Fraction]:
         finder = ZeroFinder(self._model, request)
@@ -64,7 +69,9 @@ class ModelFamily(Family):
             if self._is_defined(factor, standing, request):
                 model = scaled_model(self._model, factor)
                 work = partial(decide_model_regularity, model, request)
-                standing.take(factor, supervised(model, request, work))
+                standing.take(factor, verdict := supervised(model, request, work))
+                if verdict.verdict == "regular" and self._is_fixed:
+                    standing.lower = math.inf
         except (Undecided, InputError) as stop:  # Such as a value that is too large to write.
             standing.take(factor, RegularityResult("undecided", reason=str(stop)))
 
@@ -153,10 +160,33 @@ class ModelFamily(Family):
 
     def influence(self, factor: Fraction, singular: RegularityResult) -> list[Influence]:
         reach, shares = self._polar(singular)
-        if (found := self._descent.shares(float_nearest(reach), shares)) is None:
+        model, falls = self._model, None
+        work = len(shares) * (len(model.expressions.graph.nodes) + model.order**3 // 50)
+        if work > thresholds.MARGIN_EXACT_SLOPES and self._descent.resolves(float_nearest(reach)):
+            falls = self._descent.falls(float_nearest(reach), shares)
+        if falls is None or not falls.any():
+            falls = self._exact_falls(self._moves(singular)[-1])
+        at_ends = falls * (np.abs(shares) > _AT_AN_END)  # The others gain nothing from narrowing.
+        if not (falls := at_ends if at_ends.any() else falls).any():
             return []
-        listed = zip(self._model.parameters, found.tolist(), self._rad, strict=True)
+        listed = zip(model.parameters, (falls / falls.sum()).tolist(), self._rad, strict=True)
         return [Influence(p.name, share) for p, share, radius in listed if radius]
+
+    def _exact_falls(self, moves: list[Fraction]) -> np.ndarray:
+        """As `Descent.falls`, by differences of determinants that no scale or cancelling spoils."""
+        steps = [_SHORT * u * r for u, r in zip(moves, self._rad, strict=True)]
+
+        def value(back: int | None) -> Extended:
+            moved = (x * (1 - _BACK) if k == back else x for k, x in enumerate(steps))
+            point = tuple(c + x for c, x in zip(self._mid, moved, strict=True))
+            return self._side * determinant_at(self._model, point, 2 * self._bits)[0]
+
+        here = value(None)
+        values = [value(k) if x else here for k, x in paced(enumerate(steps))]
+        if any(isinstance(x, float) for x in (here, *values)) or max(values) <= here:
+            return np.zeros(len(steps))
+        largest = max(values) - here
+        return np.array([float(max(x - here, 0) / largest) for x in values])
 
 
 def _within(model: ParametricMatrix, point: ParameterPoint, bits: int) -> ParameterPoint:

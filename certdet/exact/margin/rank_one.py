@@ -7,12 +7,14 @@ box is regular at the factor 1/(μ + 1/N).
 """
 
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
 from certdet.core.rationals import ratio
 from certdet.core.results import RegularityResult
 from certdet.exact import rules, thresholds
+from certdet.exact.margin.factors import decimal_between
 from certdet.exact.margin.scaling import ScalableBox
 from certdet.exact.margin.standing import Standing
 from certdet.exact.regularity.evidence import annihilating, regular
@@ -20,6 +22,8 @@ from certdet.exact.regularity.rank_one import Gains, gains_of
 from certdet.exact.regularity.rounded import signs_of
 from certdet.exact.regularity.sign_vectors import sign_vectors
 from certdet.exact.request import Request
+
+_SPARE = Fraction(1, 2**20)
 
 
 def enumerated(scalable: ScalableBox, standing: Standing, request: Request) -> bool:
@@ -32,7 +36,9 @@ def enumerated(scalable: ScalableBox, standing: Standing, request: Request) -> b
         return False
     if not gains.values.any():
         return False
-    _Search(scalable, gains, standing, request).enumerate(_largest_column(gains))
+    search = _Search(scalable, gains, standing, request)
+    search.bound_by_sum()
+    search.enumerate(_largest_column(gains))
     return True
 
 
@@ -100,9 +106,18 @@ class _Search:
         while y is not None:
             self.climb(y)
             y = self._gains.reaching(self.norm + 1, self._request.budget)
-        self.finish(
-            regular(self._scalable.at(Fraction(0)), self._request, "rank-one", rules.RankOne())
+        self.finish(self._regular)
+
+    def bound_by_sum(self) -> None:
+        """No norm exceeds the sum of the magnitudes. That stands if the enumeration is stopped."""
+        factor = ratio(self._gains.one, int(np.abs(self._gains.values).sum()))
+        self._standing.take(
+            decimal_between(factor * (1 - _SPARE), factor / (1 + _SPARE / 2)), self._regular
         )
+
+    @cached_property
+    def _regular(self) -> RegularityResult:
+        return regular(self._scalable.at(Fraction(0)), self._request, "rank-one", rules.RankOne())
 
     def finish(self, verdict: RegularityResult) -> None:
         self._standing.regular = self.next_factor, verdict

@@ -108,7 +108,7 @@ def test_awkward_boxes_agree_with_enumeration(rounding_mode, tmp_path):
 
 def test_symmetric_boxes_agree_with_their_critical_points(tmp_path):
     rng, kinds = random.Random(1), set()
-    for _ in range(effort(12)):
+    for _ in range(effort(16)):
         n = rng.randint(2, 4)
         mid, rad = np.zeros((2, n, n), dtype=int)
         for i, j in itertools.combinations_with_replacement(range(n), 2):
@@ -252,3 +252,36 @@ def test_with_no_time_nothing_false_is_said(tmp_path):
 def test_bad_input(given, options, cause):
     with pytest.raises(InputError, match=cause):
         margin(given, **options)
+
+
+def in_units(box, exponents):
+    """Row i is times 10^exponents[i], and column j is over 10^exponents[j] squared."""
+    units = np.array([Fraction(10) ** int(k) for k in exponents])
+    by = np.outer(units, units if box.symmetric else 1 / units**2)
+    return IntervalMatrix.from_midrad(by * box.mid, by * box.rad, box.symmetric)
+
+
+@pytest.mark.parametrize(("n", "symmetric"), [(5, False), (4, True), (16, False)])
+def test_the_units_of_rows_and_columns_change_neither_margin_nor_shares(n, symmetric):
+    draw = np.random.default_rng(n)
+    mid = np.triu(np.tril(draw.integers(1, 9, (n, n)), 1), -1) + 9 * np.eye(n, dtype=int)
+    rad = draw.integers(1, 9, (n, n))
+    box = IntervalMatrix.from_midrad(*(x + x.T * symmetric for x in (mid, rad)), symmetric)
+    plain = margin(box, tolerance="1e-6")
+    wild = margin(in_units(box, draw.integers(-150, 150, n)), tolerance="1e-6", node_limit=50_000)
+    assert wild.status == "converged" and max(wild.lower, plain.lower) < wild.upper
+    shares = [{item.name: item.share for item in x.influence} for x in (plain, wild)]
+    assert shares[1] == pytest.approx(shares[0], abs=1e-3)
+
+
+def test_shares_need_no_floats(monkeypatch):
+    box = IntervalMatrix.from_midrad([[4, 1], [2, 3]], [[1, 2], [0, 3]])
+    shares = {item.name: item.share for item in margin(box).influence}
+    monkeypatch.setattr(thresholds, "MARGIN_FLOAT_ORDER", 0)
+    assert {x.name: x.share for x in margin(box).influence} == pytest.approx(shares, abs=1e-6)
+
+
+def test_a_stopped_enumeration_still_has_a_lower_bound(tmp_path):
+    box = IntervalMatrix.from_midrad(PAPER_MID, 1)
+    found = certified(box, tmp_path / "proof.json", node_limit=0)
+    assert found.status == "stopped" and 0 < found.lower < margin(box).lower <= found.upper

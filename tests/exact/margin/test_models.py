@@ -5,6 +5,7 @@ import pytest
 
 import certdet
 from certdet import InputError, ParametricMatrix, margin
+from certdet.exact import thresholds
 from certdet.reductions.models.random_models import STYLES
 from tests.exact.margin.test_boxes import certified
 from tests.exact.models.test_routes import drawn_models
@@ -132,6 +133,23 @@ def test_shares_follow_the_slopes():
     assert {item.name: item.share for item in found.influence} == pytest.approx(
         {"b": 0.75, "a": 0.25, "c": 0}, abs=1e-6
     )
+
+
+@pytest.mark.parametrize("work", [0, thresholds.MARGIN_EXACT_SLOPES])
+@pytest.mark.parametrize("unit", ["1", "1e-10", "1e-30", "1e400"])
+def test_shares_do_not_depend_on_the_scale(unit, work, monkeypatch):
+    monkeypatch.setattr(thresholds, "MARGIN_EXACT_SLOPES", work)
+    mid, unit = Fraction(11, 10), Fraction(unit)
+    ranges = {"x": (mid - unit, mid + unit), "y": (mid + 7 * unit, mid + 13 * unit)}
+    found = margin(ParametricMatrix([["x - y"]], ranges))
+    assert dict(item[:2] for item in found.influence) == pytest.approx({"y": 0.75, "x": 0.25})
+
+
+@pytest.mark.parametrize("ranges", [{}, {"unused": (0, 1)}, {"held": (2, 2)}])
+def test_a_model_that_no_range_changes(ranges, tmp_path):
+    model = ParametricMatrix([["tan(held)" if "held" in ranges else "sqrt(2) - 1"]], ranges)
+    found = certified(model, tmp_path / "proof.json")
+    assert (found.status, found.lower) == ("exact", math.inf)
 
 
 @pytest.mark.parametrize("style", STYLES)
