@@ -1,7 +1,7 @@
 """Two jobs against one, and an estimate for larger clusters from really running their jobs.
 
-Usage: scaling.py [PART OF A NAME ...]. It takes about seven minutes. With names it measures just
-those rows, and writes no page: `scaling.py Symmetric` takes under three.
+Usage: scaling.py [PART OF A NAME ...]. It takes about six minutes. With names it measures just
+those rows, and writes no page: `scaling.py Symmetric` takes under two.
 """
 
 import heapq
@@ -22,7 +22,7 @@ from certdet.search.jobs import packed, run_remotely, unpacked
 from certdet.search.run import Run
 
 LATENCY = 0.01
-SYMMETRIC = (6, "0.1", 2), (6, "0.1", 7), (7, "0.058", 3), (8, "0.035", 1)
+SYMMETRIC = (8, "0.3", 1), (8, "1", 0), (8, "1", 1)
 """The order, the radius and the seed of each box."""
 HEADER = ["Box", "One job, s", "Two jobs, s", "Their processor time, s", "Speed-up"]
 

@@ -19,7 +19,7 @@ from certdet.exact.parametric.symmetric.search import SymmetricProblem
 from certdet.exact.regularity.sign_vectors import sign_vectors
 from certdet.exact.request import Request
 from certdet.exact.strategy.dispatch import solve
-from certdet.search import checkpoint, driver
+from certdet.search import checkpoint, driver, schedule
 from certdet.search.jobs import Job, packed, run_job
 from certdet.search.run import Run
 from certdet.search.standing import Standing
@@ -72,10 +72,11 @@ def test_a_region_reaches_a_worker_with_its_fit():
     assert there is not here and np.array_equal(there.fit.directions, here.fit.directions)
 
 
-def test_the_root_that_came_within_the_tolerance_gets_to_close_exactly():
-    mid = np.triu(np.random.default_rng(2).uniform(-1, 1, (6, 6)))
+def test_the_root_that_came_within_the_tolerance_gets_to_close_exactly(monkeypatch):
+    monkeypatch.setattr(schedule, "JOB_NODES", 10)
+    mid = np.triu(np.random.default_rng(8).uniform(-1, 1, (6, 6)))
     box = IntervalMatrix.from_midrad(mid + np.triu(mid, 1).T, "0.1", symmetric=True)
-    assert certdet.hull(box, end="max", node_limit=10**5).status == "exact"
+    assert certdet.hull(box, end="min", node_limit=10**5).status == "exact"
 
 
 def test_the_first_relaxation_of_a_small_box_is_not_sent(short_jobs, monkeypatch):
