@@ -20,7 +20,7 @@ from certdet.core.rationals import float_down, to_rational
 from certdet.core.sparse import SparseRows
 from certdet.core.storage import views_of
 from certdet.core.tridiagonal import Rows, Tridiagonal, rows_to_json
-from certdet.core.views import Views
+from certdet.core.views import Storage, Views
 
 
 class IntervalMatrix(display.Shown):
@@ -223,6 +223,8 @@ def require_matrix(value: Any) -> IntervalMatrix:
 
 def is_point(matrix: IntervalMatrix) -> bool:
     """Whether the box has one member."""
+    if matrix.views.storage is Storage.DENSE:  # Its exact ends may take long to work out.
+        return not matrix.views.free.any()
     return matrix.lower == matrix.upper
 
 

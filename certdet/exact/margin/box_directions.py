@@ -93,7 +93,7 @@ class FloatMidpoint:
             )
         self.columns, self._symmetric, inverse = best.columns, symmetric, best.inverse
         shifts = (-best.rows[places.rows] - best.columns[places.columns]).tolist()
-        top = max(exponent_of(r) + shift for r, shift in zip(rad, shifts, strict=True) if r)
+        top = max(exponent_of(r) + shift for r, shift in paced(zip(rad, shifts, strict=True)) if r)
         self._unit = times_power_of_two(1, -top)
         self.radius = places.spread(rounded(rad, [shift - top for shift in shifts]), 0.0)
         self.is_doubtful = best.size > _WELL_INVERTED

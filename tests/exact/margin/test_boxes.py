@@ -11,6 +11,7 @@ from scipy import sparse
 import certdet
 from certdet import InputError, IntervalMatrix, Tridiagonal, margin
 from certdet.exact import thresholds
+from certdet.margins import with_radius
 from tests.checker.truth import symmetric_range
 from tests.exact.regularity.test_regularity import turning_radius
 from tests.support import PAPER_MID, awkward_box, effort, oracle_det, oracle_hull, sparse_copy
@@ -285,3 +286,11 @@ def test_a_stopped_enumeration_still_has_a_lower_bound(tmp_path):
     box = IntervalMatrix.from_midrad(PAPER_MID, 1)
     found = certified(box, tmp_path / "proof.json", node_limit=0)
     assert found.status == "stopped" and 0 < found.lower < margin(box).lower <= found.upper
+
+
+def test_looking_for_a_radius_takes_no_long_step_outside_the_time_limit():
+    mid, notes = np.random.default_rng(0).normal(size=(30, 30)), []
+    box = IntervalMatrix.from_midrad(mid, "1%")
+    assert with_radius(box, notes.append) is box and "fractions" not in vars(box.views)
+    assert with_radius(IntervalMatrix.from_midrad(mid, 0), notes.append).rad[3][4] == 1
+    assert len(notes) == 1
