@@ -1,21 +1,16 @@
 """The public `eigenvalue_hull`."""
 
-from dataclasses import replace
 from functools import partial
 from typing import Any, Literal
 
 from certdet.core.budget import DEFAULT_TIME_LIMIT
-from certdet.core.errors import Undecided
 from certdet.core.files import StrPath
 from certdet.core.floating_state import guarded
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.range_results import EigenvalueHull
 from certdet.exact.eigenvalues.questions import hull_of, symmetric_box
-from certdet.exact.range_certificates import save_range_certificate
-from certdet.exact.ranges import assembled, wanted_ends
-from certdet.exact.requesting import range_stops, requested, require_subject, save_files
-from certdet.exact.strategy.large_boxes import supervised
-from certdet.range_verdicts import question
+from certdet.exact.requesting import range_stops, require_subject
+from certdet.range_hulls import Ranges, range_hull
 
 
 @guarded
@@ -55,23 +50,7 @@ def eigenvalue_hull(
     [Interval('0', '2'), Interval('1', '3')]
     """
     A = symmetric_box(require_subject(A))
-    wanted = wanted_ends((A.order,), index, end)
-    stops = range_stops(tolerance, gap)
-    with requested(
-        A,
-        question=question("eigenvalues", None),
-        time_limit=time_limit,
-        node_limit=node_limit,
-        certificate=certificate,
-        checkpoint=checkpoint,
-        jobs=jobs,
-        scheduler=scheduler,
-    ) as request:
-        request = replace(request, **stops)
-        try:
-            result = supervised(A, request, partial(hull_of, A, request, wanted))
-        except Undecided as stop:
-            result = assembled(EigenvalueHull, (A.order,), {}, wanted, None, reason=str(stop))
-        stated = (certificate, "eigenvalues", A, None, result)
-        save_files(result, request, partial(save_range_certificate, *stated, wanted=wanted))
-    return result
+    means = {"time_limit": time_limit, "node_limit": node_limit, "jobs": jobs}
+    files = {"certificate": certificate, "checkpoint": checkpoint, "scheduler": scheduler}
+    ranges, stops = Ranges("eigenvalues", EigenvalueHull, A), range_stops(tolerance, gap)
+    return range_hull(ranges, partial(hull_of, A), index, end, stops, means | files)

@@ -1,24 +1,19 @@
 """The public `solution_hull` and `inverse_hull`."""
 
-from dataclasses import replace
-from functools import partial
 from typing import Any, Literal, TypeVar
 
 from certdet.core.budget import DEFAULT_TIME_LIMIT
-from certdet.core.errors import Undecided
 from certdet.core.files import StrPath
 from certdet.core.floating_state import guarded
 from certdet.core.range_results import InverseHull, SolutionHull
-from certdet.exact.range_certificates import save_range_certificate
-from certdet.exact.ranges import assembled, wanted_ends
 from certdet.exact.request import Request, Subject
-from certdet.exact.requesting import range_stops, requested, require_subject, save_files
-from certdet.exact.strategy.large_boxes import supervised
+from certdet.exact.requesting import range_stops, require_subject
 from certdet.exact.systems.hulls import system_hull
 from certdet.exact.systems.system import System
 from certdet.formats.interval_lists import IntervalList
 from certdet.formats.options import Options
-from certdet.range_verdicts import posed, question
+from certdet.range_hulls import Ranges, range_hull
+from certdet.range_verdicts import posed
 from certdet.verdicts import decided
 
 _Hull = TypeVar("_Hull", SolutionHull, InverseHull)
@@ -131,17 +126,8 @@ def _hull(
     means: dict[str, Any],
 ) -> _Hull:
     system = System(A, right.ends() if right else None, inverse=kind is InverseHull)
-    wanted = wanted_ends(system.shape, index, end)
 
-    def work(request: Request) -> Any:
+    def work(request: Request, wanted: Any) -> Any:
         return system_hull(system, request, wanted, decided(A, request))
 
-    with requested(A, question=question(system.of, right), **means) as request:
-        request = replace(request, **stops)
-        try:
-            result = supervised(A, request, partial(work, request))
-        except Undecided as stop:
-            result = assembled(kind, system.shape, {}, wanted, None, reason=str(stop))
-        stated = (means["certificate"], system.of, A, system.rhs, result)
-        save_files(result, request, partial(save_range_certificate, *stated, wanted=wanted))
-    return result
+    return range_hull(Ranges(system.of, kind, A, right), work, index, end, stops, means)
