@@ -139,6 +139,7 @@ class DenseViews(Views):
             slow = object in (first.dtype, second.dtype)
             _refuse(entrywise(np.greater, first, second) if slow else first > second, REVERSED)
         if symmetric:
+            second = _distinct(second)
             _refuse((first != first.T) | (second != second.T), ASYMMETRIC)
 
 
