@@ -48,8 +48,11 @@ class EndProblem(Problem[Region, Point]):
 
     def root(self, region: Region, name: str = "") -> Root[Region]:
         """A region that is the whole box, under Hadamard's bound."""
-        start = hadamard_bracket(self.matrix)
-        return Root(region, start.outer, start.proof, name)
+        return Root(region, self._hadamard.outer, self._hadamard.proof, name)
+
+    @cached_property
+    def _hadamard(self) -> Bracket:
+        return hadamard_bracket(self.matrix)
 
     def describe(self, value: Fraction | None, outer: Fraction, left: Iterator[Region]) -> str:
         return describe_end(self.sign, value, outer)
