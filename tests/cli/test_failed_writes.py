@@ -130,7 +130,7 @@ def test_a_failed_checkpoint_loses_neither_the_hull_nor_its_certificate(monkeypa
 
     def room_for_the_proof_alone(path, data):
         if path.name != "proof":
-            Path("/dev/full").write_bytes(data)
+            Path("/dev/full").write_bytes(b"".join(data))
         replace(path, data)
 
     monkeypatch.setattr(files, "_replace", room_for_the_proof_alone)
