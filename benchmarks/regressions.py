@@ -19,7 +19,7 @@ from report import compile_checkout, processor_seconds, publish, table
 import certdet
 from certdet import IntervalMatrix
 
-ROUNDS, SECONDS = 9, 6
+ROUNDS, SECONDS = 9, 15
 """The least of up to so many runs counts. There are no more once they have taken so long."""
 HERE = Path(__file__).parents[1]
 

@@ -1,6 +1,7 @@
 """Boxes that are held by a list of entries: sparse ones, and those given by three diagonals."""
 
-from collections.abc import Sequence
+import operator
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -142,7 +143,8 @@ class TridiagonalViews(_ListedViews):
     def diagonals(self) -> tuple[Tridiagonal, Tridiagonal]:
         if not self._midrad:
             return self._first, self._second
-        return _shifted(self._first, self._second, -1), _shifted(self._first, self._second, 1)
+        mid, rad = self._first, self._second
+        return _entrywise(operator.sub, mid, rad), _entrywise(operator.add, mid, rad)
 
     @cached_property
     def ends(self) -> tuple[Rows, Rows]:
@@ -184,11 +186,11 @@ def _joined(first: SparseRows, second: SparseRows, midrad: bool) -> Entries:
     return Entries(places, frozen(lower), frozen(upper))
 
 
-def _shifted(mid: Tridiagonal, rad: Tridiagonal, sign: int) -> Tridiagonal:
-    def band(centres: tuple[Fraction, ...], radii: tuple[Fraction, ...]) -> list[Fraction]:
-        return [c + sign * r for c, r in zip(centres, radii, strict=True)]
-
-    return Tridiagonal(band(mid.sub, rad.sub), band(mid.diag, rad.diag), band(mid.super, rad.super))
+def _entrywise(
+    operation: Callable[[Fraction, Fraction], Fraction], a: Tridiagonal, b: Tridiagonal
+) -> Tridiagonal:
+    bands = zip((a.sub, a.diag, a.super), (b.sub, b.diag, b.super), strict=True)
+    return Tridiagonal(*(map(operation, x, y) for x, y in bands))
 
 
 def _refuse_first(wrong: np.ndarray, rows: np.ndarray, columns: np.ndarray, cause: str) -> None:

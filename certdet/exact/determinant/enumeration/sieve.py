@@ -112,7 +112,7 @@ def _steps(rows: list[np.ndarray], signed: bool) -> list[np.ndarray]:
     for k, vectors in enumerate(rows):
         wedge = _wedge(len(rows), k)
         plain = wedge @ vectors.T if signed else np.abs(wedge) @ np.abs(vectors.T)
-        fresh = np.tensordot(central, plain, axes=1)
+        fresh = (central @ plain.reshape(len(central), -1)).reshape(plain.shape[1:])
         step = np.zeros((plain.shape[0] + 1, plain.shape[1] + 1, len(vectors)))
         step[:-1, :-1], step[-1, :-1, 1:], step[-1, -1, 0] = plain, fresh[:, 1:], 1
         steps.append(step[1 if k == 0 else 0 :, : -1 if k == len(rows) - 1 else None])
