@@ -322,6 +322,9 @@ KILLABLE_BOUNDS_ORDER = 600
 """Below this, the floating bounds on a whole box are quick enough to take after the time is up."""
 SPLIT_FIRST_ORDER = 100
 """Above this order, a sparse box splits far sooner than a class test inverts it."""
+SPARSE_TRIAL_NODES = 1000
+"""For each row, before a claim on a sparse box is left to dense bounds. The polygons of random
+tridiagonal boxes took 4 to 19, and those of a wide Toeplitz box 300."""
 ALWAYS_WRITTEN_OUT_ORDER = 1000
 FLOAT_CUBES_PER_SECOND = 2e9
 EXACT_CUBES_PER_SECOND = 2e8

@@ -53,6 +53,7 @@ def floating_cofactors(
             return CofactorHints(Floats(inverse, *shifts), border_hint(box, border))
 
         deviation = padded(matmul(series, size))
+        del size, residual, g, series  # Cofactors needs as many arrays again.
         known = Inverse(inverse, deviation, padded(drift), det, centre_det, TINY, hints)
         return Cofactors(known, radius)
 

@@ -47,6 +47,7 @@ def inverse_and_determinant(point: np.ndarray) -> tuple[np.ndarray, Pair] | None
     y = np.where(_upper_triangle(m), both, 0.0)
     x = both - y
     x.flat[:: m + 1] = 1
+    del factors, both  # At a high order, this function sets the peak of memory.
     permuted = point[order]
     size = matmul(matmul(np.abs(x), np.abs(permuted)), np.abs(y))
     error = _less_identity(matmul(matmul(x, permuted), y))

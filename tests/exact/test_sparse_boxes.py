@@ -137,6 +137,37 @@ def test_a_sparse_box_is_not_written_out_for_a_hopeless_limit(never_dense):
         assert verdict.reason == "the time limit is too short for a dense method at order 12000"
 
 
+@pytest.mark.parametrize("offsets", [(0, 2, 7), (0, 1, -1)], ids=["triangular", "tridiagonal"])
+def test_a_claim_on_a_large_box_is_judged_while_it_is_sparse(never_dense, offsets, tmp_path):
+    draw = np.random.default_rng(4)
+    bands = [draw.choice([-2.0, -1.0, 1.0, 2.0], 1001 - abs(k)) for k in offsets]
+    box = within_a_quarter(sparse.diags_array(bands, offsets=offsets))
+    path = tmp_path / "proof.json"
+    least, most = certdet.hull(box).interval
+    assert certdet.check(box, (least, most), certificate=path) and verified(path)
+    refuted = certdet.check(box, (least, (least + most) / 2))
+    assert refuted.verdict == "unsound" and refuted.witness in box
+
+
+def test_hadamards_bound_settles_a_loose_claim_on_any_sparse_box(never_dense):
+    mid = sparse.diags_array([1.0, 2.0, 1.0, 2.0], offsets=[-2, -1, 0, 5], shape=(1500, 1500))
+    assert certdet.check(within_a_quarter(mid), (-(4**1500), 4**1500))
+
+
+def test_the_dense_bounds_follow_where_the_sparse_ones_fail(monkeypatch):
+    monkeypatch.setattr(thresholds, "ALWAYS_WRITTEN_OUT_ORDER", 0)
+    monkeypatch.setattr(thresholds, "ENCLOSE_FIRST_ORDER", 0)
+    rng = random.Random(11)
+    for _ in range(effort(40)):
+        box = sparse_copy(awkward_box(rng, max_free=6))
+        least, most = oracle_hull(box)
+        gap = most - least + abs(most) + 1
+        assert certdet.check(box, (least, most)) and certdet.check(box, (least - gap, most + gap))
+        for start in (most + gap, least + gap / 10**30):
+            refuted = certdet.check(box, (start, most + 2 * gap))
+            assert refuted.witness in box and oracle_det(refuted.witness) < start
+
+
 def test_work_that_is_cut_off_leaves_a_true_answer(tmp_path, monkeypatch):
     monkeypatch.setattr(budget, "GRACE_SECONDS", 0)
     rng, path = random.Random(5), tmp_path / "proof.json"

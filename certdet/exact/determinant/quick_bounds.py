@@ -51,6 +51,12 @@ def quick_brackets(
     return dict.fromkeys((-1, 1), hadamard_bracket(matrix))
 
 
+def is_dear_to_write_out(matrix: IntervalMatrix) -> bool:
+    """Whether the box is sparse, and its floating bounds would take seconds and gigabytes."""
+    sparse = matrix.views.storage is Storage.SPARSE
+    return sparse and matrix.order > thresholds.ALWAYS_WRITTEN_OUT_ORDER
+
+
 def is_wide(brackets: Brackets) -> bool:
     """Whether the outer bounds are so far apart that the moment bound may improve on them."""
     return moment.may_help(-brackets[-1].outer, brackets[1].outer)
@@ -85,12 +91,15 @@ def _floating_brackets(matrix: IntervalMatrix, prove: bool) -> Brackets:
     centre, radius = FloatFaces(matrix).midrad(root_state(matrix))
     unsigned = filter(None, (hadamard_bracket(matrix), _whitened(box, centre, radius, prove)))
     best = dict.fromkeys((-1, 1), min(unsigned, key=lambda bracket: bracket.outer))
-    for border in (None, choose_border(centre)):
+    for bordered in (False, True):
+        border = choose_border(centre) if bordered else None
         if cofactors := floating_cofactors(box, centre, radius, border):
             proof = rules.Bound(cofactors.hints()) if prove else None
             for sign in best:
                 if (bound := cofactors.bound(sign)) < best[sign].outer:
                     best[sign] = Bracket(bound, proof=proof)
+            if matrix.order > thresholds.ALWAYS_WRITTEN_OUT_ORDER:
+                break  # A border would gain little on a regular box, and double the memory.
     return best
 
 

@@ -4,10 +4,13 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from certdet.core.budget import Budget, OutOfBudget
+from certdet.core.errors import NotApplicable
 from certdet.core.killable import killable
 from certdet.core.matrix import IntervalMatrix
 from certdet.core.views import Storage
 from certdet.exact import thresholds
+from certdet.exact.determinant.blocks import Block, split, split_symmetrically
+from certdet.exact.determinant.classes.reordering import tridiagonal_order
 from certdet.exact.request import Request, Subject
 
 _Result = TypeVar("_Result")
@@ -45,6 +48,22 @@ def _is_large(matrix: Subject) -> bool:
 def is_large_and_sparse(matrix: IntervalMatrix) -> bool:
     """Whether splitting the box into blocks should come before any method that writes it out."""
     return matrix.views.storage is Storage.SPARSE and matrix.order > thresholds.SPLIT_FIRST_ORDER
+
+
+def has_small_blocks(matrix: IntervalMatrix) -> bool:
+    """Whether the box splits into blocks that are all quick to write out."""
+    blocks = split_symmetrically(matrix) if matrix.symmetric else split(matrix)
+    sizes = [] if isinstance(blocks, Block) else [len(block.rows) for block in blocks]
+    return all(size <= thresholds.SPLIT_FIRST_ORDER for size in sizes)
+
+
+def stays_sparse(matrix: IntervalMatrix) -> bool:
+    """Whether the pattern alone shows that the hull's methods need not write the box out."""
+    try:
+        tridiagonal_order(matrix)
+    except NotApplicable:
+        return has_small_blocks(matrix)
+    return True
 
 
 def require_time_to_write_out(matrix: IntervalMatrix, budget: Budget, exactly: bool) -> None:

@@ -10,7 +10,6 @@ from certdet.core.errors import NotApplicable
 from certdet.core.matrix import IntervalMatrix, without_symmetry
 from certdet.core.results import RegularityResult
 from certdet.exact import thresholds
-from certdet.exact.determinant.blocks import Block, split, split_symmetrically
 from certdet.exact.regularity.descent import descent, singular_midpoint
 from certdet.exact.regularity.hull_search import hull_search
 from certdet.exact.regularity.inertia import inertia
@@ -25,6 +24,7 @@ from certdet.exact.request import Request
 from certdet.exact.strategy.dispatch import solve
 from certdet.exact.strategy.large_boxes import (
     TooLarge,
+    has_small_blocks,
     is_large_and_sparse,
     require_time_to_write_out,
 )
@@ -49,16 +49,10 @@ def decide_regularity(matrix: IntervalMatrix, request: Request) -> RegularityRes
 
 
 def _tests(matrix: IntervalMatrix, request: Request) -> Results:
-    if is_large_and_sparse(matrix) and _has_small_blocks(matrix):
+    if is_large_and_sparse(matrix) and has_small_blocks(matrix):
         yield _trial(hull_search, matrix, request, thresholds.HULL_TRIAL_NODES, share=0.9)
     require_time_to_write_out(matrix, request.budget, exactly=False)
     yield from (_symmetric if matrix.symmetric else _independent)(matrix, request)
-
-
-def _has_small_blocks(matrix: IntervalMatrix) -> bool:
-    blocks = split_symmetrically(matrix) if matrix.symmetric else split(matrix)
-    sizes = [] if isinstance(blocks, Block) else [len(block.rows) for block in blocks]
-    return all(size <= thresholds.SPLIT_FIRST_ORDER for size in sizes)
 
 
 def _in_form(matrix: IntervalMatrix, result: RegularityResult) -> RegularityResult:

@@ -23,7 +23,11 @@ from certdet.exact.determinant.classes.minor_pairs import (
     successors,
 )
 from certdet.exact.determinant.classes.reordering import tridiagonal_order
-from certdet.exact.determinant.quick_bounds import quick_bracket
+from certdet.exact.determinant.quick_bounds import (
+    hadamard_bracket,
+    is_dear_to_write_out,
+    quick_bracket,
+)
 from certdet.exact.request import Bracket, Brackets, Request
 
 _Method = Callable[[IntervalMatrix, Request], Brackets]
@@ -85,7 +89,8 @@ def tridiagonal(matrix: IntervalMatrix, request: Request) -> Brackets:
     swept = None
     for sign in request.signs:
         if sign in request.targets:
-            loose = quick_bracket(matrix, sign, request.prove)
+            dear = is_dear_to_write_out(matrix)
+            loose = hadamard_bracket(matrix) if dear else quick_bracket(matrix, sign, request.prove)
             if leading[-1] == -sign:
                 loose = Bracket(ratio(-1, bands.denominator), proof=rules.Recurrence())
             if loose.outer <= request.targets[sign]:
