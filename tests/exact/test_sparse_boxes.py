@@ -149,6 +149,14 @@ def test_a_claim_on_a_large_box_is_judged_while_it_is_sparse(never_dense, offset
     assert refuted.verdict == "unsound" and refuted.witness in box
 
 
+@pytest.mark.parametrize("symmetric", [False, True])
+def test_a_large_tridiagonal_box_is_enclosed_while_it_is_sparse(never_dense, symmetric):
+    mid = sparse.diags_array([1.0, 4.0, 1.0], offsets=[-1, 0, 1], shape=(1001, 1001))
+    box = IntervalMatrix.from_midrad(mid, mid / 4096, symmetric=symmetric)
+    (least, most), (lower, upper) = certdet.hull(box).interval, certdet.enclose(box)
+    assert least / 2 < lower <= least and most <= upper < 2 * most
+
+
 def test_hadamards_bound_settles_a_loose_claim_on_any_sparse_box(never_dense):
     mid = sparse.diags_array([1.0, 2.0, 1.0, 2.0], offsets=[-2, -1, 0, 5], shape=(1500, 1500))
     assert certdet.check(within_a_quarter(mid), (-(4**1500), 4**1500))

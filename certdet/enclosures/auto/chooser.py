@@ -8,6 +8,7 @@ import numpy as np
 
 from certdet.core.budget import OutOfBudget
 from certdet.core.matrix import IntervalMatrix
+from certdet.core.views import Storage
 from certdet.enclosures import moment
 from certdet.enclosures.auto import exact_midpoint
 from certdet.enclosures.auto.floating import floating
@@ -24,7 +25,7 @@ _CHEAP, _DEAR = 2e6, 5e9
 _CHEAP_POINT, _DEAR_POINT = 4e7, 2e11  # a determinant costs far less than an inverse
 _ENOUGH_BITS = 30
 _NOTICEABLE = 1 / 128
-_DENSE_ORDER = 32
+_DENSE_ORDER, _SPARSE_ORDER = 32, 1000  # above these, a tridiagonal box is not written out
 _MOMENT_WORK = 1.5 * moment.WORK_PER_SECOND
 
 
@@ -42,6 +43,10 @@ def auto(
         return matrix.lower[0][0], matrix.upper[0][0]
     if matrix.views.compact and matrix.order > _DENSE_ORDER:
         return tridiagonal(matrix).fractions()
+    if matrix.views.storage is Storage.SPARSE and matrix.order > _SPARSE_ORDER:
+        pattern = matrix.views.pattern
+        if (np.abs(pattern.rows - pattern.columns) <= 1).all():
+            return auto(IntervalMatrix(*matrix.views.diagonals, matrix.symmetric))
     point = not matrix.views.free.any()
     if point and exact_midpoint.affordable(matrix, _CHEAP_POINT):
         return _exactly(matrix)
