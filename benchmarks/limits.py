@@ -21,7 +21,7 @@ MOST_LATE = 3.0
 MOST_MEGABYTES = 1200
 ORDER = 3000
 PERCENT = ["--relative-radius", "1%"]
-COMMANDS = {"hull": [], "check": ["[-1, 1]"], "regular": []}
+COMMANDS = {"hull": [], "check": ["[-1, 1]"], "regular": [], "margin": []}
 HEADER = ["Input", "Limit, s", *(f"{name}, s late" for name in COMMANDS), "Ctrl-C, s", "Peak, MB"]
 
 
