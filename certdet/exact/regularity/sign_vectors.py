@@ -130,7 +130,7 @@ class SignVectorProblem(Problem[SignBlock, np.ndarray]):
         depth, ys = node.region.depth, node.region.ys
         budget.spend(len(ys))
         xs, spreads, weights, closed = bounds.attempt(ys, node.region.weights)
-        leaves = self._leaves(depth, ys[closed], xs[closed], spreads[closed]) if prove else []
+        leaves = [self._leaves(depth, ys[closed], xs[closed], spreads[closed])] if prove else []
         ys, weights, blocks = ys[~closed], weights[~closed], []
         if depth < n:
             ys, weights = np.repeat(ys, 2, axis=0), np.repeat(weights, 2, axis=0)
@@ -141,29 +141,22 @@ class SignVectorProblem(Problem[SignBlock, np.ndarray]):
         elif len(ys):
             xs = approximate_accord(bounds.middle, bounds.radius, ys, xs[~closed])
             closed = bounds.test(ys, xs, 0 * xs)[1]
-            leaves += self._leaves(n, ys[closed], xs[closed], 0 * xs[closed]) if prove else []
+            leaves += [self._leaves(n, ys[closed], xs[closed], 0 * xs[closed])] if prove else []
             for y, guess in zip(ys[~closed].astype(np.int64), xs[~closed], strict=True):
                 if isinstance(found := self.settle(y, guess, budget), np.ndarray):
                     best.accept(Fraction(1), found)
                     break
-                leaves.append(_PlacedLeaf(self._place(y), found))
+                leaves.append(_Leaves(self._places(y[None]), [found]))
         return node.divided(_BlockStep(leaves, [Hole(k) for k in range(len(blocks))]), *blocks)
 
-    def _leaves(
-        self, depth: int, ys: np.ndarray, xs: np.ndarray, spreads: np.ndarray
-    ) -> list["_PlacedLeaf"]:
+    def _leaves(self, depth: int, ys: np.ndarray, xs: np.ndarray, spreads: np.ndarray) -> "_Leaves":
         """The closed vectors' hints, about the original box."""
         rest = self.bounds.order[depth:]
-        columns, rows = -self.columns, self.rows[rest]
-        return [
-            _PlacedLeaf(
-                self._place(y), rules.SignVectorLeaf(Floats(x, 0, columns), Floats(g, 0, rows))
-            )
-            for y, x, g in zip(ys, xs, spreads[:, rest], strict=True)
-        ]
+        hints = Floats(xs, 0, -self.columns), Floats(spreads[:, rest], 0, self.rows[rest])
+        return _Leaves(self._places(ys), _FloatLeaves(*hints))
 
-    def _place(self, y: np.ndarray) -> Signs:
-        return Signs(y[self.bounds.order].astype(np.int8))
+    def _places(self, ys: np.ndarray) -> Signs:
+        return Signs(ys[:, self.bounds.order].astype(np.int8))
 
     def describe(self, value: Fraction | None, outer: Fraction, left: Iterator[SignBlock]) -> str:
         done = 1 - sum(len(block.ys) * 2.0 ** (1 - block.depth) for block in left)
@@ -186,10 +179,22 @@ class SignVectorProblem(Problem[SignBlock, np.ndarray]):
 
 
 @dataclass(eq=False)
-class _PlacedLeaf(Record):
+class _FloatLeaves(Record):
+    """A `SignVectorLeaf` for each row. Whole matrices become text several times sooner."""
+
+    vectors: Floats
+    spreads: Floats
+
+    def to_json(self) -> Json:
+        rows = zip(self.vectors.to_json(), self.spreads.to_json(), strict=True)
+        return [{"vector": x, "spread": g} for x, g in rows]
+
+
+@dataclass(eq=False)
+class _Leaves(Record):
     signs: Signs
-    """In the order in which they were chosen."""
-    leaf: Record
+    """A row for each leaf, in the order in which the signs were chosen."""
+    hints: _FloatLeaves | list[Record]
 
 
 @dataclass(eq=False)
@@ -197,7 +202,7 @@ class _BlockStep(Step):
     """What one block closed. A certificate has no such step, but one list of all the leaves."""
 
     rule = "sign-block"
-    leaves: list[_PlacedLeaf]
+    leaves: list[_Leaves]
     below: list[Hole]
 
 
@@ -206,12 +211,14 @@ class _SortedLeaves(Record):
     tree: Step
 
     def to_json(self) -> Json:
-        leaves, pending = [], [self.tree.to_json()]
+        leaves: dict[str, Json] = {}
+        pending = [self.tree.to_json()]
         while pending:
             step = pending.pop()
-            leaves += step["leaves"]
+            for part in step["leaves"]:
+                leaves.update(zip(part["signs"], part["hints"], strict=True))
             pending += step["below"]
-        return [x["leaf"] for x in sorted(leaves, key=lambda x: x["signs"])]  # "+" sorts first.
+        return [leaves[signs] for signs in sorted(leaves)]  # "+" sorts first.
 
 
 class _Bounds:
