@@ -13,15 +13,15 @@ from certdet.checker.errors import OverLimit
 class Limits:
     """Each may be math.inf."""
 
-    max_size: float = 200_000_000
+    max_size: float = 200e6
     """Bytes of JSON after decompression; also the digits that all exponents stand for."""
-    max_depth: float = 10_000
+    max_depth: float = 1e4
     """Levels of nesting."""
-    max_digits: float = 1_000_000
+    max_digits: float = 1e6
     """Digits of one integer, numerator or denominator, with its exponent written out."""
-    max_work: float = 60_000_000
+    max_work: float = 60e6
     """Estimated operations of one step, each about a microsecond."""
-    time_limit: float = 600
+    time_limit: float = 600.0
     """Seconds for the whole certificate."""
 
 
@@ -67,8 +67,8 @@ def new_step() -> None:
 def spend(operations: int, bits: int = 0) -> None:
     """Count so many sums and products of numbers so long, before they are done; read the clock."""
     meter = _meter()
-    words = bits // 1024
-    meter.work += operations * (1 + words * min(words, 4 * words.bit_length()) // 2)
+    words = int(bits) // 1024  # FLINT's integers cannot be compared with a float.
+    meter.work += int(operations) * (1 + words * min(words, 4 * words.bit_length()) // 2)
     elapsed = time.monotonic() - meter.start
     if meter.work > meter.limits.max_work or elapsed > meter.limits.time_limit:
         hold("max_work", meter.work, "the work of one step is above the limit of {} operations")

@@ -22,7 +22,7 @@ def _limit(name: str, metavar: str, what: str) -> Callable[..., Any]:
         type=click.FloatRange(min=0),
         default=default,
         metavar=metavar,
-        help=f"Refuse {what} (default {default:,}; inf for none).",
+        help=f"Refuse {what} (default {default:,.0f}; inf for none).",
     )
 
 

@@ -43,7 +43,7 @@ def test_the_specification_has_the_example_the_limits_and_every_rule():
     page = (DOCS / "certificates.md").read_text(encoding="utf-8")
     assert EXAMPLE.read_text() in page and str(verify(EXAMPLE)) in page
     for name, value in vars(Limits()).items():
-        assert f"| `--{name.replace('_', '-')}` | {value:,} |" in page
+        assert f"| `--{name.replace('_', '-')}` | {value:,.0f} |" in page
     for name in RULES:
         links = re.findall(rf"^\| \[.*\]\((rules/.*)\) \|.*`{name}`", page, re.M)
         assert links, name
