@@ -12,6 +12,7 @@ from certdet.core.errors import Undecided
 from certdet.core.files import StrPath
 from certdet.core.floating_state import guarded
 from certdet.core.margin_result import MarginResult
+from certdet.core.margin_units import Units
 from certdet.core.matrix import IntervalMatrix, is_point, with_unit_radius
 from certdet.core.models.matrix import ParametricMatrix
 from certdet.doubts import require_defined
@@ -73,6 +74,7 @@ def margin(
             result = _margin(A, request, exactly=wanted <= MODEL_TOLERANCE)
         except Undecided as stop:
             result = MarginResult("stopped", Fraction(0), math.inf, reason=str(stop))
+        result = replace(result, _units=Units(A))
         save_files(result, request, partial(save_margin_certificate, certificate, A, result))
     return result
 

@@ -11,7 +11,7 @@ from certdet.core.rationals import Extended
 
 DIGITS = 6
 _MOST_SHOWN = 8
-_MOST_LISTED = 24
+MOST_LISTED = 24
 _LONGEST_CELL = 40
 _LONGEST_WORDS = 100
 _CUT = "…"
@@ -83,9 +83,13 @@ def bounds_text(lower: Extended, upper: Extended, digits: int = DIGITS) -> str:
 
 
 def number_text(value: Fraction) -> str:
-    """A short decimal, marked if it is not the number itself."""
+    """The nearest short decimal, marked if it is not the number itself."""
     low, high = decimal_down(value, DIGITS), decimal_up(value, DIGITS)
-    return low if low == high else f"≈{low if value > 0 else high}"
+    if low == high:
+        return low
+    longer = decimal_down(abs(value), DIGITS + 1).partition("e")[0].replace(".", "").lstrip("0")
+    away = longer[DIGITS:] >= "5"
+    return f"≈{high if away == (value > 0) else low}"
 
 
 def matrix_table(title: str, order: int, row: Callable[[int, list[int]], list[str]]) -> Table:
@@ -114,9 +118,9 @@ def member_table(title: str, member: Sequence[Sequence[Fraction]] | None) -> Tab
 
 def list_table(title: str, rows: Sequence[Sequence[str]], words: bool = False) -> Table:
     """The first rows of a list."""
-    shown = [[_clipped(cell, words) for cell in row] for row in rows[:_MOST_LISTED]]
-    if len(rows) > _MOST_LISTED:
-        shown.append([f"and {len(rows) - _MOST_LISTED} more", *[""] * (len(rows[0]) - 1)])
+    shown = [[_clipped(cell, words) for cell in row] for row in rows[:MOST_LISTED]]
+    if len(rows) > MOST_LISTED:
+        shown.append([f"and {len(rows) - MOST_LISTED} more", *[""] * (len(rows[0]) - 1)])
     return Table(title, shown, words)
 
 

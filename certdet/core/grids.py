@@ -36,6 +36,16 @@ def is_data_frame(value: Any) -> bool:
     return hasattr(type(value), "columns") and hasattr(value, "to_numpy")
 
 
+def require_labels_alike(first: Any, second: Any, names: str) -> None:
+    """Entries are paired by place. So refuse two DataFrames whose labels say otherwise."""
+    if not (is_data_frame(first) and is_data_frame(second)):
+        return
+    for axis, lines in (("index", "rows"), ("columns", "columns")):
+        one, other = (list(getattr(frame, axis, ())) for frame in (first, second))
+        if one != other and set(one) == set(other):
+            raise InputError(f"{names} have the same labels on their {lines}, in different orders")
+
+
 def as_grid(value: Any, name: str) -> Point:
     """Copy a square matrix into a grid, unless it is tridiagonal or sparse in form."""
     if isinstance(value, Tridiagonal | SparseRows):

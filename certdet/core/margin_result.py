@@ -6,7 +6,9 @@ from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
 from certdet.core import display
+from certdet.core.errors import entry_name
 from certdet.core.interval import Interval
+from certdet.core.margin_units import Units
 from certdet.core.printing import exact_text
 from certdet.core.proofs import Record
 from certdet.core.rationals import Extended
@@ -58,6 +60,7 @@ class MarginResult(display.Shown):
     _singular: RegularityResult | None = field(default=None, compare=False)
     _unbounded: Record | None = field(default=None, compare=False)
     """The proof that no factor is singular."""
+    _units: Units | None = field(default=None, compare=False)
 
     def to_json(self) -> dict[str, Any]:
         """The object that `certdet margin --json` prints."""
@@ -77,11 +80,50 @@ class MarginResult(display.Shown):
         return f"<MarginResult {self.status} {display.bounds_text(self.lower, self.upper, 10)}>"
 
     def _tables(self) -> list[display.Table | None]:
-        title = f"margin {display.bounds_text(self.lower, self.upper, 10)}: {self.status}"
+        factor = display.bounds_text(self.lower, self.upper, 10)
+        title = f"margin {factor} times the radii: {self.status}"
         head = display.Table(f"{title}; {self.reason}" if self.reason else title)
-        shares = [[item.name, f"{item.share:.1%}"] for item in self.influence]
+        shares = [
+            [
+                part_name(x),
+                f"{x.share:.1%}",
+                tolerance_of(x, self) if k < display.MOST_LISTED else "",
+            ]
+            for k, x in enumerate(self.influence)
+        ]
         ranked = display.list_table("influence", shares) if shares else None
-        return [head, ranked, *self._evidence()._evidence()]
+        return [display.Table(headline(self)), head, ranked, *self._evidence()._evidence()]
+
+
+def headline(result: MarginResult) -> str:
+    """The tolerance that is affordable, in the user's units."""
+    if isinstance(result.lower, float):
+        return "regular at any tolerance"
+    if result.upper == 0:
+        return "singular at the midpoint"
+    if result.lower == 0 or result._units is None:
+        return "no tolerance is proved regular"
+    return f"regular up to {result._units.shared(_regular_factor(result))}"
+
+
+def part_name(item: Influence) -> str:
+    """A parameter's name, or an entry's row and column in words."""
+    if item.row is None or item.column is None:
+        return item.name
+    return entry_name(item.row - 1, item.column - 1)
+
+
+def tolerance_of(item: Influence, result: MarginResult) -> str:
+    """What this part can afford at the margin, if anything."""
+    if result.lower == 0 or result._units is None:
+        return ""
+    part = (item.row - 1, item.column - 1) if item.row and item.column else item.name
+    return result._units.own(part, _regular_factor(result))
+
+
+def _regular_factor(result: MarginResult) -> Fraction:
+    """An exact margin is itself singular, so what is shown must be below it."""
+    return Fraction(result.lower) * (1 - Fraction(result.lower == result.upper, 10**30))
 
 
 def bracket_json(lower: Extended, upper: Extended) -> dict[str, Any]:

@@ -9,9 +9,9 @@ from typing import Any, Self
 import numpy as np
 
 from certdet.core import display
-from certdet.core.errors import InputError
+from certdet.core.errors import InputError, entry_name
 from certdet.core.floating_state import guarded
-from certdet.core.grids import Point, as_grid, is_matrix, sparse
+from certdet.core.grids import Point, as_grid, is_matrix, require_labels_alike, sparse
 from certdet.core.interval import Interval
 from certdet.core.library_objects import matrix_ends
 from certdet.core.percentages import without_percentages
@@ -46,6 +46,7 @@ class IntervalMatrix(display.Shown):
 
     @guarded
     def __init__(self, lower: Any, upper: Any, symmetric: bool = False) -> None:
+        require_labels_alike(lower, upper, "lower and upper")
         self._hold(as_grid(lower, "lower"), as_grid(upper, "upper"), False, symmetric)
 
     @classmethod
@@ -61,6 +62,7 @@ class IntervalMatrix(display.Shown):
         >>> IntervalMatrix.from_midrad([[100, 0], [0, -20]], "5%")[1, 1]
         Interval('-21', '-19')
         """
+        require_labels_alike(mid, rad, "mid and rad")
         centre = as_grid(mid, "mid")
         rad = without_percentages(rad, centre)
         radius = as_grid(rad, "rad") if is_matrix(rad) else _constant(rad, centre)
@@ -83,7 +85,8 @@ class IntervalMatrix(display.Shown):
             self.views.validate(self._symmetric)
         except InputError as error:
             self.views.validate(False)  # Any other fault is raised as it is.
-            raise InputError(f"{error}: {_asymmetry(self.views)}") from None
+            way_out = "; or leave the box undeclared, since it then holds its symmetric members too"
+            raise InputError(f"{error}: {_asymmetry(self.views, way_out)[1]}") from None
 
     @property
     def order(self) -> int:
@@ -177,8 +180,8 @@ class IntervalMatrix(display.Shown):
         return [display.matrix_table(title, self.order, row), *display.note_tables(self.notes)]
 
 
-def _asymmetry(views: Views) -> str:
-    """The first entry that differs from its mirror, beside that, and what to do about it."""
+def _asymmetry(views: Views, way_out: str = "") -> tuple[str, str]:
+    """The name of the first entry that differs from its mirror; and both values, with advice."""
     (_, rows, columns), lower, upper = views.entries
     places = zip(rows.tolist(), columns.tolist(), strict=True)
     entries = dict(zip(places, zip(lower, upper, strict=True), strict=True))
@@ -196,11 +199,11 @@ def _asymmetry(views: Views) -> str:
         decimal_down(low, digits) if low == high else display.bounds_text(low, high, digits)
         for low, high in (own, mirror)
     ]
-    advice = (
-        ". If that is rounding, give the symmetric part of each matrix, (M + M.T) / 2; or leave "
-        "the box undeclared, since it then holds its symmetric members too"
-    )
-    return f"it is {texts[0]}, and the mirror is {texts[1]}{advice * near}"
+    if texts[0] == texts[1]:
+        texts[1] = f"{display.number_text(difference)} away"
+    advice = ". If that is rounding, give the symmetric part of each matrix, (M + M.T) / 2"
+    both = f"it is {texts[0]}, and the mirror is {texts[1]}"
+    return entry_name(i, j), both + (advice + way_out) * near
 
 
 def bare(matrix: IntervalMatrix) -> IntervalMatrix:
@@ -217,7 +220,9 @@ def require_matrix(value: Any) -> IntervalMatrix:
     if isinstance(value, IntervalMatrix):
         return value
     if (ends := matrix_ends(value)) is None:
-        raise InputError(f"an IntervalMatrix is needed, not a {type(value).__name__}")
+        advice = "; IntervalMatrix.from_midrad(mid, rad) makes one, and rad may be 0"
+        kind = type(value).__name__
+        raise InputError(f"an IntervalMatrix is needed, not a {kind}{advice * is_matrix(value)}")
     return IntervalMatrix(*ends)
 
 
@@ -247,7 +252,11 @@ def without_symmetry(matrix: IntervalMatrix) -> IntervalMatrix:
 
 def with_symmetry(matrix: IntervalMatrix) -> IntervalMatrix:
     """The same bounds, declared symmetric. Raises InputError if they are not."""
-    box = _box(matrix.views, True)
+    try:
+        box = _box(matrix.views, True)
+    except InputError:
+        entry, values = _asymmetry(matrix.views)
+        raise InputError(f"{entry} differs from its mirror: {values}") from None
     box._source = matrix._source
     return box
 

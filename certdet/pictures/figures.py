@@ -1,11 +1,13 @@
 """Making and saving Matplotlib figures, without pyplot's global state."""
 
 import io
+import warnings
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from certdet.core.errors import InputError
+from certdet.core.budget import current_watcher
+from certdet.core.errors import InputError, excerpt
 from certdet.core.files import StrPath, require_writable, write_whole
 
 _FORMATS = ("png", "svg", "pdf")
@@ -50,8 +52,38 @@ def save(figure: Any, path: StrPath) -> None:
 
 def _rendered(figure: Any, suffix: str) -> bytes:
     content = io.BytesIO()
-    figure.savefig(content, format=suffix, dpi=110)
+    with warnings.catch_warnings():
+        if missing := _choose_fonts(figure):
+            current_watcher().note(f"no font that Matplotlib knows has {excerpt(missing)}")
+            warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
+        figure.savefig(content, format=suffix, dpi=110)
     return content.getvalue()
+
+
+def _choose_fonts(figure: Any) -> str:
+    """Add installed fonts for the letters that a text's own lacks. Returns those that all lack."""
+    from matplotlib.font_manager import findfont, fontManager, get_font
+    from matplotlib.text import Text
+
+    def lacking(letters: set[str], path: str) -> set[str]:
+        try:
+            known = get_font(path).get_charmap()
+        except (OSError, RuntimeError):  # Matplotlib's list of fonts may be out of date.
+            return letters
+        return {x for x in letters if ord(x) not in known}
+
+    plain = (x for x in fontManager.ttflist if x.style == "normal" and x.weight in (400, "normal"))
+    families = {x.name: x.fname for x in plain if not x.name.startswith("Last Resort")}
+    missing: set[str] = set()
+    for text in figure.findobj(Text):
+        if letters := {x for x in text.get_text() if not x.isascii()}:
+            letters = lacking(letters, findfont(text.get_fontproperties()))
+        for name, path in sorted(families.items()):
+            if letters and (left := lacking(letters, path)) != letters:
+                text.set_fontfamily([*text.get_fontfamily(), name])
+                letters = left
+        missing |= letters
+    return "".join(sorted(missing))
 
 
 def _format(path: StrPath) -> str:

@@ -5,8 +5,7 @@ import textwrap
 from typing import Any
 
 from certdet.core.display import bounds_text
-from certdet.core.errors import entry_name
-from certdet.core.margin_result import Influence, MarginResult
+from certdet.core.margin_result import MarginResult, headline, part_name
 from certdet.pictures.figures import PLAIN, new_figure, short_name
 
 _MOST_BARS = 15
@@ -16,16 +15,20 @@ _BAR, _REST = "#0072b2", "#a6a6a6"
 def influence_figure(result: MarginResult) -> Any:
     """A bar for each of the largest shares, and one for the rest."""
     shown, rest = result.influence[:_MOST_BARS], result.influence[_MOST_BARS:]
-    names, shares = list(map(_name, shown)), [100 * item.share for item in shown]
+    names, shares = [short_name(part_name(x)) for x in shown], [100 * x.share for x in shown]
     if rest:
         names.append(f"{len(rest)} more, together")
         shares.append(100 * math.fsum(item.share for item in rest))
     figure = new_figure(6.8, 1.7 + 0.28 * len(names))
     axes = figure.subplots()
     factor = bounds_text(result.lower, result.upper)
-    figure.suptitle(f"The margin is {'in ' * factor.startswith('[')}{factor} times the radii")
-    remarks = ["The search was stopped" * (result.status == "stopped"), result.reason]
-    remark = textwrap.fill("; ".join(filter(None, remarks)), 80, max_lines=3)
+    figure.suptitle(headline(result).capitalize(), **PLAIN)
+    remarks = [
+        f"The margin is {'in ' * factor.startswith('[')}{factor} times the radii",
+        "the search was stopped" * (result.status == "stopped"),
+        result.reason,
+    ]
+    remark = textwrap.fill("; ".join(filter(None, remarks)), 80, max_lines=4)
     axes.set_title(remark, fontsize="small", **PLAIN)
     if not names:
         axes.text(0.5, 0.5, _why_none(result), ha="center", va="center")
@@ -39,12 +42,6 @@ def influence_figure(result: MarginResult) -> Any:
     axes.set_xlabel("share in the margin (%), estimated")
     axes.spines[["top", "right"]].set_visible(False)
     return figure
-
-
-def _name(item: Influence) -> str:
-    if item.row is None or item.column is None:
-        return short_name(item.name)
-    return entry_name(item.row - 1, item.column - 1)
 
 
 def _why_none(result: MarginResult) -> str:

@@ -28,6 +28,7 @@ def margin(tmp_path, capsys):
         ("[[1, [-1, 1]], [[-2, 2], 2]]", [], "regular up to 0.999 times each radius"),
         ("t in [30, 40] deg\n[cos(t)]", [], "regular up to ±54.9 deg"),
         ("k = 1000 ± 1%\n[k - 972.1]", [], "regular up to ±2.78%"),
+        ("[[1, [0.9, 1.1]], [0.01, 1]]", [], "regular up to ±9890%"),
         ("[[1, [-1, 1]], [0, 2]]", [], "regular at any tolerance"),
         ("k in [2, 2]\n[tan(k)]", [], "regular at any tolerance"),
         ("1,2\n2,4\n", ["--radius", "1"], "singular at the midpoint"),
@@ -69,3 +70,17 @@ def test_a_stopped_search_exits_with_3_and_writes_no_empty_certificate(margin, t
     out, err = margin("x in [0, 1]\n[x - 3]", "--node-limit", 0, "--certificate", proof, code=3)
     assert out.startswith("no tolerance is proved regular") and "the node limit" in out
     assert "no bound to certify" in err and not proof.exists()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x in [-1, 1]\n[1 + x^2]",
+        "t in [0, 1]\n[cos(t), -sin(t); sin(t), cos(t)]",
+        '{"mid": [[1, 0], [0, -1]], "rad": [[0, 1], [1, 0]], "symmetric": true}',
+    ],
+)
+def test_the_command_verifies_an_infinite_margin(margin, text, tmp_path):
+    proof = tmp_path / "proof.json"
+    assert margin(text, "--certificate", proof).out.startswith("regular at any tolerance")
+    assert run(["verify", str(proof)]) == run(["verify", str(proof), "--max-work=inf"]) == 0

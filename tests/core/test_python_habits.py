@@ -1,5 +1,6 @@
 """What a user of a notebook expects of boxes, intervals and results."""
 
+import decimal
 import doctest
 import math
 import random
@@ -19,6 +20,7 @@ from mpmath import iv
 import certdet
 from certdet import InputError, Interval, IntervalMatrix, ParametricMatrix, Tridiagonal, Undecided
 from certdet.core import interval, matrix
+from certdet.core.display import number_text
 from tests.support import PAPER_MID, effort, rounding
 
 BOX = IntervalMatrix.from_midrad(PAPER_MID, "1/8")
@@ -169,6 +171,47 @@ def test_a_matrix_that_is_symmetric_only_to_rounding_is_explained():
     assert IntervalMatrix.from_midrad((mid + mid.T) / 2, 0, symmetric=True).symmetric
     with pytest.raises(InputError, match=r"it is \[1, 3\], and the mirror is \[-1, 1\]$"):
         IntervalMatrix.from_midrad([[1, 2], [0, 1]], 1, symmetric=True)
+
+
+def test_eigenvalues_explain_it_too_and_blame_no_declaration():
+    mid = np.array([[1, 0.1 + 0.2], [0.3, 1]])
+    with pytest.raises(InputError, match=r"0\.30000000000000004, .*\(M \+ M\.T\) / 2$") as caught:
+        certdet.eigenvalue_hull(IntervalMatrix(mid, mid))
+    assert "declared" not in str(caught.value)
+
+
+def test_mirrors_that_would_print_alike_show_their_distance():
+    with pytest.raises(InputError, match="the mirror is 1e-30 away"):
+        IntervalMatrix.from_midrad([[1, 1], [1 + Fraction(1, 10**30), 1]], "1/3", symmetric=True)
+
+
+def test_a_point_matrix_is_told_how_to_become_a_box():
+    with pytest.raises(InputError, match=r"not a DataFrame; IntervalMatrix\.from_midrad"):
+        certdet.hull(pd.DataFrame(BANDED))
+
+
+def test_frames_whose_labels_disagree_with_their_places_are_refused():
+    frame = pd.DataFrame([[1, 2], [3, 4]], index=["a", "b"], columns=["x", "y"])
+    with pytest.raises(InputError, match="lower and upper have the same labels on their rows"):
+        IntervalMatrix(frame, (frame + 5).loc[["b", "a"]])
+    with pytest.raises(InputError, match="mid and rad have the same labels on their columns"):
+        IntervalMatrix.from_midrad(frame, frame[["y", "x"]])
+    assert IntervalMatrix.from_midrad(frame, pd.DataFrame(frame.to_numpy()))[1, 0].upper == 6
+
+
+def test_a_margin_displays_in_the_users_units():
+    found = certdet.margin(IntervalMatrix.from_midrad(PAPER_MID, "1%"))
+    texts = Page(found).texts
+    assert texts[0] == str(found).splitlines()[0] == "regular up to ±4.85%"
+    assert texts[3:6] == ["row 2, column 2", "23.8%", "±0.291 (±4.85%)"]
+
+
+def test_a_number_marked_as_near_is_the_nearest_of_six_digits():
+    rng = random.Random(3)
+    values = [Fraction(rng.randint(-(10**9), 10**9), 7) * Fraction(10) ** k for k in range(-20, 9)]
+    for value in [Fraction(0.3), Fraction(-0.3), Fraction("9.9999996"), *values]:
+        nearest = decimal.Context(6, decimal.ROUND_HALF_UP).divide(*value.as_integer_ratio())
+        assert decimal.Decimal(number_text(value).lstrip("≈")) == nearest
 
 
 def test_the_public_subpackages_need_no_import_of_their_own():

@@ -50,3 +50,21 @@ def test_the_command(tmp_path, monkeypatch, capsys):
     assert not capsys.readouterr().out
     assert run(["margin", "box.txt", "--plot=bars.png"]) == 0
     assert Path("bars.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_title_is_in_the_users_units():
+    model = certdet.ParametricMatrix([["k - 972.1"]], {"k": "1000 ± 1%"})
+    assert certdet.plot(certdet.margin(model)).get_suptitle() == "Regular up to ±2.78%"
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_name_gets_a_font_that_has_it_or_else_a_note(tmp_path, monkeypatch, capsys):
+    from matplotlib.font_manager import fontManager
+
+    # Of Matplotlib's own fonts, STIX has the script letter and none has the Chinese one.
+    own = [x for x in fontManager.ttflist if x.fname.startswith(matplotlib.get_data_path())]
+    monkeypatch.setattr(fontManager, "ttflist", own)
+    for name, noted in (("𝒜", False), ("角", True)):
+        (path := tmp_path / "model.txt").write_text(f"`{name}` in [1, 2]\n[`{name}`]", "utf-8")
+        assert run(["margin", str(path), f"--plot={tmp_path / 'bars.png'}"]) == 0
+        assert ("no font" in capsys.readouterr().err) == noted
