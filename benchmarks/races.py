@@ -1,6 +1,6 @@
 """What each race or restart in the strategy buys: the same boxes with it and without.
 
-It takes about six minutes. Give parts of names to run only those rows.
+It takes about ten minutes. Give parts of names to run only those rows.
 """
 
 import math
@@ -33,6 +33,11 @@ def long_rows():
     return [closes(IntervalMatrix.from_midrad(mid, 0.01)) for mid in mids]
 
 
+def unlisted_rows():
+    boxes = (IntervalMatrix.from_midrad(uniform(20, k), 0.01) for k in range(10))
+    return [closes(box) for box in boxes]
+
+
 def tied():
     return [closes(IntervalMatrix.from_midrad(uniform(6, 0) * 1e-9, 1), limit=60)]
 
@@ -47,6 +52,10 @@ def loose_claim_on_blocks():
 def narrow_symmetric():
     shapes = (8, "0.1", 0), (10, "0.05", 0), (10, "0.05", 1), (12, "0.02", 1)
     return [closes(symmetric.random_box(*shape), limit=5) for shape in shapes]
+
+
+def wide_symmetric():
+    return [closes(symmetric.random_box(8, "0.1", k), limit=5) for k in range(6)]
 
 
 def many_small_blocks():
@@ -74,6 +83,12 @@ RACES = [
         long_rows,
         set_to(RACE_HEAD_START=math.inf),
     ),
+    (
+        "The moment search beside the windows",
+        "n = 20, r = 0.01",
+        unlisted_rows,
+        set_to(MOMENT_SEARCH_ORDER=0),
+    ),
     ("Enumeration after a trial search", "n = 6, midpoints near 0", tied, set_to(TIED_ORDER=0)),
     (
         "A trial of the blocks on a claim",
@@ -86,6 +101,12 @@ RACES = [
         "n = 8 to 12, r = 0.1 to 0.02",
         narrow_symmetric,
         set_to(RELAX_AFTER_NODES=((math.inf, 10**9),)),
+    ),
+    (
+        "The moment bound beside a symmetric search",
+        "n = 8, r = 0.1",
+        wide_symmetric,
+        set_to(MOMENT_TIED_ORDERS=()),
     ),
     (
         "A trial of the hull's methods on regularity",
