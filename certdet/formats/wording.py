@@ -27,7 +27,7 @@ _ROLE_PATTERNS = [
 _FILLER = lazy_pattern(r"(?<![a-z])(?:matrix|values?|bounds?|limits?|ends?)(?![a-z])")
 _PLAIN_ROLE = lazy_pattern(
     rf"(?:(?:[a-z]\w?[_. ]?)?(?:lower|upper|lo|hi|lb|ub|inf|sup|infimum|supremum|{_ROLES['rad']})s?"
-    r"(?:[_ ](?:matrix|values?|bounds?|limits?|ends?))*+)(?<!delta)[\s:=⊂]*+"
+    r"(?>[_ ](?:matrix|values?|bounds?|limits?|ends?))*+)(?<!delta)[\s:=⊂]*+"
 )
 PERCENT_MARK = lazy_pattern(
     r"[\s_,]*+[(\[]?(?:in )?(?:%|(?<![a-z])(?:per ?cent|pct)(?![a-z]))[)\]]?", re.I
@@ -47,7 +47,7 @@ _MAYBE_TOLERANCE = (
     r"|relative|absolute|误差|公差|σ"
 )
 _EACH_ENTRY = r"\b(?:each|every|all) (?:entr|value|element|coefficient)"
-_TO_NUMBER = r"(?:[\s=:≤<~≈(,;]++|(?:of|is|are|by|to|about|all|each|every|for|entr\w++)\b)*+"
+_TO_NUMBER = r"(?>[\s=:≤<~≈(,;]++|(?:of|is|are|by|to|about|all|each|every|for|entr\w++)\b)*+"
 _WORD = r"(?<![^\W_])(?:{})(?![^\W_])"
 SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _TIMES = r"(?:\.?\*|[×x·⋅]|times\b)"
@@ -59,7 +59,7 @@ NUMBERED = (
 )
 _HARMLESS = lazy_pattern(
     rf"(?<![\w.])(?:{DATE}|(\d++) ?[x×] ?\3|(?:19|20)\d\d)(?![\w%]|[.,]\d)"
-    rf"|\b(?:{NUMBERED} ?|v)\d++(?:\.\d++)*+(?! ?%)"
+    rf"|\b(?:{NUMBERED} ?|v)\d++(?>\.\d++)*+(?! ?%)"
     r"|(?<=/)rad\b|\brad(?=/|\^)|\bin rad\b|\[rad\]|\(rad\)|(?<=\d) rad\b(?![ =:]++[\d.])"
 )
 _STATES_TOLERANCE = lazy_pattern(
@@ -109,7 +109,7 @@ _RADIUS_NAME = lazy_pattern(rf"(?:.*[_. ])?(?:r|d[a-z]|width|rel|{_TOLERANCE})(?
 RIGHT_HAND_SIDE = lazy_pattern(r"b|f|rhs|right[- ]hand[- ]side|(?:load )?vector(?: b)?", re.I)
 
 _FAILED_ENTRY = lazy_pattern(
-    r"#(?:[^\W_a-z]|[/¡¿ _.]){2,}+[!?]?|#{3,}|=.++|err:\d++|[-+—?*]|\?{2,}"
+    r"#(?>[^\W_a-z]|[/¡¿ _.]){2,}+[!?]?|#{3,}|=.++|err:\d++|[-+—?*]|\?{2,}"
     r"|n/a|n\.a\.|nan?|null|none|true|false|tbd|missing|undef(?:ined)?|error",
 )
 _LIKE_ENTRY = lazy_pattern(
@@ -223,7 +223,7 @@ def says_relative(text: str, alone: bool) -> bool:
     words = r"%|(?<![a-z])(?:per ?cent(?:age)?s?|pct|rel(?:ative)?(?! to))(?![a-z])"
     text = text[:LONGEST_JUDGED].lower()
     if alone:
-        return re.fullmatch(rf"(?:[^\w%]*+(?:in )?(?:{words}))++\W*+", text) is not None
+        return re.fullmatch(rf"(?>[^\w%]*+(?:in )?(?:{words}))++\W*+", text) is not None
     return re.search(words, text) is not None
 
 

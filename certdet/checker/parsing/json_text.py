@@ -11,7 +11,7 @@ from certdet.checker.errors import Malformed
 from certdet.checker.limits import hold, spend
 
 _SPACE = re.compile(r"[ \t\n\r]*+")
-_FLAT_LIST = re.compile(r'\[(?:[^\[\]{}"]++|"[^"\\]*+")*+\]')
+_FLAT_LIST = re.compile(r'\[(?>[^\[\]{}"]++|"[^"\\]*+")*+\]')
 _CLOSERS = {"[": "]", "{": "}"}
 
 

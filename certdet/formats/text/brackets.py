@@ -94,7 +94,7 @@ def _tokens() -> re.Pattern[str]:
         rf"""|(?P<literal>{LITERAL}(?:{_END_OF_LITERAL}|(?={_TIMES})))"""
         rf"""|(?P<open>{_opener(HELPERS)})|(?P<close>[\])}}])|(?P<quoted>"[^"\n]*+"|'[^'\n]*+')"""
         rf"""|(?P<around>\.?{PLUS_MINUS})|(?P<times>{_TIMES})|(?P<keyword>[a-z]\w*+ *+=(?!=))"""
-        rf"""|(?P<word>(?:[^\s,;\[\](){{}}*×·⋅.]++|\*\*|\.(?![*±]))++|.))"""
+        rf"""|(?P<word>(?>[^\s,;\[\](){{}}*×·⋅.]++|\*\*|\.(?![*±]))++|.))"""
     )
 
 

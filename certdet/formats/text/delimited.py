@@ -35,18 +35,18 @@ class Line(NamedTuple):
         return Aside(kind, self.text, self.number)
 
 
-_WHOLE = r""""(?:[^"]++|"")*+"|\[[^\[\]]*+\]|\([^()]*+\)|<[^<>]*+>"""
+_WHOLE = r""""(?>[^"]++|"")*+"|\[[^\[\]]*+\]|\([^()]*+\)|<[^<>]*+>"""
 _CELLS = {
-    mark: lazy_pattern(rf"(?:^|[{mark}])((?:\d++|{_WHOLE}|[^{mark}])*+)") for mark in "\t;,|"
+    mark: lazy_pattern(rf"(?:^|[{mark}])((?>\d++|{_WHOLE}|[^{mark}])*+)") for mark in "\t;,|"
 } | {
     " ": lazy_pattern(
-        rf"(?=\S)((?:\d++|{_WHOLE}|[ \t]*+(?:{PLUS_MINUS}|{DOTS}) *+|(?<=\d) ++%|\S)++)"
+        rf"(?=\S)((?>\d++|{_WHOLE}|[ \t]*+(?:{PLUS_MINUS}|{DOTS}) *+|(?<=\d) ++%|\S)++)"
     )
 }
 _NEEDS_CARE = lazy_pattern(r"""["\[(<]""")
 # A quoted cell may hold a few line ends.
 _LINE = lazy_pattern(
-    r'^(?=.*\S)(?:[^"\n]++'
+    r'^(?=.*\S)(?>[^"\n]++'
     r'|(?<![^\n\t;,])"[^"\n]*+(?:\n[^"\n]*+){0,5}"(?![^\n\t;,])|"[^"\n]*+"?)*+',
     re.M,
 )
@@ -55,11 +55,11 @@ _LONG_DIGITS = lazy_pattern(r"(\d{30})\d++")
 _COORDINATES = lazy_pattern(r"(?:\W*+\d{1,9}\b){2}.{1,200}$")
 
 _DIGIT_COMMA = lazy_pattern(r"(?<=\d),(?=\d)")
-_SPACED = lazy_pattern(r"[-+]?[1-9]\d{0,2}(?: \d{3})++(?:[.,]\d++)?")
+_SPACED = lazy_pattern(r"[-+]?[1-9]\d{0,2}(?> \d{3})++(?:[.,]\d++)?")
 _SPACED_SIGN = lazy_pattern(r"[-+] ++(?=\.?\d)")
-_NUMBER = lazy_pattern(r"(?<!\d)\d++(?:[.,]\d++)++")
+_NUMBER = lazy_pattern(r"(?<!\d)\d++(?>[.,]\d++)++")
 _GROUPED = {
-    mark: lazy_pattern(rf"(?<![\d.,])[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})++(?![\d{mark}]|[eE])")
+    mark: lazy_pattern(rf"(?<![\d.,])[1-9]\d{{0,2}}(?>[{mark}]\d{{3}})++(?![\d{mark}]|[eE])")
     for mark in ".,"
 }
 

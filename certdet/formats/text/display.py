@@ -17,7 +17,7 @@ _COLUMNS = lazy_pattern(
 _FOOTER = lazy_pattern(r"^[ \t]*+(?!(?i:inf|nan|na\b))(?:[^\W\d]|±)", re.M)
 _CELL = lazy_pattern(r"[ \t]*+\[(\d{1,9}),(\d{1,9})\] = (.*)")
 _CELLS = lazy_pattern(r"\s*+\{\s*+\[\d++,\d++\] =")
-_R_COLUMNS = lazy_pattern(r"^[ \t]*+\[,(\d++)\](?:[ \t]++\[,(\d++)\])*+[ \t]*+$", re.M)
+_R_COLUMNS = lazy_pattern(r"^[ \t]*+\[,(\d++)\](?>[ \t]++\[,(\d++)\])*+[ \t]*+$", re.M)
 _R_ROW = lazy_pattern(r"^[ \t]*+\[(\d++),\](?=[ \t])", re.M)
 
 

@@ -6,8 +6,8 @@ from certdet.formats.patterns import lazy_pattern
 
 _ENVIRONMENT = lazy_pattern(
     r"\\begin\{((?:[pbBvV]|small)?matrix\*?|array|tabular)\}(?:\[[a-z]\])?"
-    r"(?:(?<=array\})\s*+\{(?:[^{}]|\{[^{}]*+\})*+\}|(?<=tabular\})\s*+\{(?:[^{}]|\{[^{}]*+\})*+\})?"
-    r"((?:[^\\]++|\\\\|\\(?!begin\{|end\{))*+)\\end\{\1\}"
+    r"(?:(?<=array\})\s*+\{(?>[^{}]|\{[^{}]*+\})*+\}|(?<=tabular\})\s*+\{(?>[^{}]|\{[^{}]*+\})*+\})?"
+    r"((?>[^\\]++|\\\\|\\(?!begin\{|end\{))*+)\\end\{\1\}"
 )
 _DECIMAL = r"\d++(?:\.\d++)?"
 _REWRITES = [
