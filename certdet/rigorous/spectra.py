@@ -18,7 +18,7 @@ def perron_bounds(lower: np.ndarray, upper: np.ndarray) -> tuple[float, float]:
     trials = [np.ones(n)]
     try:
         symmetric = (upper == upper.T).all()
-        root = np.abs((np.linalg.eigvalsh if symmetric else np.linalg.eigvals)(upper)).max()
+        root = np.abs(np.linalg.eigvalsh(upper) if symmetric else np.linalg.eigvals(upper)).max()
         for margin in (2.0**-46, 2.0**-30, 2.0**-10):
             shifted = (root * (1 + margin) + 2.0**-100) * np.eye(n) - upper
             vector = np.abs(np.linalg.solve(shifted, np.linalg.solve(shifted, trials[0])))

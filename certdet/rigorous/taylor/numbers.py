@@ -66,7 +66,7 @@ class Numbers:
         try:
             return rationals.astype(float)
         except OverflowError:
-            return np.frompyfunc(float_nearest, 1, 1)(rationals).astype(float)
+            return np.asarray(np.frompyfunc(float_nearest, 1, 1)(rationals), dtype=float)
 
     def middle(self, ball: arb) -> Any:
         """A neighbour of a ball's midpoint, or NaN."""

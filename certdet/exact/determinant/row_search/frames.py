@@ -90,7 +90,9 @@ class Frame:
             values = np.column_stack([self.moves[rows] * column, self.first[rows] @ column])
             if not values.any():
                 raise Dependent(list(range(n)))
-            size = np.where(values != 0, _bits(values).astype(int) - units[:, None], -(1 << 60))
+            size = np.where(
+                values != 0, np.asarray(_bits(values), int) - units[:, None], -(1 << 60)
+            )
             k, j = divmod(int(size.argmax()), n + 1)
             found.append(column)
             sizes.append(int(size[k, j]))
@@ -130,6 +132,6 @@ def rounded(frame: Frame) -> Rounded:
         steps = frame.steps(i, columns)
         if not steps.any():
             raise Dependent([*frame.part.chosen, i])
-        shifts.append(abs(steps).max().bit_length())
+        shifts.append(int(abs(steps).max()).bit_length())
         floats.append((steps / (1 << shifts[-1])).astype(float))
     return Rounded(columns, shifts, times_power_of_two(abs(factor), sum(shifts)), floats)

@@ -23,7 +23,7 @@ def end_codes(box: IntegerBox) -> np.ndarray:
         return rank if top > 0 else -rank
 
     scales = np.array(box.scales, dtype=object)[:, None]
-    return np.frompyfunc(code, 2, 1)(np.stack([box.lower, box.upper]), scales).astype(int)
+    return np.asarray(np.frompyfunc(code, 2, 1)(np.stack([box.lower, box.upper]), scales), int)
 
 
 def swaps(codes: np.ndarray, state: np.ndarray) -> list[Swap]:

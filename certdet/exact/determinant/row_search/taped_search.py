@@ -73,7 +73,7 @@ def _points(frame: Frame, row: int, columns: np.ndarray) -> tuple[int, np.ndarra
     The rule rounds down the image of the lower ends, and that of each move to an upper end.
     """
     steps, part = frame.steps(row, columns), frame.part
-    bits = abs(steps).max().bit_length()
+    bits = int(abs(steps).max()).bit_length()
     largest = abs(frame.images(row, (steps / (1 << bits)).astype(float))).max()
     shift = bits + math.frexp(1.001 * largest)[1] - POINT_BITS
     box, free = frame.matrix.views.integers, part.free(row)
