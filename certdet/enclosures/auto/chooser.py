@@ -43,10 +43,9 @@ def auto(
         return matrix.lower[0][0], matrix.upper[0][0]
     if matrix.views.compact and matrix.order > _DENSE_ORDER:
         return tridiagonal(matrix).fractions()
-    if matrix.views.storage is Storage.SPARSE and matrix.order > _SPARSE_ORDER:
-        pattern = matrix.views.pattern
-        if (np.abs(pattern.rows - pattern.columns) <= 1).all():
-            return auto(IntervalMatrix(*matrix.views.diagonals, matrix.symmetric))
+    sparse = matrix.views.storage is Storage.SPARSE
+    if sparse and matrix.order > _SPARSE_ORDER and is_tridiagonal(matrix):
+        return auto(IntervalMatrix(*matrix.views.diagonals, matrix.symmetric))
     point = not matrix.views.free.any()
     if point and exact_midpoint.affordable(matrix, _CHEAP_POINT):
         return _exactly(matrix)

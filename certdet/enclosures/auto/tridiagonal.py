@@ -14,12 +14,11 @@ from certdet.rigorous.mpfr_intervals import DOWN, ONE, UP, ZERO, MpfrInterval
 
 def is_tridiagonal(matrix: IntervalMatrix) -> bool:
     """Whether every entry off the three diagonals is the point 0."""
-    if matrix.views.compact:
+    views = matrix.views
+    if views.compact:
         return True
-    size = equilibrated(matrix)[0].magnitude
-    return bool(
-        np.count_nonzero(size) == sum(np.count_nonzero(size.diagonal(k)) for k in (-1, 0, 1))
-    )
+    few = views.nonzeros <= 3 * matrix.order - 2
+    return few and bool((np.abs(views.pattern.rows - views.pattern.columns) <= 1).all())
 
 
 def tridiagonal(matrix: IntervalMatrix) -> MpfrInterval:
